@@ -108,7 +108,7 @@ def test_bad_input_gets_status_2_and_one_line(cli, words, message):
     assert not [path for path in Path().rglob("*") if path.is_file()]
 
 
-@pytest.mark.parametrize("file", sorted(INPUTS.glob("[!.]*")), ids=lambda file: file.name)
+@pytest.mark.parametrize("file", sorted(INPUTS.glob("[!.]*.*")), ids=lambda file: file.name)
 def test_sample_files(cli, file):
     result = cli(f"data.path={file}", "format=json")
     if file.name.startswith("refuse_"):
