@@ -10,11 +10,11 @@ import pandas as pd
 
 from greylab._data import Panel, ReadOptions, read_frame, read_values
 from greylab._errors import ForecastWarning, InputError, require_known, summarize
-from greylab._experiment.engines import Engine
-from greylab._experiment.evaluation import Evaluation
-from greylab._experiment.forecasts import Forecasts
-from greylab._experiment.plan import Plan
-from greylab._experiment.runner import Runner
+from greylab._experiment.results.evaluation import Evaluation
+from greylab._experiment.results.forecast_table import ForecastTable
+from greylab._experiment.running.engines import Engine
+from greylab._experiment.running.plan import Plan
+from greylab._experiment.running.runner import Runner
 from greylab._limits import MAX_HORIZON
 from greylab._pipeline.compose import compose
 from greylab._pipeline.registry import Choice
@@ -57,7 +57,7 @@ def forecast(
         Engine(engine=engine, jobs=jobs, address=address),
         progress,
     )
-    forecasts = Forecasts(runner, future_only=True)
+    forecasts = ForecastTable(runner, future_only=True)
     for block, predictions in runner:
         forecasts.add(block, predictions)
     _warn(runner)

@@ -218,7 +218,7 @@ def test_a_saved_config_notices_changed_data(cli):
 
 
 def test_format_1_still_opens(cli):
-    from greylab._experiment.entries import entry_of_folder
+    from greylab._experiment.records.entries import entry_of_folder
 
     folder = ROOT / "tests" / "format_1"
     stored = entry_of_folder(folder)

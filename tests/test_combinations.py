@@ -8,8 +8,8 @@ import pytest
 from support import ENERGY, distinct, quick
 
 from greylab import Forecaster, InputError
-from greylab._experiment.plan import Plan
-from greylab._experiment.protocols import Series, Trial
+from greylab._experiment.running.plan import Plan
+from greylab._experiment.running.protocols import Series, Trial
 from greylab._pipeline.compose import compose
 from greylab.testing import _AWKWARD, check_component
 

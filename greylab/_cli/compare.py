@@ -5,15 +5,16 @@ from pathlib import Path
 from typing import Literal
 
 from greylab._cli.arguments import parse_options
-from greylab._cli.console import DONE, OUTPUTS, new_id, say
-from greylab._experiment.entries import entries_of_store
-from greylab._experiment.job import without_password
-from greylab._experiment.leaderboard import Leaderboard
-from greylab._experiment.store import DEFAULT_EXPERIMENT, reading
+from greylab._cli.console import DONE, new_id, say
+from greylab._experiment.records.entries import entries_of_store
+from greylab._experiment.records.job import without_password
+from greylab._experiment.records.leaderboard import Leaderboard
+from greylab._experiment.records.store import DEFAULT_EXPERIMENT, reading
 from greylab._pipeline.settings import checked
 from greylab._progress import progress
 from greylab._report.board import FORMATS, board_page, render_board
 from greylab._report.files import staged
+from greylab._report.record import OUTPUTS
 
 _PAGE = "leaderboard.html"
 

@@ -3,13 +3,11 @@
 import secrets
 import sys
 import time
-from pathlib import Path
 
-from greylab._experiment.job import without_password
+from greylab._experiment.records.job import without_password
 from greylab._report.tables import printable
 
 DONE, PARTLY_FAILED, BAD_INPUT = 0, 1, 2
-OUTPUTS = Path("outputs")
 
 
 def say(message: str, kind: str = "") -> None:

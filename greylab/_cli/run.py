@@ -5,8 +5,8 @@ from omegaconf import DictConfig
 from greylab._cli.arguments import parse
 from greylab._cli.composition import as_words, count_jobs, launch, register_components, to_plain
 from greylab._cli.console import DONE
+from greylab._cli.one_job import run_job
 from greylab._cli.saved_config import as_overrides, read_config, take_config_file
-from greylab._cli.single import run_single
 from greylab._cli.sweep import run_sweep
 
 
@@ -27,4 +27,4 @@ def command(words: list[str]) -> int:
     if not configs:  # --cfg printed it
         return DONE
     recorded = saved.get("recorded", {})
-    return run_single(to_plain(configs[0]), arguments.command(), config_file, recorded)
+    return run_job(to_plain(configs[0]), arguments.command(), config_file, recorded)

@@ -11,7 +11,7 @@ import yaml
 
 from greylab._cli.arguments import Arguments, literal
 from greylab._errors import InputError
-from greylab._experiment.entries import check_format
+from greylab._experiment.records.entries import check_format
 from greylab._pipeline.compose import STAGES
 
 _NOT_SETTINGS = ("format_version", "recorded")

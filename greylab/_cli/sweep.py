@@ -12,15 +12,15 @@ from omegaconf import DictConfig
 
 from greylab._cli.arguments import TEXT_KEYS, Arguments, literal
 from greylab._cli.composition import launch, to_plain
-from greylab._cli.console import BAD_INPUT, DONE, OUTPUTS, PARTLY_FAILED, new_id, say
-from greylab._cli.execution import Execution
+from greylab._cli.console import BAD_INPUT, DONE, PARTLY_FAILED, new_id, say
 from greylab._errors import InputError, describe
-from greylab._experiment.entries import entry_of_folder
-from greylab._experiment.job import Job, without_password
-from greylab._experiment.leaderboard import Leaderboard
+from greylab._experiment.records.entries import entry_of_folder
+from greylab._experiment.records.job import Job, without_password
+from greylab._experiment.records.leaderboard import Leaderboard
 from greylab._pipeline.settings import checked
 from greylab._report.board import FORMATS, board_page, render_board
 from greylab._report.files import staged
+from greylab._report.record import OUTPUTS, Record
 from greylab._report.tables import metric
 
 _BOARD_FILES = ("leaderboard.csv", "leaderboard.html")
@@ -67,13 +67,15 @@ class Sweep:
         job = Job.of({**to_plain(config), "format": "table"})
         readable = re.sub(r"[^\w+.]+", "-", f"{job.label.split()[0]}-{job.dataset.name}")[:60]
         folder = self.folder / f"{readable}-{job.fingerprint[:8]}"
-        execution = Execution(job, folder, command, self.id)
-        execution.run()
-        summary = execution.summary
+        record = Record(job, folder, command, self.id)
+        record.make()
+        for warning in record.warnings:
+            say(warning, "warning")
+        summary = record.summary
         scores, failures = summary["metrics"], len(summary["failures"])
         names = ("test_mape", "test_smape", "fit_mape", "fit_smape")
         name = next(name for name in names if scores[name] is not None)
-        status = f"{name} {metric(name, scores[name])}" + ", finished before" * execution.resumed
+        status = f"{name} {metric(name, scores[name])}" + ", finished before" * record.resumed
         if failures:
             first = summary["failures"][0]
             status += f"; {failures:,} failed, first '{first['unique_id']}': {first['cause']}"

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from greylab._experiment.leaderboard import Leaderboard
+from greylab._experiment.records.leaderboard import Leaderboard
 from greylab._report.files import write_csv
 from greylab._report.outputs import to_json
 from greylab._report.page import Picture, render_page

@@ -9,8 +9,8 @@ import pandas as pd
 import yaml
 
 from greylab._errors import summarize
-from greylab._experiment.evaluation import Evaluation
-from greylab._experiment.job import Job
+from greylab._experiment.records.job import Job
+from greylab._experiment.results.evaluation import Evaluation
 from greylab._plain import plain
 from greylab._report.files import save_csv
 from greylab._report.page import Picture, render_page

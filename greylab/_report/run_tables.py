@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from greylab._experiment.evaluation import Evaluation
-from greylab._experiment.job import Job
-from greylab._experiment.scores import BASELINES
+from greylab._experiment.records.job import Job
+from greylab._experiment.results.evaluation import Evaluation
+from greylab._experiment.results.scores import BASELINES
 from greylab._numerics.metrics import METRICS
 from greylab._report.tables import Table, metric, number
 

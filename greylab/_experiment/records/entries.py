@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 
 from greylab._errors import InputError, unknown
-from greylab._experiment.leaderboard import Entry
-from greylab._experiment.store import Store
-from greylab._experiment.tracking import SWEEP_TAG, TAG
+from greylab._experiment.records.leaderboard import Entry
+from greylab._experiment.records.store import Store
+from greylab._experiment.records.tracking import SWEEP_TAG, TAG
 from greylab._version import FORMAT, SERIES_FILE, SUMMARY_FILE
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from greylab._experiment.protocols import known_before, last_observed
-from greylab._experiment.runner import Runner
-from greylab._experiment.tasks import Block, Predictions
+from greylab._experiment.running.protocols import known_before, last_observed
+from greylab._experiment.running.runner import Runner
+from greylab._experiment.running.tasks import Block, Predictions
 from greylab._numerics.arrays import Array
 from greylab._numerics.baselines import fit_drift, fit_naive, mean_slope
 from greylab._numerics.diagnostics import diagnose

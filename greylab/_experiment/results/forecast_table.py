@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from greylab._experiment.runner import Runner, median_over_seeds
-from greylab._experiment.tasks import Block, Predictions
+from greylab._experiment.running.runner import Runner, median_over_seeds
+from greylab._experiment.running.tasks import Block, Predictions
 from greylab._numerics.arrays import Array
 from greylab._numerics.intervals import widened
 
@@ -14,7 +14,7 @@ _SPLITS = ("fit", "test", "future")
 _ROWS_AT_ONCE = 500_000
 
 
-class Forecasts:
+class ForecastTable:
     """The median over seeds at every point, or at the future points alone."""
 
     def __init__(self, runner: Runner, future_only: bool = False) -> None:

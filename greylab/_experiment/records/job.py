@@ -14,10 +14,10 @@ from typing import Any, Literal
 from greylab._data import ReadOptions
 from greylab._data.datasets import Dataset, load_built_in, load_own
 from greylab._errors import InputError, require_known
-from greylab._experiment.engines import Engine
-from greylab._experiment.evaluation import Evaluation
-from greylab._experiment.plan import Plan
-from greylab._experiment.runner import Runner
+from greylab._experiment.results.evaluation import Evaluation
+from greylab._experiment.running.engines import Engine
+from greylab._experiment.running.plan import Plan
+from greylab._experiment.running.runner import Runner
 from greylab._pipeline.compose import STAGES, compose, label, specify
 from greylab._pipeline.pipeline import Pipeline
 from greylab._pipeline.registry import DEFAULT, registry

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from greylab._data import Panel
 from greylab._errors import InputError, UnavailableError, describe
-from greylab._experiment.plan import Plan
-from greylab._experiment.protocols import Outcome, Series, Trial
+from greylab._experiment.running.plan import Plan
+from greylab._experiment.running.protocols import Outcome, Series, Trial
 from greylab._numerics.arrays import Array
 from greylab._pipeline.pipeline import LARGEST_RESULT, NOT_FINITE, Pipeline
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from greylab._experiment.plan import Plan
+from greylab._experiment.running.plan import Plan
 from greylab._numerics import intervals
 from greylab._numerics.arrays import Array
 from greylab._numerics.fit import Fit

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from greylab._experiment.scores import TIE, WORSE_THAN_NAIVE
+from greylab._experiment.results.scores import TIE, WORSE_THAN_NAIVE
 
 _ROUGH = 20  # per cent; Lewis's limit for a good forecast
 _FEWEST_POINTS = 3

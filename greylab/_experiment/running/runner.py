@@ -7,9 +7,9 @@ import numpy as np
 
 from greylab._data import Panel
 from greylab._errors import Failure, InputError, ModelError
-from greylab._experiment.engines import Engine
-from greylab._experiment.plan import Plan
-from greylab._experiment.tasks import Block, Predictions, make_tasks, run_task
+from greylab._experiment.running.engines import Engine
+from greylab._experiment.running.plan import Plan
+from greylab._experiment.running.tasks import Block, Predictions, make_tasks, run_task
 from greylab._limits import MAX_RESULT_VALUES, MIN_POINTS
 from greylab._numerics.arrays import magnitude
 from greylab._numerics.suspicion import suspect_forecasts

@@ -1,30 +1,31 @@
-"""Carries out one job: find it finished or evaluate it, save its folder, and track it."""
+"""What a job leaves behind: its output folder and its MLflow run."""
 
 import json
 import shutil
 import time
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from greylab._cli.console import OUTPUTS, say
 from greylab._errors import InputError
-from greylab._experiment.entries import read_summary
-from greylab._experiment.evaluation import Evaluation
-from greylab._experiment.job import Job, without_password
-from greylab._experiment.store import brief
-from greylab._experiment.tracking import Tracker
+from greylab._experiment.records.entries import read_summary
+from greylab._experiment.records.job import Job, without_password
+from greylab._experiment.records.store import brief
+from greylab._experiment.records.tracking import Tracker
+from greylab._experiment.results.evaluation import Evaluation
 from greylab._progress import progress
 from greylab._report.files import staged
 from greylab._report.outputs import FILES, write_outputs
 from greylab._version import SUMMARY_FILE
 
+OUTPUTS = Path("outputs")
+
 
 @dataclass
-class Execution:
+class Record:
     job: Job
     folder: Path
     command: str
@@ -33,8 +34,10 @@ class Execution:
     result: Evaluation | None = None
     run_id: str | None = None
     resumed: bool = False
+    warnings: list[str] = field(default_factory=list)
 
-    def run(self) -> None:
+    def make(self) -> None:
+        """Find the job finished, or evaluate, save and track it."""
         job, began, loud = self.job, time.time(), self.sweep is None
         tracked = job.config["tracking"]["name"] == "mlflow"
         with staged(self.folder, FILES, [job.dataset.path, self.config_file]) as draft:
@@ -50,10 +53,9 @@ class Execution:
                     files = [self.folder / name for name in FILES if (self.folder / name).exists()]
                     self.run_id = self.tracker.log(job, self.result, files, self.sweep, began)
             except Exception as error:
-                say(
+                self.warnings.append(
                     f"MLflow tracking failed, and the results are saved in {self.folder} only. "
-                    f"Check tracking.uri=, or use tracking=none. The cause: {brief(error)}",
-                    "warning",
+                    f"Check tracking.uri=, or use tracking=none. The cause: {brief(error)}"
                 )
 
     @cached_property
@@ -71,7 +73,9 @@ class Execution:
             try:
                 self.run_id = self.tracker.fetch_finished(self.job, draft, self.sweep)
             except Exception as error:
-                say(f"Cannot look up finished runs, so this one runs: {brief(error)}", "warning")
+                self.warnings.append(
+                    f"Cannot look up finished runs, so this one runs: {brief(error)}"
+                )
             return self.run_id is not None
         for folder in self._earlier_folders():
             with suppress(OSError, KeyError, TypeError, json.JSONDecodeError, InputError):

@@ -1,24 +1,24 @@
-"""A run of one combination."""
+"""A command line that makes one job."""
 
 import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from greylab._cli.console import DONE, OUTPUTS, PARTLY_FAILED, new_id, say
-from greylab._cli.execution import Execution
+from greylab._cli.console import DONE, PARTLY_FAILED, new_id, say
 from greylab._errors import summarize
-from greylab._experiment.entries import entry_of_folder
-from greylab._experiment.job import Job
-from greylab._experiment.leaderboard import Leaderboard
+from greylab._experiment.records.entries import entry_of_folder
+from greylab._experiment.records.job import Job
+from greylab._experiment.records.leaderboard import Leaderboard
 from greylab._progress import progress
 from greylab._report.board import render_board
 from greylab._report.files import write_csv
 from greylab._report.outputs import MOST_FAILURES, as_table, print_json, to_json
+from greylab._report.record import OUTPUTS, Record
 from greylab._report.tables import printable
 
 
-def run_single(
+def run_job(
     config: Mapping[str, Any], command: str, config_file: Path | None, recorded: Mapping[str, Any]
 ) -> int:
     with progress("Reading"):
@@ -26,22 +26,24 @@ def run_single(
     if job.dataset.own:
         for note in job.dataset.panel.notes:
             say(note)
-    _compare_with_record(job, recorded)
+    _compare_with_saved(job, recorded)
     folder = Path(config["out"]).expanduser() if config["out"] else OUTPUTS / new_id()
-    execution = Execution(job, folder, command, config_file=config_file)
-    execution.run()
-    if execution.resumed:
-        return _show_stored(execution)
-    result = execution.result
+    record = Record(job, folder, command, config_file=config_file)
+    record.make()
+    for warning in record.warnings:
+        say(warning, "warning")
+    if record.resumed:
+        return _show_stored(record)
+    result = record.result
     assert result is not None
     places = [f"Saved in {folder} (open report.html)."]
-    if execution.run_id:
-        places.append(f"Logged to MLflow as run {execution.run_id} (open it with: greylab ui).")
+    if record.run_id:
+        places.append(f"Logged to MLflow as run {record.run_id} (open it with: greylab ui).")
     if config["format"] == "table":
         print(as_table(job, result), "", *map(printable, places), sep="\n", flush=True)
     else:
         if config["format"] == "json":
-            print_json(job, result, {"out": str(folder), "run_id": execution.run_id}, sys.stdout)
+            print_json(job, result, {"out": str(folder), "run_id": record.run_id}, sys.stdout)
         else:
             write_csv(result.forecast_pieces(), sys.stdout.buffer)
         sys.stdout.flush()
@@ -55,7 +57,7 @@ def run_single(
     return PARTLY_FAILED if result.failures else DONE
 
 
-def _compare_with_record(job: Job, recorded: Mapping[str, Any]) -> None:
+def _compare_with_saved(job: Job, recorded: Mapping[str, Any]) -> None:
     if recorded.get("data_digest", job.dataset.digest) != job.dataset.digest:
         say("The data differs from that of the saved run.", "warning")
     for name, version in recorded.get("versions", {}).items():
@@ -63,21 +65,21 @@ def _compare_with_record(job: Job, recorded: Mapping[str, Any]) -> None:
             say(f"The saved run used {name} {version}; this is {job.versions[name]}.", "note")
 
 
-def _records(file: Path) -> Any:
+def _rows(file: Path) -> Any:
     import pyarrow.csv  # unlike pandas, it reads back every digit
 
     options = pyarrow.csv.ConvertOptions(column_types={"unique_id": "string"})
     return pyarrow.csv.read_csv(file, convert_options=options).to_pylist()
 
 
-def _show_stored(execution: Execution) -> int:
-    summary, folder, form = execution.summary, execution.folder, execution.job.config["format"]
+def _show_stored(record: Record) -> int:
+    summary, folder, form = record.summary, record.folder, record.job.config["format"]
     say(f"Skipped: this job has finished before. Its results are in {folder}.")
     if form == "csv":
         print((folder / "forecast.csv").read_text(encoding="utf-8-sig"), end="")
     elif form == "json":
-        tables = {name: _records(folder / f"{name}.csv") for name in ("series", "forecast")}
-        print(to_json(summary | {"out": str(folder), "run_id": execution.run_id} | tables))
+        tables = {name: _rows(folder / f"{name}.csv") for name in ("series", "forecast")}
+        print(to_json(summary | {"out": str(folder), "run_id": record.run_id} | tables))
     else:
         print(
             render_board(Leaderboard([entry_of_folder(folder)]), form), summary["verdict"], sep="\n"

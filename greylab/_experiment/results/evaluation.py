@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from greylab._errors import Failure
-from greylab._experiment.forecasts import Forecasts
-from greylab._experiment.protocols import Outcome
-from greylab._experiment.runner import Runner
-from greylab._experiment.scores import Scores
-from greylab._experiment.verdict import verdict
+from greylab._experiment.results.forecast_table import ForecastTable
+from greylab._experiment.results.scores import Scores
+from greylab._experiment.results.verdict import verdict
+from greylab._experiment.running.protocols import Outcome
+from greylab._experiment.running.runner import Runner
 from greylab._numerics.diagnostics import DIAGNOSTICS, lewis_grade
 from greylab._pipeline.compose import component_names, label
 from greylab._plain import plain
@@ -35,7 +35,7 @@ class Evaluation:
     """
 
     def __init__(self, runner: Runner) -> None:
-        self._runner, self._forecasts, self._scores = runner, Forecasts(runner), Scores(runner)
+        self._runner, self._forecasts, self._scores = runner, ForecastTable(runner), Scores(runner)
         example: Outcome | None = None
         for block, predictions in runner:
             self._scores.add(block, predictions, self._forecasts.add(block, predictions))

@@ -1,0 +1,1 @@
+"""From a pipeline, a plan and a panel to predictions."""
