@@ -1,9 +1,10 @@
 """Holdout accuracy on public short series, beside statsforecast's models.
 
-    python benchmarks/accuracy.py [M1 Tourism M3 file.csv ...] [--methods auto,naive] [--jobs 2]
+    python benchmarks/accuracy.py [M1 Tourism:quarterly file.csv ...] [--methods auto,naive]
 
-A file is a long table. Of its series, those that are positive, not constant and at least
---points long count; the last --points of each are used, and --test of them are held out.
+A file is a long table. Windows of --points are cut from its series at --origins places, and the
+last --test of each are held out. --history keeps so many points of every history, with 3 to follow.
+With --drivers, the methods auto-driver and auto-random-driver are given theirs, test values too.
 Needs the `benchmarks` extra.
 """
 
@@ -15,102 +16,117 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from sets import COMPETITIONS, Cases, of_competition, of_file
 
 import greylab
-from greylab._data import ReadOptions, read_file
-from greylab._data.datasets import competition
-from greylab._numerics.metrics import naive_scale, score, score_interval
+from greylab._numerics.metrics import score, score_interval
 
-COMPETITIONS = {"M1": 6, "Tourism": 4, "M3": 6}
-PAPERS = "gm nn mlp-gm gp-gm markov-gm nn-mlp-gm nn-gp-gm flngm nflngm pemea-bp fnagm enagm"
 PEERS = ("AutoETS", "DynamicOptimizedTheta")
-MODELS: dict[str, dict[str, Any]] = {
-    "auto": {"model": "auto"},
+VARIANTS: dict[str, dict[str, Any]] = {
     "auto-without-grey": {"model": "auto", "base": {"grey": False}},
-    **{name: {"model": name} for name in ("naive", "drift", *PAPERS.split())},
+    "auto-driver": {"model": "auto"},
+    "auto-random-driver": {"model": "auto"},
 }
-METHODS = ("auto", "auto-without-grey", *PEERS, *list(MODELS)[2:])
-WITH_INTERVALS = ("auto", *PEERS, "gm")
+USUAL = ("auto", *PEERS, "naive", "drift", "gm")
+WITH_INTERVALS = ("auto", "ensemble", *PEERS, "gm")
 LEVELS = [80, 95]
+SHORT_STEPS = 3
 
 
-def load_file(path: Path, points: int, test: int) -> pd.DataFrame:
-    panel = read_file(path, ReadOptions())
-    rows = [
-        y[-points:]
-        for y in np.split(panel.values, panel.offsets[1:-1])
-        if len(y) >= points and (y > 0).all() and np.ptp(y[-points:-test]) > 0
-    ]
-    if not rows:
-        sys.exit(f"{path} has no positive series of {points} points. Lower --points.")
-    series, times = np.indices((len(rows), points)).reshape(2, -1)
-    return pd.DataFrame({"unique_id": series, "ds": times, "y": np.ravel(rows)})
+def as_frame(cases: Cases, drivers: list[np.ndarray]) -> pd.DataFrame:
+    """The training rows and nothing else; with drivers, also their rows over the test."""
+    blanks = np.full(cases.futures.shape[1] * bool(drivers), np.nan)
+    values = [np.append(y, blanks) for y in cases.histories]
+    columns = {
+        "unique_id": np.repeat(np.arange(len(values)), [len(y) for y in values]),
+        "ds": np.concatenate([np.arange(len(y)) for y in values]),
+        "y": np.concatenate(values),
+    }
+    beside = np.concatenate(drivers, axis=1) if drivers else ()
+    return pd.DataFrame(columns | {f"x{i}": x for i, x in enumerate(beside)})
 
 
-def predict(method: str, train: pd.DataFrame, h: int, options: argparse.Namespace) -> pd.DataFrame:
-    """Every method sees the training rows and nothing else."""
-    level = LEVELS if method in WITH_INTERVALS else None
-    if method in MODELS:
+def drivers_for(method: str, cases: Cases) -> list[np.ndarray]:
+    if method == "auto-random-driver":  # growing as an economy does, and unrelated
+        rng, h = np.random.default_rng(0), cases.futures.shape[1]
+        steps = (rng.normal(0.02, 0.04, (1, len(y) + h)) for y in cases.histories)
+        return [100 * np.exp(each.cumsum(axis=1)) for each in steps]
+    return cases.drivers if method == "auto-driver" or method.endswith(("1n", "0n")) else []
+
+
+def predict(method: str, cases: Cases, options: argparse.Namespace) -> pd.DataFrame:
+    level, h = LEVELS if method in WITH_INTERVALS else None, cases.futures.shape[1]
+    frame = as_frame(cases, drivers_for(method, cases))
+    if method not in PEERS:
         shared = {"level": level, "seeds": options.seeds, "jobs": options.jobs}
-        return greylab.forecast(train, h, **MODELS[method], **shared)
+        data = {"period": cases.period, "drivers": list(frame.columns[3:])}
+        return greylab.forecast(
+            frame, h, **VARIANTS.get(method, {"model": method}), **data, **shared
+        )
     from statsforecast import StatsForecast, models
 
-    peer = StatsForecast([getattr(models, method)(alias="yhat")], freq=1, n_jobs=options.jobs)
-    forecast = peer.forecast(df=train, h=h, level=level)
+    peer = getattr(models, method)(season_length=cases.period, alias="yhat")
+    forecast = StatsForecast([peer], freq=1, n_jobs=options.jobs).forecast(
+        df=frame, h=h, level=level
+    )
     return forecast.rename(columns=lambda name: name.removeprefix("yhat-"))
 
 
-def measure(frame: pd.DataFrame, h: int, method: str, options: argparse.Namespace) -> list[str]:
-    """The cells for accuracy and for intervals."""
-    test = frame.groupby("unique_id").tail(h)
-    train = frame.drop(test.index)
-    joined = test.merge(predict(method, train, h, options), on=["unique_id", "ds"])
-    scales = train.groupby("unique_id")["y"].agg(lambda y: float(naive_scale(y.to_numpy())))
-    scale = scales[joined["unique_id"][::h]].to_numpy()
+def measure(cases: Cases, method: str, options: argparse.Namespace) -> list[str]:
+    """The cells for accuracy and for intervals. MASE is scaled by the seasonal naive error."""
+    try:
+        forecast = predict(method, cases, options)
+    except NotImplementedError:  # statsforecast, on tiny series
+        return ["-"] * (1 + (method in WITH_INTERVALS))
+    h, lag = cases.futures.shape[1], cases.period
+    done = forecast["unique_id"].to_numpy()[::h]
+    scale = np.array([np.abs(y[lag:] - y[:-lag]).mean() for y in cases.histories])[done]
 
     def column(name: str) -> np.ndarray:
-        return joined[name].to_numpy().reshape(-1, h)
+        return forecast[name].to_numpy().reshape(-1, h)
 
-    errors = score(column("y"), column("yhat"), scale, None)
+    actual = cases.futures[done]
+    errors = score(actual, column("yhat"), scale, None)
     smape, mase = errors["smape"].mean(), errors["mase"].mean()
     accuracy = f"{smape:.2f} / " + (f"{mase:.3f}" if mase < 100 else f"{mase:.3g}")
-    if failed := len(scales) - len(scale):
+    if failed := len(cases.futures) - len(done):
         accuracy += f" ({failed} failed)"
     if method not in WITH_INTERVALS:
         return [accuracy]
     narrow, wide = (
-        score_interval(
-            column("y"), column(f"lo-{level}"), column(f"hi-{level}"), level, scale, None
-        )
+        score_interval(actual, column(f"lo-{level}"), column(f"hi-{level}"), level, scale, None)
         for level in LEVELS
     )
     coverage = f"{narrow['coverage'].mean():.1f} / {wide['coverage'].mean():.1f}"
     return [accuracy, f"{coverage} / {wide['msis'].mean():.1f}"]
 
 
+def load(name: str, options: argparse.Namespace) -> Cases:
+    if name.partition(":")[0] in COMPETITIONS:
+        cases = of_competition(name)
+    else:
+        cases = of_file(Path(name), options.points, options.test, options.origins, options.drivers)
+    return cases.shortened(options.history, SHORT_STEPS) if options.history else cases
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("sets", nargs="*", default=list(COMPETITIONS))
-    parser.add_argument("--methods", default=",".join(METHODS))
-    for name, default in (("points", 20), ("test", 4), ("seeds", 1), ("jobs", 1)):
+    parser.add_argument("sets", nargs="*", default=["M1", "Tourism"])
+    parser.add_argument("--methods", default=",".join(USUAL), help="peers, variants or any model=")
+    parser.add_argument("--drivers")
+    numbers = {"points": 20, "test": 4, "origins": 12, "history": 0, "seeds": 1, "jobs": 1}
+    for name, default in numbers.items():
         parser.add_argument(f"--{name}", type=int, default=default)
     options = parser.parse_args()
-    methods = options.methods.split(",")
-    if unknown := set(methods) - set(METHODS):
-        parser.error(f"unknown method {', '.join(unknown)}; valid choices: {', '.join(METHODS)}")
-    sets = {}
-    for name in options.sets:
-        known = name in COMPETITIONS
-        frame = competition(name) if known else load_file(Path(name), options.points, options.test)
-        title = f"{Path(name).stem} ({frame['unique_id'].nunique()})"
-        sets[title] = frame, COMPETITIONS.get(name, options.test)
-    header = f"| {' | '.join(sets)} |\n|---|{'---:|' * len(sets)}"
+    sets = [load(name, options) for name in options.sets]
+    titles = [f"{cases.name} ({len(cases.futures)})" for cases in sets]
+    header = f"| {' | '.join(titles)} |\n|---|{'---:|' * len(sets)}"
     print(f"| sMAPE / MASE {header}")
     intervals = [f"\n| Coverage at 80 / at 95 / MSIS at 95 {header}"]
-    for method in methods:
-        cells = [measure(frame, h, method, options) for frame, h in sets.values()]
+    for method in options.methods.split(","):
+        cells = [measure(cases, method, options) for cases in sets]
         accuracy, *rest = (f"| {method} | {' | '.join(row)} |" for row in zip(*cells, strict=True))
         print(accuracy, flush=True)
         intervals += rest

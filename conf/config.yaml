@@ -22,6 +22,9 @@ data:
   time: null
   id: null
   sheet: null
+  period: null
+  drivers: null
+  future_drivers: given
   missing: refuse
   encoding: null
   separator: null

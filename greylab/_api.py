@@ -14,7 +14,7 @@ from greylab._experiment.results.evaluation import Evaluation
 from greylab._experiment.results.forecast_table import ForecastTable
 from greylab._experiment.running.engines import Engine
 from greylab._experiment.running.plan import Plan
-from greylab._experiment.running.runner import Runner
+from greylab._experiment.running.runner import DRIVERS_FORECAST, Runner
 from greylab._limits import MAX_HORIZON
 from greylab._pipeline.compose import compose
 from greylab._pipeline.registry import Choice
@@ -27,7 +27,7 @@ _SETTING = re.compile(r'\bdata\.(\w+)=("[^"]*"|\w[\w-]*)?')
 
 def forecast(
     df: Data,
-    h: int,
+    h: int | None = None,
     model: str = "gm",
     *,
     base: Choice | None = None,
@@ -35,6 +35,7 @@ def forecast(
     corrector: Choice | None = None,
     optimizer: Choice | None = None,
     level: float | Sequence[float] | None = None,
+    future_drivers: Any = "given",
     seed: int = 0,
     seeds: int = 10,
     jobs: int | None = None,
@@ -47,13 +48,22 @@ def forecast(
 
     yhat is the median over seeds. A series that fails is left out, with a `ForecastWarning`, and
     listed in the result's `attrs["failures"]`. `columns` takes the reader's settings, such as
-    `value=`, `time=`, `id=` and `missing=`.
+    `value=`, `time=`, `id=`, `period=`, `drivers=` and `missing=`. Closing rows with drivers and no
+    value are the future, and set h by default.
     """
-    horizon = checked("h", h, int, 1, MAX_HORIZON)
+    panel = _read(df, columns)
+    horizon = checked("h", panel.ahead if h is None and panel.ahead else h, int, 1, MAX_HORIZON)
     runner = Runner(
         compose(model, base, residual, corrector, optimizer),
-        Plan(test=0, horizon=horizon, level=level, seed=seed, seeds=seeds),
-        _read(df, columns),
+        Plan(
+            test=0,
+            horizon=horizon,
+            level=level,
+            seed=seed,
+            seeds=seeds,
+            future_drivers=future_drivers,
+        ),
+        panel,
         Engine(engine=engine, jobs=jobs, address=address),
         progress,
     )
@@ -79,8 +89,9 @@ def evaluate(
     protocol: Any = "holdout",
     window: int | None = None,
     step: int = 1,
-    horizon: int = 0,
+    horizon: int | None = None,
     level: float | Sequence[float] | None = None,
+    future_drivers: Any = "given",
     seed: int = 0,
     seeds: int = 10,
     jobs: int | None = None,
@@ -92,20 +103,23 @@ def evaluate(
     """Score a model on the last `test` points of each series (by default a fifth).
 
     This is what the command line computes. `window` and `step` belong to `protocol="rolling"`.
+    `horizon` is by default the number of closing rows with drivers and no value.
     """
+    panel = _read(df, columns)
     plan = Plan(
         protocol=protocol,
         window=window,
         step=step,
         test=test,
-        horizon=horizon,
+        horizon=panel.ahead if horizon is None else horizon,
+        future_drivers=future_drivers,
         level=level,
         seed=seed,
         seeds=seeds,
     )
     pipeline = compose(model, base, residual, corrector, optimizer)
     workers = Engine(engine=engine, jobs=jobs, address=address)
-    runner = Runner(pipeline, plan, _read(df, columns), workers, progress)
+    runner = Runner(pipeline, plan, panel, workers, progress)
     evaluation = Evaluation(runner)
     evaluation.notes[:0] = runner.panel.notes
     _warn(runner)
@@ -136,11 +150,14 @@ def _as_arguments(message: str) -> str:
 
     def spelled(match: re.Match[str]) -> str:
         value = (match[2] or "").strip('"')
+        if value.isdigit() and match[1] == "period":
+            return f"period={value}"
         return f"{match[1]}=" + (value.title() if value in ("", "true", "false") else repr(value))
 
     return _SETTING.sub(spelled, message)
 
 
 def _warn(runner: Runner) -> None:
-    for message in [*summarize(runner.failures, most=5), *runner.warnings]:
+    drivers = [*runner.unused_drivers, *runner.notes & {DRIVERS_FORECAST}]
+    for message in [*summarize(runner.failures, most=5), *runner.warnings, *drivers]:
         warnings.warn(message, ForecastWarning, stacklevel=3)

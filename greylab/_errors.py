@@ -9,6 +9,10 @@ class InputError(ValueError):
     """The data or a setting is at fault. The message gives the cause and the remedy."""
 
 
+class TooShortError(InputError):
+    """A model needs more points. That holds for every series of a batch alike."""
+
+
 class UnavailableError(InputError):
     """An optional package, or a data set that greylab may not ship, is not at hand."""
 

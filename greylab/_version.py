@@ -1,6 +1,6 @@
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Stamped on everything that users store: output folders, saved configs and MLflow runs.
-FORMAT = 1
+FORMAT = 2
 SUMMARY_FILE = "metrics.json"  # written last, so its presence marks a folder as complete
 SERIES_FILE = "series.csv"

@@ -2,19 +2,21 @@
 
 from greylab._errors import InputError, missing_extra
 from greylab._numerics.arrays import TINY, Array, lagged, magnitude, relative_weights, signs
-from greylab._numerics.baselines import fit_drift, fit_naive
+from greylab._numerics.baselines import fit_drift, fit_naive, fit_seasonal_naive
 from greylab._numerics.fit import Fit
 from greylab._numerics.grey import fit_gm11, fit_line, fit_through, mean_growth
 from greylab._numerics.kernel import kernel, model_kernel
 from greylab._numerics.network import Network
 from greylab._numerics.objective import Objective, Solution
 from greylab._numerics.samples import Samples
+from greylab._numerics.series import Series
 from greylab._pipeline.components import (
     Base,
     Corrector,
     Optimizer,
     Residual,
     Residuals,
+    SeriesBase,
     Trainable,
 )
 from greylab._pipeline.families import (
@@ -45,6 +47,8 @@ __all__ = [
     "Residual",
     "Residuals",
     "Samples",
+    "Series",
+    "SeriesBase",
     "SignCorrector",
     "Solution",
     "Trainable",
@@ -54,6 +58,7 @@ __all__ = [
     "fit_gm11",
     "fit_line",
     "fit_naive",
+    "fit_seasonal_naive",
     "fit_through",
     "hookimpl",
     "kernel",

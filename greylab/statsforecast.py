@@ -1,11 +1,13 @@
 """Any greylab model inside `StatsForecast(models=[...])`."""
 
 import copy
+import warnings
 from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
 
+from greylab._errors import ForecastWarning, InputError
 from greylab._numerics.arrays import Array
 from greylab._pipeline.forecaster import Forecaster
 
@@ -17,12 +19,26 @@ Levels = Sequence[float] | None
 class GreyModel:
     """Takes the arguments of `Forecaster`, and `alias`, the name of its result column.
 
-    Exogenous variables are ignored, and the intervals are always greylab's own.
+    `season_length` is statsforecast's name for `period`. Exogenous variables are the drivers. The
+    intervals are always greylab's own.
     """
 
-    uses_exog = False
+    uses_exog = False  # True would have statsforecast demand their future values
+    _driven = False
 
-    def __init__(self, model: str = "auto", *, alias: str | None = None, **choices: Any) -> None:
+    def __init__(
+        self,
+        model: str = "auto",
+        *,
+        alias: str | None = None,
+        season_length: int | None = None,
+        **choices: Any,
+    ) -> None:
+        if (
+            season_length is not None
+            and choices.setdefault("period", season_length) != season_length
+        ):
+            raise InputError("season_length and period differ. Give one of them.")
         self.alias = alias or f"greylab-{model}"
         self._unfitted = Forecaster(model, **choices)
         self.model_ = self._unfitted
@@ -34,12 +50,15 @@ class GreyModel:
         return copy.copy(self)
 
     def fit(self, y: Array, X: Array | None = None) -> Self:
-        self.model_ = copy.copy(self._unfitted).fit(y)
+        # Every model is handed every column, also those meant for another.
+        self._driven = _is_complete(X)
+        self.model_ = copy.copy(self._unfitted).fit(y, X if self._driven else None)
         return self
 
     def predict(self, h: int, X: Array | None = None, level: Levels = None) -> dict[str, Array]:
-        bounds = {each: self.model_.predict_interval(h, each) for each in sorted(level or ())}
-        return {"mean": self.model_.predict(h), **_columns("", bounds)}
+        X = X if self._driven and _is_complete(X) else None
+        bounds = {each: self.model_.predict_interval(h, each, X) for each in sorted(level or ())}
+        return {"mean": self.model_.predict(h, X), **_columns("", bounds)}
 
     def predict_in_sample(self, level: Levels = None) -> dict[str, Array]:
         """The fitted values, with bands that hold `level` per cent of the training residuals."""
@@ -57,11 +76,22 @@ class GreyModel:
         level: Levels = None,
         fitted: bool = False,
     ) -> dict[str, Array]:
-        model = self.new().fit(y)
-        return model.predict(h, level=level) | (model.predict_in_sample(level) if fitted else {})
+        model = self.new().fit(y, X)
+        return model.predict(h, X_future, level) | (
+            model.predict_in_sample(level) if fitted else {}
+        )
 
     # For `refit=False`. A grey curve is tied to its own time index, so this refits as well.
     forward = forecast
+
+
+def _is_complete(X: Array | None) -> bool:
+    if X is None or not np.size(X):
+        return False
+    if not (complete := bool(np.isfinite(X).all())):
+        message = "The exogenous values have gaps, so they were not used. Fill them in."
+        warnings.warn(message, ForecastWarning, stacklevel=3)
+    return complete
 
 
 def _columns(prefix: str, bounds: dict[float, tuple[Array, Array]]) -> dict[str, Array]:

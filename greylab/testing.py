@@ -4,16 +4,17 @@ import inspect
 import pickle
 import warnings
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from greylab._api import evaluate, forecast
 from greylab._errors import ForecastWarning, InputError, describe
 from greylab._numerics.arrays import Array
 from greylab._numerics.objective import Objective
-from greylab._pipeline.components import Component, Optimizer
+from greylab._pipeline.components import Base, Component, Optimizer
 from greylab._pipeline.forecaster import Forecaster
 
 __all__ = ["check_component"]
@@ -34,7 +35,43 @@ _AWKWARD = {
 # The preset in which a component of each role has work to do.
 _HOSTS = {"base": "gm", "residual": "markov-gm", "corrector": "gm", "optimizer": "nn"}
 
-Choices = dict[str, Any]
+_PERIOD = 4
+
+
+@dataclass(frozen=True)
+class _Case:
+    """A component in its preset, with the period and the driver that it asks for."""
+
+    choices: dict[str, Any]
+    seasonal: bool
+    driven: bool
+
+    def series(self, y: Array) -> Array:
+        """A seasonal base gets a cycle for each value."""
+        return np.repeat(y, _PERIOD) if self.seasonal else y.copy()
+
+    def drivers(self, n: int) -> Array | None:
+        k = np.arange(n)
+        return 20 + k + 3 * np.sin(k * k) if self.driven else None
+
+    def fit(self, y: Array, seed: int = 0) -> Forecaster:
+        model = Forecaster(**self.choices, period=_PERIOD if self.seasonal else 1, seed=seed)
+        return model.fit(y, self.drivers(len(y) + 5))
+
+    def arguments(self, *rows: Array, ahead: int = 0) -> dict[str, Any]:
+        """For `forecast` and `evaluate`."""
+        parts = []
+        for name, y in enumerate(rows):
+            n = len(y) + ahead * self.driven
+            columns = {"unique_id": name, "ds": range(n), "y": pd.Series(y).reindex(range(n))}
+            parts.append(pd.DataFrame(columns | ({"x": self.drivers(n)} if self.driven else {})))
+        return self.choices | {
+            "df": pd.concat(parts, ignore_index=True),
+            "period": _PERIOD if self.seasonal else 1,
+            "drivers": ["x"] if self.driven else None,
+            "seeds": 1,
+            "progress": False,
+        }
 
 
 def check_component(component: Component | type[Component]) -> None:
@@ -42,16 +79,23 @@ def check_component(component: Component | type[Component]) -> None:
     instance = component() if isinstance(component, type) else component
     if not isinstance(instance, Component):
         raise InputError(f"Give a Base, Residual, Corrector or Optimizer, not {component!r}.")
-    choices = {"model": _HOSTS[instance.role], instance.role: instance}
+    base = instance if isinstance(instance, Base) else None
+    case = _Case(
+        {"model": _HOSTS[instance.role], instance.role: instance},
+        seasonal=base is not None and (base.has_seasons or base.adjustment != "none"),
+        driven=base is not None and base.takes_drivers,
+    )
     checks: dict[str, Callable[[], None]] = {
         "settings": lambda: _check_settings(instance),
-        "shapes": lambda: _check_shapes(choices),
-        "determinism": lambda: _check_determinism(choices),
-        "no look-ahead": lambda: _check_look_ahead(choices),
-        "awkward series": lambda: _check_awkward(choices),
-        "many series": lambda: _check_panel(choices),
-        "pickling": lambda: _check_pickling(choices),
+        "shapes": lambda: _check_shapes(case),
+        "determinism": lambda: _check_determinism(case),
+        "no look-ahead": lambda: _check_look_ahead(case),
+        "awkward series": lambda: _check_awkward(case),
+        "many series": lambda: _check_panel(case),
+        "pickling": lambda: _check_pickling(case),
     }
+    if case.driven:
+        checks["held-out drivers"] = lambda: _check_held_out_drivers(case)
     if isinstance(instance, Optimizer):
         checks["minimising"] = lambda: _check_minimising(instance)
     problems = []
@@ -85,40 +129,52 @@ def _check_settings(component: Component) -> None:
     _require(not lost, f"{sorted(lost)} are no fields; add @dataclass(frozen=True, kw_only=True)")
 
 
-def _check_shapes(choices: Choices) -> None:
-    model = Forecaster(**choices).fit(_SERIES)
-    _require(model.fitted_.shape == _SERIES.shape, "there is not one fitted value for each point")
-    _require(np.allclose(model.residuals_ + model.fitted_, _SERIES), "fit changed the series")
+def _check_shapes(case: _Case) -> None:
+    y = case.series(_SERIES)
+    model = case.fit(y)
+    _require(model.fitted_.shape == y.shape, "there is not one fitted value for each point")
+    _require(np.allclose(model.residuals_ + model.fitted_, y), "fit changed the series")
     for h in (1, 5):
         _require(model.predict(h).shape == (h,), f"predict({h}) does not give {h} values")
     _require(_close(model.predict(5)[:2], model.predict(2)), "a forecast depends on the horizon")
 
 
-def _check_determinism(choices: Choices) -> None:
-    first, again, other = (Forecaster(**choices, seed=seed).fit(_SERIES) for seed in (1, 1, 2))
+def _check_determinism(case: _Case) -> None:
+    first, again, other = (case.fit(case.series(_SERIES), seed) for seed in (1, 1, 2))
     same = np.array_equal(_results(first), _results(again))
     _require(same, "one seed gives two results; draw only from rng, and leave stochastic True")
     if not first._pipeline.uses_seed:
         _require(np.array_equal(_results(first), _results(other)), "it is not deterministic")
 
 
-def _check_look_ahead(choices: Choices) -> None:
-    changed = np.append(_SERIES[:-2], _SERIES[-2:] * 1.7)
+def _check_look_ahead(case: _Case) -> None:
+    y = case.series(_SERIES)
+    changed = np.append(y[:-2], y[-2:] * 1.7)
     for protocol, unchanged in (("holdout", None), ("online", -1)):
         before, after = (
-            evaluate(y, 3, protocol=protocol, seeds=1, progress=False, **choices).forecast["yhat"]
-            for y in (_SERIES, changed)
+            evaluate(test=3, protocol=protocol, **case.arguments(each)).forecast["yhat"]
+            for each in (y, changed)
         )
         same = np.array_equal(before[:unchanged], after[:unchanged])
         _require(same, f"under {protocol}, a value changes a prediction for its time or before")
-    refitted = Forecaster(**choices).fit(changed[:-1]).predict(1)
+    refitted = case.fit(changed[:-1]).predict(1)
     _require(_close(after.to_numpy()[-1:], refitted), "update differs from a fit on all the data")
 
 
-def _check_awkward(choices: Choices) -> None:
+def _check_held_out_drivers(case: _Case) -> None:
+    arguments = case.arguments(case.series(_SERIES))
+    before = evaluate(test=3, **arguments).forecast["yhat"]
+    arguments["df"].loc[len(before) - 1, "x"] *= 1.7
+    after = evaluate(test=3, **arguments).forecast["yhat"]
+    _require(
+        _close(before[:-1], after[:-1]), "a driver's value changes a prediction before its time"
+    )
+
+
+def _check_awkward(case: _Case) -> None:
     for name, y in _AWKWARD.items():
         try:
-            _results(Forecaster(**choices).fit(y))
+            _results(case.fit(case.series(y)))
         except InputError as refusal:
             ordinary = name in ("constant", "tiny", "huge")
             _require(not ordinary, f"the {name} series gets no finite forecast: {refusal}")
@@ -126,18 +182,15 @@ def _check_awkward(choices: Choices) -> None:
             raise AssertionError(f"the {name} series raises {describe(error)}") from error
 
 
-def _check_panel(choices: Choices) -> None:
-    import pandas as pd
-
-    rows = [_SERIES[:8], _SERIES[8:]]
-    frame = pd.DataFrame({"unique_id": np.repeat([0, 1], 8), "ds": [*range(8)] * 2, "y": _SERIES})
-    together = forecast(frame, 2, seeds=1, progress=False, **choices)["yhat"]
-    apart = np.concatenate([Forecaster(**choices).fit(y).predict(2) for y in rows])
+def _check_panel(case: _Case) -> None:
+    rows = [case.series(y) for y in np.split(_SERIES, 2)]
+    together = forecast(h=2, **case.arguments(*rows, ahead=2))["yhat"]
+    apart = np.concatenate([case.fit(y).predict(2) for y in rows])
     _require(_close(together, apart), "a forecast depends on the other series")
 
 
-def _check_pickling(choices: Choices) -> None:
-    model = Forecaster(**choices).fit(_SERIES)
+def _check_pickling(case: _Case) -> None:
+    model = case.fit(case.series(_SERIES))
     restored = pickle.loads(pickle.dumps(model))
     _require(np.array_equal(_results(model), _results(restored)), "the restored model differs")
 

@@ -19,6 +19,7 @@ from greylab._pipeline.registry import registry, settings_of
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = ROOT / "tests" / "reference"
 INPUTS = ROOT / "tests" / "inputs"
+MODELS = INPUTS / "models"
 DATA = ROOT.parent / "shared" / "data"
 PUBLISHED = {
     name: pd.read_csv(REFERENCE / f"china_{name}_published.csv")

@@ -155,9 +155,12 @@ def test_nngm_reports_the_a_and_b_of_the_papers_curve():
 )
 @given(growth=st.lists(st.floats(0.95, 1.2), min_size=5, max_size=9), power=st.integers(-12, 13))
 def test_forecasts_follow_the_unit(base, growth, power):
-    y, model = 50 * np.cumprod(growth), Forecaster(base=base)
-    expected = model.fit(y).predict(2)
-    np.testing.assert_allclose(model.fit(y * 10.0**power).predict(2), expected * 10.0**power, 1e-4)
+    seasonal = distinct("base")[base].has_seasons
+    y, model = 50 * np.cumprod(growth * (1 + seasonal)), Forecaster(base=base, period=1 + seasonal)
+    x = 9 + np.sin(np.arange(len(y) + 2) ** 2)
+    expected = model.fit(y, x).predict(2)
+    scaled = model.fit(y * 10.0**power, x / 3.0**power).predict(2)
+    np.testing.assert_allclose(scaled, expected * 10.0**power, 1e-4)
 
 
 def test_auto_is_the_weighted_mean_of_its_members():

@@ -10,8 +10,10 @@ import pytest
 from support import CHINA, DATA, ELECTRICITY, ENERGY, INPUTS, ROOT, long_frame, needs_data
 
 from greylab._cli.reproduce import judge
+from greylab._data import ReadOptions
 from greylab._data.datasets import load_built_in
-from greylab._pipeline.conf import options, preset, read_option
+from greylab._pipeline.conf import options, read_option
+from greylab._pipeline.presets import preset
 
 CLEAN = INPUTS / "clean.csv"
 
@@ -34,7 +36,7 @@ def test_the_table_has_every_part(cli):
 def test_json_csv_and_the_folder_agree(cli):
     words = ("data=china_energy", "horizon=2", "level=[80,95]", "out=run")
     result = cli(*words, "format=json").json
-    assert result["format"] == 1
+    assert result["format"] == 2
     assert result["components"] == {"base": "gm11", "residual": "gm11", "corrector": "none"}
     assert result["metrics"]["test_mape"] == pytest.approx(26.21, abs=0.005)
     assert result["metrics"] == json.loads(Path("run/metrics.json").read_text())["metrics"]
@@ -54,7 +56,9 @@ def test_a_role_wins_over_the_preset_in_any_order(cli):
 def test_the_built_in_data_is_the_published_data():
     for name, values in CHINA.items():
         entry = read_option("data", f"china_{name}")["dataset"]
-        assert load_built_in(name, entry, None).panel.values.tolist() == values.tolist()
+        assert (
+            load_built_in(name, entry, None, ReadOptions()).panel.values.tolist() == values.tolist()
+        )
 
 
 @pytest.mark.parametrize(
@@ -262,3 +266,12 @@ def test_reproduce_runs_every_case(cli):
 def test_verdicts_follow_the_tolerance():
     verdicts = [judge(ours, 10) for ours in (9.4, 9.6, 10.4, 10.6)]
     assert verdicts == ["better", "reproduced", "reproduced", "not reproduced"]
+
+
+def test_every_base_is_a_model(cli):
+    from greylab._pipeline.registry import registry
+
+    for name in registry().components["base"]:
+        config = cli(f"model={name}", "--cfg", "job").out
+        assert config == cli(f"base={name}", "--cfg", "job").out
+    assert cli("model=nngm", "corrector=last", "format=json").json["label"] == "nngm+gm11+last"

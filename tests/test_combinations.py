@@ -1,7 +1,7 @@
 """Promises that hold for every registered combination. A plugin joins by registering."""
 
 from dataclasses import replace
-from itertools import cycle, product
+from itertools import cycle, islice, product
 
 import numpy as np
 import pytest
@@ -9,7 +9,8 @@ from support import ENERGY, distinct, quick
 
 from greylab import Forecaster, InputError
 from greylab._experiment.running.plan import Plan
-from greylab._experiment.running.protocols import Series, Trial
+from greylab._experiment.running.protocols import Protocol
+from greylab._numerics.series import Series
 from greylab._pipeline.compose import compose
 from greylab.testing import _AWKWARD, check_component
 
@@ -18,6 +19,12 @@ BASES, RESIDUALS, CORRECTORS, OPTIMIZERS = (
     for role in ("base", "residual", "corrector", "optimizer")
 )
 Y = ENERGY[:17]
+X = 30 + np.arange(20) + np.sin(np.arange(20) ** 2)
+
+
+def predictions(pipeline, plan, seed, y, test):
+    period = 1 + pipeline.allows_for_season
+    return Protocol(pipeline, plan, Series(y, period, X[None], ("x",))).run(test, seed)[0]
 
 
 def with_optimizer(component, optimizer):
@@ -26,11 +33,12 @@ def with_optimizer(component, optimizer):
 
 
 def pipelines(base):
-    """Every distinct pipeline on this base."""
+    """Every distinct pipeline on GM(1,1). Any other base meets each other component."""
     found = {}
-    choices = product(
-        RESIDUALS.values(), ["none", *CORRECTORS.values()], [None, *OPTIMIZERS.values()]
-    )
+    roles = RESIDUALS.values(), ["none", *CORRECTORS.values()], [None, *OPTIMIZERS.values()]
+    turn = list(BASES).index(base)
+    choices = zip(islice(cycle(roles[0]), turn, None), roles[1], cycle(roles[2]))
+    choices = product(*roles) if base == "gm11" else choices
     for residual, corrector, optimizer in choices:
         parts = (with_optimizer(part, optimizer) for part in (BASES[base], residual, corrector))
         pipeline = compose("gm", *parts)
@@ -45,9 +53,9 @@ def correctors_in_turn(base):
 
 @pytest.mark.parametrize("base", BASES)
 def test_held_out_values_change_no_forecast_and_a_seed_repeats(base):
-    both = [Series(y, None) for y in (Y, np.append(Y[:-3], [1.0, -5e9, 0]))]
+    both = Y, np.append(Y[:-3], [1.0, -5e9, 0])
     for pipeline in pipelines(base):
-        first, second = (Trial(pipeline, Plan(), 3, series).run(3).predicted for series in both)
+        first, second = (predictions(pipeline, Plan(), 3, y, 3) for y in both)
         assert np.isfinite(first).all(), pipeline
         assert np.array_equal(first, second), pipeline
 
@@ -59,11 +67,11 @@ def test_held_out_values_change_no_forecast_and_a_seed_repeats(base):
     ids=["online", "rolling"],
 )
 def test_a_value_changes_no_prediction_for_its_time_or_before(base, plan):
-    both = [Series(y, None) for y in (Y, np.where(np.arange(17) == 15, 1.3 * Y, Y))]
+    both = Y, np.where(np.arange(17) == 15, 1.3 * Y, Y)
     for choices in correctors_in_turn(base):
-        first, second = (Trial(compose(**choices), plan, 0, s).run(2).predicted for s in both)
+        first, second = (predictions(compose(**choices), plan, 0, y, 2) for y in both)
         np.testing.assert_array_equal(first[:16], second[:16], str(choices))
-        assert first[16] != second[16], choices
+        assert first[16] != second[16] or base in ("snaive", "dggm11"), choices  # by season
 
 
 @pytest.mark.parametrize("base", BASES)
@@ -72,11 +80,15 @@ def test_awkward_series_get_finite_values_or_a_refusal(base):
     for choices in correctors_in_turn(base):
         for name, y in _AWKWARD.items():
             try:
-                assert np.isfinite(Forecaster(**choices).fit(y).predict(3)).all()
+                model = Forecaster(**choices, period=2).fit(y, X[: len(y) + 3])
+                assert np.isfinite(model.predict(3)).all()
             except InputError:
                 refusals.append(name)
-    # Only the Bernoulli curves can be undefined, and only statsforecast needs more points.
-    assert not refusals or base in ("verhulst", "ngbm11", "ets", "theta"), refusals
+    # The Bernoulli curves can be undefined, and a season of zeros has no factor.
+    allowed = set(_AWKWARD) if base in ("verhulst", "ngbm11", "ets", "theta") else set()
+    allowed |= {"all zero"} if base == "sgm11" else set()
+    allowed |= {"4-point", "jumping"} if base in ("dggm11", "ogm1n") else set()
+    assert set(refusals) <= allowed
 
 
 @pytest.mark.parametrize(

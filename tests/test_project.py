@@ -20,7 +20,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/python.md", "docs/seasons-and-drivers.md"])
 def test_python_examples(name):
     examples = doctest.DocTestParser().get_doctest(
         "\n".join(blocks(ROOT / name, "pycon")), {}, name, name, 0
@@ -40,6 +40,14 @@ def test_the_readmes_commands(cli):
     commands = [shlex.split(line, comments=True) for line in text.splitlines()]
     runs = [words[1:] for words in commands if words[:1] == ["greylab"] and "=" in "".join(words)]
     assert len(runs) >= 3
+    assert [cli(*words).status for words in runs] == [0] * len(runs)
+
+
+@pytest.mark.parametrize("name", ["seasons-and-drivers.md"])
+def test_a_pages_commands(cli, name):
+    lines = "".join(blocks(ROOT / "docs" / name, "sh")).splitlines()
+    runs = [shlex.split(line, comments=True)[1:] for line in lines]
+    assert runs
     assert [cli(*words).status for words in runs] == [0] * len(runs)
 
 

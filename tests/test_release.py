@@ -28,8 +28,9 @@ def assert_repeats(model, released):
 @pytest.mark.parametrize("name", MODELS["presets"])
 def test_every_preset_keeps_its_numbers(name):
     released = MODELS["presets"][name]
-    model = greylab.Forecaster(name, seed=1).fit(Y)
-    assert set(released["params"]) <= set(model.params_)
+    assert set(released["params"]) <= set(greylab.Forecaster(name).fit(Y).params_)
+    # `auto` alone may improve. What it was has a name of its own.
+    model = greylab.Forecaster("ensemble" if name == "auto" else name, seed=1).fit(Y)
     assert_repeats(model, released)
     if "interval" in released:
         np.testing.assert_allclose(model.predict_interval(3, 80), released["interval"], rtol=1e-6)

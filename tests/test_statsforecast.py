@@ -51,3 +51,19 @@ def test_a_missing_extra_says_how_to_install_it(cli, monkeypatch):
     result = cli("model=theta")
     assert result.status == 2
     assert 'pip install "greylab[statsforecast]"' in result.err
+
+
+def test_seasons_and_exogenous_values_are_used():
+    k = np.arange(20)
+    frame = long_frame(a=k).assign(x=9 + np.sin(k * k))
+    frame["y"] = (50 + k) * frame["x"] * np.resize([0.8, 1, 1.3, 0.9], 20)
+    past, future = frame[:17], frame[17:].drop(columns="y")
+    models = [GreyModel("auto", alias="grey", season_length=4)]
+    direct = statsforecast.StatsForecast(models, freq=1).forecast(3, past, future, level=[80, 95])
+    fitted = statsforecast.StatsForecast(models, freq=1).fit(past).predict(3, future, [80, 95])
+    both = frame.assign(y=past["y"])
+    expected = greylab.forecast(both, 3, "auto", period=4, drivers="x", level=[80, 95])
+    for result in (direct, fitted):
+        np.testing.assert_allclose(result[COLUMNS], expected.iloc[:, 2:])
+    with pytest.warns(greylab.ForecastWarning, match="were forecast"):
+        statsforecast.StatsForecast(models, freq=1).forecast(3, past)

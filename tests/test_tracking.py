@@ -35,7 +35,7 @@ def test_four_processes_share_a_new_store_and_the_ui_shows_it(tmp_path):
     assert (run.data.params["corrector"], run.data.params["base.optimizer.steps"]) == ("gp", "5000")
     assert run.inputs.dataset_inputs[0].dataset.digest == printed["data"]["digest"]
     assert {
-        "greylab.format": "1",
+        "greylab.format": "2",
         "version.greylab": printed["versions"]["greylab"],
     }.items() <= run.data.tags.items()
     by_seed = client.get_metric_history(printed["run_id"], "test_mape_by_seed")
@@ -92,6 +92,17 @@ def test_a_real_server(tmp_path):
         )
     assert json.loads(out)["significance"]["series"] == 181
     assert not (work / "mlruns").exists()
+
+
+def test_the_period_and_the_drivers_are_tracked(cli, tmp_path):
+    from greylab._cli.main import main
+
+    uri = f"tracking.uri=sqlite:///{tmp_path}/mlruns/mlflow.db"
+    assert main(["data=invented_demand", "data.period=2", "model=auto", uri]) == 0
+    (run,) = runs_in(client_of(tmp_path))
+    expected = {"data.period": "2", "data.drivers": "['income', 'people']", "base.seasonal": "test"}
+    assert (expected | {"data.future_drivers": "given"}).items() <= run.data.params.items()
+    assert "snaive_test_mape" in run.data.metrics
 
 
 def test_results_survive_a_dead_server_and_keep_no_password(tmp_path):

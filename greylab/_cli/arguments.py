@@ -16,7 +16,7 @@ from greylab._pipeline.settings import checked
 # Their values are taken as typed.
 TEXT_KEYS = frozenset(
     {"out", "config", "data_dir", "tracking.uri", "tracking.experiment", "engine.address"}
-    | {f"data.{key}" for key in ("path", "value", "time", "id", "sheet")}
+    | {f"data.{key}" for key in ("path", "value", "time", "id", "sheet", "drivers")}
     | {f"data.{key}" for key in ("encoding", "separator", "decimal")}
 )
 _MULTIRUN = ("-m", "--multirun")

@@ -20,6 +20,7 @@ from greylab._errors import InputError, missing_extra, unknown
 from greylab._pipeline.components import ROLES
 from greylab._pipeline.compose import specify
 from greylab._pipeline.conf import CONF, options
+from greylab._pipeline.presets import choices, preset
 from greylab._pipeline.registry import registry
 
 _FILE_GROUPS = ("model", "data", "protocol", "tracking", "engine", "experiment")
@@ -31,6 +32,9 @@ def register_components() -> None:
         for name in registry().choices(role):
             component = registry().build(role, name)
             store.store(name, specify(component) if component else {"name": name}, group=role)
+    for name in set(choices("model")) - set(options("model")):
+        chosen = [{f"override /{role}": choice} for role, choice in preset(name).items()]
+        store.store(name, {"defaults": chosen}, group="model", package="_global_")
 
 
 def count_jobs(overrides: Mapping[str, str], multirun: bool, config_dir: str | None) -> int:
@@ -38,7 +42,7 @@ def count_jobs(overrides: Mapping[str, str], multirun: bool, config_dir: str | N
     groups = {role: registry().choices(role) for role in ROLES}
     for group in _FILE_GROUPS:
         own = Path(config_dir, group).glob("*.yaml") if config_dir else ()
-        groups[group] = [*options(group), *(path.stem for path in own)]
+        groups[group] = [*choices(group), *(path.stem for path in own)]
     parser, counts = OverridesParser.create(), []
     for key, text in overrides.items():
         role, *settings = key.split(".")

@@ -21,7 +21,7 @@ Examples
   greylab -m model=gm,nn corrector=mlp,gp,markov data=china_energy,china_electricity seeds=30
 
 Model
-  model=gm             a preset: gm, nn, flngm, nflngm, pemea-bp, fnagm, enagm, auto, ...
+  model=gm             auto, any other base, or a preset: gm, nn, flngm, pemea-bp, fnagm, ...
   base= residual= corrector=    one role of the preset; settings as base.window=4
   optimizer=           sgd, lm, ga, pemea or de for all that is trained; base.optimizer= for one
 
@@ -31,6 +31,9 @@ Data
   data.values=[..]     your own numbers
   data.value= data.time= data.id= data.sheet=    name columns where they cannot be told
   data.missing=interpolate   fill gaps; also data.encoding= .separator= .decimal= .dayfirst=
+  data.period=4        points in a seasonal cycle (by default from the times); see base.seasonal=
+  data.drivers=[a,b]   columns that drive the value; closing rows with no value are the future
+  data.future_drivers=given   or forecast: whether a test may use the drivers' actual values
 
 Evaluation
   protocol=holdout     or rolling (protocol.window=, protocol.step=) or online

@@ -8,7 +8,8 @@ from greylab._cli.console import DONE
 from greylab._errors import require_known
 from greylab._pipeline.components import ROLES, Base
 from greylab._pipeline.compose import specify
-from greylab._pipeline.conf import options, preset, read_option
+from greylab._pipeline.conf import read_option
+from greylab._pipeline.presets import choices, preset
 from greylab._pipeline.registry import registry
 from greylab._report.tables import Table, as_text
 
@@ -58,13 +59,13 @@ def _shown(value: object) -> str:
 
 def _files(group: str) -> Table:
     def about(name: str) -> str:
-        option = read_option(group, name)
         if group == "model":
             return " ".join(f"{role}={choice}" for role, choice in preset(name).items())
+        option = read_option(group, name)
         if group == "data":
             return option["dataset"]["source"] + " (needs data_dir=)" * (
                 "file" in option["dataset"]
             )
         return f"{option['case']['method']}, from the paper {option['case']['paper']}"
 
-    return Table(f"{group}=", ["", ""], [[name, about(name)] for name in options(group)], "ll")
+    return Table(f"{group}=", ["", ""], [[name, about(name)] for name in choices(group)], "ll")

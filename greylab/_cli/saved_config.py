@@ -40,6 +40,13 @@ def read_config(path: Path) -> dict[str, Any]:
     if not isinstance(saved, dict) or "format_version" not in saved:
         raise InputError(f"{path} has no format_version, so greylab did not save it. {remedy}")
     check_format(saved["format_version"], path)
+    return _upgraded(saved)
+
+
+def _upgraded(saved: dict[str, Any]) -> dict[str, Any]:
+    base = saved.get("base")
+    if saved["format_version"] == 1 and isinstance(base, dict) and base.get("name") == "auto":
+        base["name"] = "ensemble"  # what `auto` was then
     return saved
 
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from greylab._data.layout import Points, too_long
-from greylab._data.panel import Panel
+from greylab._data.options import ReadOptions
+from greylab._data.panel import Drivers, Panel
 from greylab._data.text import cell_text, count, listing, quote
 from greylab._data.timeline import (
     UNREAD,
@@ -38,15 +40,38 @@ class _Rows:
         origin = index if self.origin is None else self.origin[index]
         return _Rows(offsets, self.ticks[index], self.values[index], origin)
 
+    def of_series(self, kept: NDArray[np.bool_]) -> "_Rows":
+        return self.where(np.repeat(kept, np.diff(self.offsets)), np.diff(self.offsets)[kept])
+
+    def where(self, chosen: NDArray[np.bool_], lengths: Ints | None = None) -> "_Rows":
+        if lengths is None:
+            lengths = np.add.reduceat(chosen, self.offsets[:-1], dtype=np.int64)
+        return self.take(np.flatnonzero(chosen), _offsets(lengths))
+
+    def arranged(self, by_point: NDArray[Any]) -> NDArray[Any]:
+        return by_point if self.origin is None else by_point[self.origin]
+
+    def reach(self, present: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Whether each row's series has something present at or before it, and at or after it."""
+        seen, owners = present.cumsum(), self.owners()
+        before, through = np.append(0, seen)[self.offsets[:-1]], seen[self.offsets[1:] - 1]
+        return seen > before[owners], seen - present < through[owners]
+
     def owners(self) -> Ints:
         return np.repeat(np.arange(len(self.offsets) - 1), np.diff(self.offsets))
 
 
-def assemble(points: Points, interpolate: bool, name: str, notes: list[str]) -> Panel:
+def assemble(points: Points, options: ReadOptions, name: str, notes: list[str]) -> Panel:
+    interpolate = options.missing == "interpolate"
     rows = _arrange(points, notes)
     faults = _Faults(points, rows)
     faults.check_times()
     timeline, rows, lengths = faults.check_steps(interpolate)
+    faults.check_drivers(interpolate)
+    every_row, spans = rows, lengths
+    if points.drivers:
+        rows = faults.rows = _past(points, rows)
+        lengths = (rows.ticks[rows.offsets[1:] - 1] - timeline.first) // timeline.steps + 1
     faults.check_values(interpolate)
     faults.check_lengths(lengths)
 
@@ -63,20 +88,22 @@ def assemble(points: Points, interpolate: bool, name: str, notes: list[str]) -> 
     if failures:
         kept = np.ones(len(ids), dtype=bool)
         kept[list(faults.causes)] = False
-        sizes = np.diff(rows.offsets)
-        rows = rows.take(np.flatnonzero(np.repeat(kept, sizes)), _offsets(sizes[kept]))
+        rows, every_row, spans = rows.of_series(kept), every_row.of_series(kept), spans[kept]
         ids, timeline, lengths = ids[kept], timeline.select(kept), lengths[kept]
 
     offsets = _offsets(lengths)
-    if offsets[-1] > MAX_ROWS:
+    if spans.sum() > MAX_ROWS:
         raise InputError(
-            f"The series have {offsets[-1]:,} points in all; the limit is {MAX_ROWS:,}. "
+            f"The series have {spans.sum():,} points in all; the limit is {MAX_ROWS:,}. "
             "Split the table, or correct the times."
         )
     values, filled = _fill(rows, timeline, offsets) if interpolate else (rows.values, None)
     if not values.flags.owndata:
         values = values.copy()  # the caller may go on to change its frame
-    panel = Panel(ids, offsets, values, timeline, filled, failures)
+    periods = np.full(len(ids), options.period) if options.period else timeline.periods()
+    drivers = _drivers(points, every_row, timeline, _offsets(spans)) if points.drivers else None
+    undated = not options.period and timeline.scale.unit == "number" and timeline.first.max() <= 1
+    panel = Panel(ids, offsets, values, timeline, periods, filled, drivers, undated, failures)
     return replace(panel, notes=(_summary(panel, points, name), *notes, *_remarks(panel, timeline)))
 
 
@@ -102,24 +129,33 @@ def _arrange(points: Points, notes: list[str]) -> _Rows:
     if falls.any():
         rows = rows.take(np.lexsort((ticks, rows.owners())), offsets)
         notes.append("Sorted the data by time, oldest first.")
-    return _trim(points, rows, notes) if points.ragged else rows
+    return _trim(points, rows, notes) if points.ragged or points.drivers else rows
+
+
+def _present(points: Points, rows: _Rows) -> NDArray[np.bool_]:
+    present = ~np.isnan(rows.values)
+    return present if points.unread is None else present | rows.arranged(points.unread)
 
 
 def _trim(points: Points, rows: _Rows, notes: list[str]) -> _Rows:
-    """Drop the blanks before each series' first value and after its last."""
-    present = ~np.isnan(rows.values)
-    if points.unread is not None:
-        present |= points.unread if rows.origin is None else points.unread[rows.origin]
-    seen, owners = present.cumsum(), rows.owners()
-    before, through = np.append(0, seen)[rows.offsets[:-1]], seen[rows.offsets[1:] - 1]
-    inside = (seen > before[owners]) & (seen - present < through[owners])
-    inside |= (before == through)[owners]  # an empty series stays, to be refused
-    if inside.all():
+    """Drop the blanks before each series' first value, and after its last value or driver."""
+    present = _present(points, rows)
+    begun, going = rows.reach(present)
+    empty = ~begun & ~going  # such a series stays, to be refused
+    for driver in points.drivers:
+        going |= rows.reach(rows.arranged(~np.isnan(driver.values) | driver.unread))[1]
+    if (inside := begun & going | empty).all():
         return rows
-    lengths = np.bincount(owners[inside], minlength=len(points.ids))
-    shorter = points.ids[lengths < np.diff(rows.offsets)].tolist()
+    trimmed = rows.where(inside)
+    shorter = points.ids[np.diff(trimmed.offsets) < np.diff(rows.offsets)].tolist()
     notes.append(f"Left out the blanks at the start or end of {listing(shorter, 3)}.")
-    return rows.take(np.flatnonzero(inside), _offsets(lengths))
+    return trimmed
+
+
+def _past(points: Points, rows: _Rows) -> _Rows:
+    """Without the closing rows that hold drivers alone."""
+    begun, going = rows.reach(_present(points, rows))
+    return rows.where(going | ~begun)
 
 
 class _Faults:
@@ -264,6 +300,28 @@ class _Faults:
                 )
         self._check_enough(known)
 
+    def check_drivers(self, interpolate: bool) -> None:
+        """A driver needs a value at every point. Its future may stop early."""
+        rows, points = self.rows, self.points
+        for driver in points.drivers:
+            values, name = rows.arranged(driver.values), quote(driver.name)
+            for series, row in self._first(
+                rows.arranged(driver.unread) | (abs(values) > MAX_MAGNITUDE)
+            ):
+                cell = driver.cells.array[row if rows.origin is None else rows.origin[row]]
+                self.causes[series] = (
+                    f"The driver {name} at {self._where(row)} is {quote(cell)}, not a number "
+                    f"within ±{MAX_MAGNITUDE:g}. Correct it, or leave it out of data.drivers."
+                )
+            missing = np.isnan(values)
+            earlier, later = rows.reach(~missing)
+            needed = missing & (later | rows.reach(_present(points, rows))[1])
+            for series, row in self._first(needed & ~(earlier & later & interpolate)):
+                remedy = _FILL if earlier[row] and later[row] else "or delete the rows at that end"
+                self.causes[series] = (
+                    f"The driver {name} is missing at {self._where(row)}. Fill it in, {remedy}."
+                )
+
     def check_lengths(self, lengths: Ints) -> None:
         self._check_enough(np.diff(self.rows.offsets))
         for series in np.flatnonzero(lengths > MAX_POINTS).tolist():
@@ -293,6 +351,24 @@ def _fill(
     return np.interp(np.arange(offsets[-1]), places[known], rows.values[known]), filled
 
 
+def _drivers(points: Points, rows: _Rows, timeline: EvenTimeline, offsets: Ints) -> Drivers:
+    ends = np.repeat(offsets[1:], np.diff(offsets))
+    values, filled = (
+        np.empty((len(points.drivers), offsets[-1])),
+        np.zeros((len(points.drivers), offsets[-1]), bool),
+    )
+    for index, driver in enumerate(points.drivers):
+        values[index], gaps = _fill(
+            replace(rows, values=rows.arranged(driver.values)), timeline, offsets
+        )
+        if gaps is not None:
+            given = np.append(np.flatnonzero(~gaps), offsets[-1])
+            stopped = given[given.searchsorted(np.arange(offsets[-1]))] >= ends
+            values[index, stopped], filled[index] = np.nan, gaps & ~stopped
+    names = tuple(driver.name for driver in points.drivers)
+    return Drivers(names, offsets, values, filled if filled.any() else None)
+
+
 def _label(time: object) -> str:
     time = pd.Timestamp(time) if isinstance(time, np.datetime64) else time
     return str(time).replace(" 00:00:00", "")
@@ -318,6 +394,12 @@ def _summary(panel: Panel, points: Points, name: str) -> str:
 def _remarks(panel: Panel, timeline: EvenTimeline) -> Iterator[str]:
     if timeline.rules is not None and (timeline.rules == WEEKDAYS).any():
         yield "The dates leave out weekends, so the forecast does too."
+    if (drivers := panel.drivers) is not None:
+        future = f", given up to {count(panel.ahead, 'point')} ahead" * bool(panel.ahead)
+        yield f"Drivers: {listing(drivers.names)}{future}."
+        if drivers.filled is not None:
+            gaps = count(drivers.filled.sum(), "missing driver value")
+            yield f"Filled {gaps} by linear interpolation."
     if panel.filled is not None:
         places = np.flatnonzero(panel.filled)
         owners = panel.offsets.searchsorted(places[:5], "right") - 1

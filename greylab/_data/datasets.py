@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -29,17 +29,23 @@ class Dataset:
 
     @property
     def horizon(self) -> int:
-        return _OWN_HORIZON if self.own else 0
+        return self.panel.ahead or _OWN_HORIZON * self.own
 
     @cached_property
     def digest(self) -> str:
-        """Identifies the series, their names and their times, however the file was saved."""
+        """Identifies the series, their names, times, periods and drivers, in any file form."""
         panel, digest = self.panel, hashlib.sha256()
         series = np.arange(len(panel))
         ends = [panel.timeline.labels(series, at) for at in (0 * series, panel.lengths - 1)]
         for labels in (panel.ids, *ends):
             digest.update("\0".join(map(str, labels.tolist())).encode(errors="replace"))
-        for array in (panel.offsets, panel.values, panel.filled):
+        arrays = [panel.offsets, panel.values, panel.filled]
+        if not np.array_equal(panel.periods, panel.timeline.periods()):
+            arrays.append(panel.periods)
+        if (drivers := panel.drivers) is not None:
+            digest.update("\0".join(drivers.names).encode(errors="replace"))
+            arrays += [drivers.offsets, np.nan_to_num(drivers.values, nan=np.inf), drivers.filled]
+        for array in arrays:
             digest.update(b"" if array is None else np.ascontiguousarray(array).data)
         return digest.hexdigest()[:16]
 
@@ -55,9 +61,13 @@ def load_own(path: str | None, values: Any, options: ReadOptions) -> Dataset:
     return Dataset(file.name, read_file(file, options), file)
 
 
-def load_built_in(name: str, entry: Mapping[str, Any], data_dir: str | None) -> Dataset:
+def load_built_in(
+    name: str, entry: Mapping[str, Any], data_dir: str | None, options: ReadOptions
+) -> Dataset:
     """`entry` has one of `values`, `signal`, `competition` and `file`, and the paper's split."""
     path = None
+    if options.drivers is not None and "drivers" not in entry:
+        raise InputError(f"The data set {name} has no drivers. Leave data.drivers out.")
     if "file" in entry:
         path = Path(data_dir or "").expanduser() / entry["file"]
         if data_dir is None or not path.is_file():
@@ -65,12 +75,22 @@ def load_built_in(name: str, entry: Mapping[str, Any], data_dir: str | None) -> 
                 f"{name} needs {entry['source']}, which greylab may not ship. Save it as "
                 f"{entry['file']} and name its folder with data_dir=."
             )
-        panel = read_file(path, ReadOptions())
+        panel = read_file(path, options)
     elif "competition" in entry:
-        panel = read_frame(competition(entry["competition"]), ReadOptions())
+        panel = read_frame(competition(entry["competition"]), options)
+    elif "drivers" in entry:
+        frame = pd.DataFrame(
+            {
+                name: pd.Series(entry["values"]),
+                **{k: pd.Series(v) for k, v in entry["drivers"].items()},
+            }
+        )
+        frame.insert(0, "ds", entry["start"] + frame.index)
+        drivers = options.drivers or list(entry["drivers"])
+        panel = read_frame(frame, replace(options, value=name, drivers=drivers))
     else:
         values = entry["values"] if "values" in entry else SIGNALS[entry["signal"]]()
-        panel = read_values(values, ReadOptions(), name=name, start=entry.get("start", 1))
+        panel = read_values(values, options, name=name, start=entry.get("start", 1))
     protocol = entry.get("protocol", "holdout")
     return Dataset(name, panel, path, entry["test"], protocol, entry.get("window"), own=False)
 

@@ -12,7 +12,7 @@ from greylab._data import names
 from greylab._data.numbers import parse_numbers
 from greylab._data.options import ReadOptions
 from greylab._data.periods import find_periods, from_serial_days, parse_times
-from greylab._data.roles import column_names, find_roles, has_time_column
+from greylab._data.roles import column_names, find_drivers, find_roles, has_time_column
 from greylab._data.table import Table
 from greylab._data.text import as_column, as_text, cell_text, listing, quote
 from greylab._data.timeline import Ints, Times
@@ -33,6 +33,17 @@ class Points:
     cite: Callable[[int], tuple[str, Any, Any]]  # a point's place, time cell and value cell
     source: str  # the columns used, in words
     ragged: bool = False  # whether blanks at either end just shorten a series
+    drivers: tuple["Driver", ...] = ()
+
+
+@dataclass(frozen=True)
+class Driver:
+    """A value for each of the points."""
+
+    name: str
+    values: NDArray[np.float64]
+    unread: NDArray[np.bool_]
+    cells: pd.Series
 
 
 def list_points(table: Table, options: ReadOptions, notes: list[str]) -> Points:
@@ -81,19 +92,20 @@ def _down(table: Table, options: ReadOptions, notes: list[str]) -> Points:
             times = from_serial_days(times, notes)
         if width > 1:
             times = Times(np.tile(times.ticks, width), times.scale)
-    used = {*roles.values, *roles.time, roles.id}
+    used = {*roles.values, *roles.time, *roles.drivers, roles.id}
     if unused := [title for column, title in enumerate(titles) if column not in used]:
         notes.append(f"Columns not used: {listing(unused)}.")
 
     cells = _stack([table.columns[column] for column in roles.values])
-    values, unread = parse_numbers(cells, options.decimal, table.separator, notes)
+    beside = {titles[column]: _stack([table.columns[column]] * width) for column in roles.drivers}
+    values, unread, drivers = _numbers(cells, beside, table, options, notes)
 
     def cite(point: int) -> tuple[str, Any, Any]:
         row = point % height
         time = None if labels is None else labels.array[row]
         return f"row {table.rows[row]}", time, cells.array[point]
 
-    return Points(ids, offsets, order, times, values, unread, cite, source, roles.wide)
+    return Points(ids, offsets, order, times, values, unread, cite, source, roles.wide, drivers)
 
 
 def _time_labels(table: Table, columns: list[int]) -> pd.Series:
@@ -125,10 +137,13 @@ def _across(
     if unused := [titles[column] for column in others if column != label]:
         notes.append(f"Columns not used: {listing(unused)}.")
 
+    driving = {ids[row]: row for row in find_drivers(options, list(ids), "row")}
     if options.value is None:
-        rows = np.arange(height)
+        rows = np.setdiff1d(np.arange(height), list(driving.values()))
     else:
         rows = np.array(names.find_values(options.value, list(ids), "row"))
+    if not len(rows) or np.isin(rows, list(driving.values())).any():
+        raise InputError("data.drivers must leave out the rows that are to be forecast.")
     ids = ids[rows]
     if len(rows) == 1 and cell_text(ids[0]) == "":
         ids = _objects(["series"])
@@ -142,8 +157,13 @@ def _across(
     header = pd.Series(table.names[first : last + 1])
     times = parse_times(header, options.dayfirst, notes)
     times = Times(np.repeat(times.ticks, len(rows)), times.scale)
-    cells = _stack([column.iloc[rows] for column in table.columns[first : last + 1]])
-    values, unread = parse_numbers(cells, options.decimal, table.separator, notes)
+    span = table.columns[first : last + 1]
+    cells = _stack([column.iloc[rows] for column in span])
+    beside = {
+        name: _stack([column.iloc[np.full(len(rows), row)] for column in span])
+        for name, row in driving.items()
+    }
+    values, unread, drivers = _numbers(cells, beside, table, options, notes)
     order = np.arange(len(cells)).reshape(len(header), -1).T.ravel()
 
     def cite(point: int) -> tuple[str, Any, Any]:
@@ -152,7 +172,26 @@ def _across(
 
     offsets = np.arange(len(rows) + 1) * len(header)
     source = f"the row {quote(ids[0])}" if len(rows) == 1 else "one series a row"
-    return Points(ids, offsets, order, times, values, unread, cite, source, height > 1)
+    return Points(ids, offsets, order, times, values, unread, cite, source, height > 1, drivers)
+
+
+def _numbers(
+    cells: pd.Series,
+    beside: dict[Any, pd.Series],
+    table: Table,
+    options: ReadOptions,
+    notes: list[str],
+) -> tuple[NDArray[np.float64], NDArray[np.bool_] | None, tuple[Driver, ...]]:
+    """The values, which are text, and the drivers. They are read together, by one decimal mark."""
+    values, unread = parse_numbers(
+        _stack([cells, *beside.values()]), options.decimal, table.separator, notes
+    )
+    if not beside:
+        return values, unread, ()
+    numbers = values.reshape(-1, len(cells))
+    texts = np.zeros(numbers.shape, bool) if unread is None else unread.reshape(numbers.shape)
+    drivers = map(Driver, map(cell_text, beside), numbers[1:], texts[1:], beside.values())
+    return numbers[0], texts[0], tuple(drivers)
 
 
 def _merit_as_id(table: Table, column: int) -> tuple[int, bool]:

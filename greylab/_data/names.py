@@ -63,8 +63,10 @@ def find(wanted: Any, names: Sequence[Any], option: str, noun: str = "column") -
     return found[0]
 
 
-def find_values(wanted: Any, names: Sequence[Any], noun: str = "column") -> list[int]:
-    """The positions that `data.value` means: one name, a list, or `a,b` or `[a,b]` as text."""
+def find_values(
+    wanted: Any, names: Sequence[Any], noun: str = "column", option: str = "value"
+) -> list[int]:
+    """The positions that `data.<option>` means: one name, a list, or `a,b` or `[a,b]` as text."""
     if isinstance(wanted, str) and not _search(wanted, names):
         inner = " ".join(wanted.split())
         inner = inner[1:-1] if inner.startswith("[") and inner.endswith("]") else inner
@@ -72,4 +74,4 @@ def find_values(wanted: Any, names: Sequence[Any], noun: str = "column") -> list
         wanted = next(csv.reader([inner], quotechar=mark, skipinitialspace=True)) or [wanted]
     elif isinstance(wanted, str) or not isinstance(wanted, Sequence):
         wanted = [wanted]
-    return list(dict.fromkeys(find(name, names, "value", noun) for name in wanted))
+    return list(dict.fromkeys(find(name, names, option, noun) for name in wanted))

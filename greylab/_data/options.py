@@ -1,9 +1,11 @@
 """The settings that decide what an input leaves open."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from greylab._errors import InputError, unknown
+from greylab._limits import MAX_PERIOD
+from greylab._pipeline.settings import checked
 
 SEPARATORS = {"tab": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|"}
 DECIMALS = {"point": ".", "comma": ","}
@@ -17,6 +19,8 @@ class ReadOptions:
     time: str | None = None
     id: str | None = None
     sheet: str | int | None = None
+    period: int | None = None
+    drivers: str | Sequence[str] | None = None
     missing: str = "refuse"
     encoding: str | None = None
     separator: str | None = None
@@ -30,6 +34,14 @@ class ReadOptions:
             raise InputError(f"data.dayfirst must be true or false, not {self.dayfirst!r}.")
         if isinstance(self.value, Sequence) and len(self.value) == 0:
             raise InputError("data.value is empty. Name a column, or leave the setting out.")
+        if self.period is not None:
+            object.__setattr__(
+                self, "period", checked("data.period", self.period, int, 1, MAX_PERIOD)
+            )
+        if not isinstance(self.drivers, str | None) and isinstance(self.drivers, Iterable):
+            object.__setattr__(self, "drivers", list(self.drivers) or None)
+        elif self.drivers == "[]":
+            object.__setattr__(self, "drivers", None)
         if self.encoding is not None:
             try:
                 "a".encode(str(self.encoding))

@@ -1,5 +1,6 @@
 """Validated series, stored end to end."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -7,14 +8,34 @@ import numpy as np
 from numpy.typing import NDArray
 
 from greylab._errors import Failure
+from greylab._numerics.arrays import Array, Flags
+from greylab._numerics.series import Series
+
+Ints = NDArray[np.int64]
 
 
 class Timeline(Protocol):
-    def labels(self, series: NDArray[np.int64], positions: NDArray[np.int64]) -> Any:
+    def labels(self, series: Ints, positions: Ints) -> Any:
         """The time of each (series, position) pair, as an array fit for a data frame column.
 
         Position 0 is a series' first point; positions past its end continue into the future.
         """
+
+    def periods(self) -> Ints:
+        """The points in a cycle that each series' times imply; 1 is none."""
+
+
+@dataclass(frozen=True)
+class Drivers:
+    """Those of series `i` are `values[:, offsets[i]:offsets[i + 1]]`: its points, then its future.
+
+    A driver whose future is given only in part ends in NaN.
+    """
+
+    names: tuple[str, ...]
+    offsets: Ints
+    values: Array
+    filled: Flags | None = None
 
 
 @dataclass(frozen=True)
@@ -22,10 +43,13 @@ class Panel:
     """Series `i` is `values[offsets[i]:offsets[i + 1]]`: finite, oldest first, evenly spaced."""
 
     ids: NDArray[Any]
-    offsets: NDArray[np.int64]
-    values: NDArray[np.float64]
+    offsets: Ints
+    values: Array
     timeline: Timeline
-    filled: NDArray[np.bool_] | None = None  # which values were interpolated, if any
+    periods: Ints
+    filled: Flags | None = None  # which values were interpolated, if any
+    drivers: Drivers | None = None
+    undated: bool = False  # the points are merely counted, and no period was given
     failures: tuple[Failure, ...] = ()  # the series that were refused
     notes: tuple[str, ...] = ()  # what was read and what was skipped
 
@@ -33,5 +57,43 @@ class Panel:
         return len(self.ids)
 
     @property
-    def lengths(self) -> NDArray[np.int64]:
+    def lengths(self) -> Ints:
         return np.diff(self.offsets)
+
+    @property
+    def driver_names(self) -> tuple[str, ...]:
+        return () if self.drivers is None else self.drivers.names
+
+    @property
+    def ahead(self) -> int:
+        """The most future points that a series has drivers for."""
+        return (
+            0 if self.drivers is None else int(np.diff(self.drivers.offsets - self.offsets).max())
+        )
+
+    def alike(self, rows: Ints) -> Iterator[Ints]:
+        """These series, in groups that can form a batch."""
+        keys: list[Any] = [self.lengths[rows], self.periods[rows]]
+        if (drivers := self.drivers) is not None:
+            spans = np.diff(drivers.offsets)[rows]
+            next_point = drivers.offsets[rows] + np.minimum(keys[0], spans - 1)
+            keys += [spans, np.isnan(drivers.values[:, next_point]).any(axis=0)]
+        order = np.lexsort(keys[::-1])
+        changes = np.diff(np.array(keys)[:, order]).any(axis=0)
+        yield from np.split(rows[order], np.flatnonzero(changes) + 1) if len(rows) else ()
+
+    def batch(self, rows: Ints) -> Series:
+        """Series that are alike."""
+
+        def cut(offsets: Ints, *arrays: Any) -> list[Any]:
+            cells = offsets[rows, None] + np.arange(offsets[rows[0] + 1] - offsets[rows[0]])
+            return [None if a is None else np.moveaxis(a[..., cells], -2, 0) for a in arrays]
+
+        y, filled = cut(self.offsets, self.values, self.filled)
+        series = Series(y, int(self.periods[rows[0]]), filled=filled)
+        if (drivers := self.drivers) is not None:
+            series.drivers, series.drivers_filled = cut(
+                drivers.offsets, drivers.values, drivers.filled
+            )
+            series.driver_names = drivers.names
+        return series

@@ -43,7 +43,7 @@ def read_file(path: str | os.PathLike[str], options: ReadOptions = _DEFAULTS) ->
     if points.times is not None and points.times.scale.unit != "period":
         as_text = replace(points.times.scale, dtype=None)
         points = replace(points, times=Times(points.times.ticks, as_text))
-    return assemble(points, options.missing == "interpolate", quote(file.name), notes)
+    return assemble(points, options, quote(file.name), notes)
 
 
 def read_frame(df: pd.DataFrame | pd.Series, options: ReadOptions = _DEFAULTS) -> Panel:
@@ -54,7 +54,7 @@ def read_frame(df: pd.DataFrame | pd.Series, options: ReadOptions = _DEFAULTS) -
         raise InputError(f"Expected a pandas DataFrame or Series, not {type(df).__name__}.")
     notes: list[str] = []
     points = list_points(_frame_table(df), options, notes)
-    return assemble(points, options.missing == "interpolate", "the data frame", notes)
+    return assemble(points, options, "the data frame", notes)
 
 
 def read_values(
@@ -83,7 +83,7 @@ def read_values(
     numbers, unread = parse_numbers(cells, options.decimal, ",", notes)
     ids, offsets = np.array([name], dtype=object), np.array([0, len(cells)])
     points = Points(ids, offsets, None, times, numbers, unread, cite, quote(name))
-    return assemble(points, options.missing == "interpolate", "a list", notes)
+    return assemble(points, options, "a list", notes)
 
 
 def _load(file: Path, options: ReadOptions, notes: list[str]) -> Table:

@@ -13,6 +13,7 @@ from greylab._data.table import FIGURE, Table
 from greylab._data.text import MISSING, as_text, cell_text, listing, matches, plain, setting
 from greylab._data.timeline import UNREAD
 from greylab._errors import InputError
+from greylab._limits import MAX_DRIVERS
 
 _SAMPLE = 1000
 _COUNTER, _YEARS, _DATES = 1, 2, 3  # how surely a column is the time
@@ -23,6 +24,7 @@ class Roles:
     time: list[int]  # no column, one, or a year with its month or quarter
     id: int | None
     values: list[int]
+    drivers: list[int]
     wide: bool  # whether several series stand side by side
 
 
@@ -42,9 +44,12 @@ def find_roles(table: Table, options: ReadOptions) -> Roles:
     id_ = None if options.id is None else names.find(options.id, titles, "id")
     untimed = names.key(options.time) == "none" and "none" not in free.values()
     time = [] if options.time is None or untimed else [names.find(options.time, titles, "time")]
-    taken = [*values, *time, *([] if id_ is None else [id_])]
+    drivers = find_drivers(options, titles, "column")
+    taken = [*values, *time, *drivers, *([] if id_ is None else [id_])]
     if len(set(taken)) < len(taken):
-        raise InputError("data.value, data.time and data.id must name different columns.")
+        raise InputError(
+            "data.value, data.time, data.id and data.drivers must name different columns."
+        )
     free = {column: key for column, key in free.items() if column not in taken}
 
     if id_ is None and (id_ := _named(free, ["unique_id"])) is not None:
@@ -71,7 +76,18 @@ def find_roles(table: Table, options: ReadOptions) -> Roles:
         if len(values) != 1:
             raise _unclear(table, values, time)
         wide = False
-    return Roles(time, id_, values, wide)
+    return Roles(time, id_, values, drivers, wide)
+
+
+def find_drivers(options: ReadOptions, titles: list[Any], noun: str) -> list[int]:
+    if options.drivers is None:
+        return []
+    drivers = names.find_values(options.drivers, titles, noun, "drivers")
+    if len(drivers) > MAX_DRIVERS:
+        raise InputError(
+            f"data.drivers names {len(drivers)}; the limit is {MAX_DRIVERS}. Keep fewer."
+        )
+    return drivers
 
 
 def _unclear(table: Table, values: list[int], time: list[int]) -> InputError:
@@ -82,7 +98,7 @@ def _unclear(table: Table, values: list[int], time: list[int]) -> InputError:
             f"None of the columns {listing(titles)} holds the values. Name it with data.value=; "
             "if the columns are split wrongly, set data.separator=."
         )
-    hint = ""
+    hint = " To forecast one from the others, name those with data.drivers=."
     if not time:
         hint = " If one of them is the time, name it with data.time=."
     elif _repeats(table, time):

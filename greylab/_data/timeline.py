@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from greylab._errors import InputError
+from greylab._numerics import cycles
 
 Ints = NDArray[np.int64]
 Unit = Literal["number", "monthname", "month", "quarter", "period", "day", "instant"]
@@ -91,6 +92,30 @@ class EvenTimeline:
         if self.rules is not None:
             ticks = _to_days(ticks, self.rules[series])
         return self.scale.write(ticks)
+
+    def periods(self) -> Ints:
+        scale, steps = self.scale, self.steps
+        if scale.unit == "number":
+            return np.ones_like(steps)
+        if scale.unit == "period":
+            distinct, inverse = np.unique(steps, return_inverse=True)
+            samples = (scale.write(self.first[0] + step * np.arange(8)) for step in distinct)
+            found = [cycles.period_of_moments(each.to_timestamp().to_numpy()) for each in samples]
+            return np.array(found)[inverse]
+        if scale.unit == "instant":
+            second = np.timedelta64(1, "s") // np.timedelta64(1, scale.resolution)  # type: ignore[call-overload]
+            return np.where(
+                steps % second, 1, cycles.period_of_steps(cycles.SECONDS, steps // second)
+            )
+        if self.rules is None:
+            return cycles.period_of_steps(
+                cycles.MONTHS, steps * (3 if scale.unit == "quarter" else 1)
+            )
+        daily = self.rules == DAILY
+        units = np.select(
+            [daily, self.rules == WEEKDAYS], [cycles.SECONDS, cycles.WEEKDAYS], cycles.MONTHS
+        )
+        return cycles.period_of_steps(units, np.where(daily, steps * 86_400, steps))
 
     def select(self, kept: NDArray[np.bool_]) -> "EvenTimeline":
         rules = None if self.rules is None else self.rules[kept]

@@ -1,4 +1,4 @@
-"""The two forecasts that every score is shown beside."""
+"""The simple forecasts that every score is shown beside."""
 
 import numpy as np
 
@@ -14,6 +14,16 @@ def fit_naive(y: Array) -> Fit:
 def fit_drift(y: Array) -> Fit:
     """Continue the line through the first and the last value."""
     return _random_walk(y, mean_slope(y[..., :1], y[..., -1:], y.shape[-1]))
+
+
+def fit_seasonal_naive(y: Array, period: int) -> Fit:
+    """Repeat the last cycle."""
+    return Fit(
+        fitted=np.concatenate([y[..., :period], y[..., :-period]], axis=-1),
+        predict=lambda h: y[..., np.arange(h) % period - period],
+        start=period,
+        origin=y[..., -1:],
+    )
 
 
 def mean_slope(first: Array, last: Array, points: int | np.ndarray) -> Array:

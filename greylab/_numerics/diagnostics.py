@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from greylab._numerics.arrays import Array, magnitude
+from greylab._numerics.arrays import TINY, Array, magnitude
 
 DIAGNOSTICS = (
     "level_ratio_passed",
@@ -38,6 +38,20 @@ def diagnose(y: Array, fitted: Array) -> dict[str, Array]:
         "C": residuals.std(axis=-1) / deviation,
         "P": np.where(np.isnan(deviation), np.nan, small),
     }
+
+
+def relational_grades(y: Array, drivers: Array, rho: float = 0.5) -> Array:
+    """Deng's grade of each driver (..., d, n), from series already on one scale. Shape (..., d)."""
+    gaps = np.abs(y[..., None, :] - drivers)
+    gaps = np.where(gaps > 1e-12 * magnitude(y)[..., None], gaps, 0)  # rounding is no gap
+    slack = rho * gaps.max(axis=(-2, -1), keepdims=True) + TINY
+    return ((gaps.min(axis=(-2, -1), keepdims=True) + slack) / (gaps + slack)).mean(axis=-1)
+
+
+def driver_grades(y: Array, drivers: Array) -> Array:
+    """The grades with each series over its mean size, which unlike a first value is never 0."""
+    y, drivers = (v / (np.abs(v).mean(axis=-1, keepdims=True) + TINY) for v in (y, drivers))
+    return relational_grades(y, drivers)
 
 
 def lewis_grade(mape: Array) -> np.ndarray:

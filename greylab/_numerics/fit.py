@@ -21,6 +21,7 @@ class Fit:
     convergence: the loss as training went on.
     update:      for online models: new observations -> a new `Fit`, equal to a fit on the longer
                  series, whose new fitted values were each predicted before being seen.
+    warnings:    reasons to distrust the forecast, each with whether it applies, shape (...).
     """
 
     fitted: Array
@@ -31,6 +32,7 @@ class Fit:
     notes: tuple[str, ...] = ()
     convergence: Array | None = None
     update: Callable[[Array], "Fit"] | None = None
+    warnings: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of_curve(cls, curve: Callable[[int], Array], n: int, **details: Any) -> Self:

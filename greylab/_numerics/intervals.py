@@ -9,32 +9,42 @@ import numpy as np
 
 from greylab._limits import MIN_POINTS
 from greylab._numerics.arrays import TINY, Array
+from greylab._numerics.season_test import has_season
+from greylab._numerics.seasons import Season
 
 STEPS = 3  # how far ahead each past origin is scored
 _ORIGINS = 10
 _RECENCY = 0.8  # the weight of an origin against the one after it
 _GROWTH = 0.85  # errors grow as steps ** _GROWTH
+_SEASONAL_GROWTH = 0.4  # within a year, more of a change is noise that passes
 _NAIVE_ORIGINS = 3  # how many origins the series' own changes count for
 _MOST_FREEDOM = 5  # real errors have heavy tails, however many there are
 _CALIBRATION = 1.05
 
 
 def bounds(
-    y: Array, forecast: Array, levels: Sequence[float], forecast_from: Callable[[int], Array]
+    y: Array,
+    forecast: Array,
+    levels: Sequence[float],
+    forecast_from: Callable[[int], Array],
+    period: int = 1,
 ) -> Array:
     """Bounds around the forecast (..., h) that follows y (..., n). Shape (levels, 2, ..., h).
 
-    `forecast_from(k)` gives at least STEPS forecasts from the first k points alone.
+    `forecast_from(k)` gives at least STEPS forecasts from the first k points alone. `period` is
+    that of the season which the model allows for.
     """
     from scipy.special import stdtrit
 
     # Errors are taken to scale with the root of the series' level, which is kept above zero.
     floor = 0.1 * np.abs(y).mean(axis=-1, keepdims=True) + TINY
     height = np.sqrt(np.abs(y) + floor)
-    error, origins = _typical_error(y, height, forecast_from)
+    adjusted = Season.shrunk(y, period, has_season(y, period)).remove(y) if period > 1 else y
+    growth = _SEASONAL_GROWTH if period > 1 else _GROWTH
+    error, origins = _typical_error(y, np.diff(adjusted), height, growth, forecast_from)
     ahead = np.maximum(np.sqrt(np.abs(forecast) + floor), height[..., -1:])
     steps = np.arange(1, forecast.shape[-1] + 1)
-    spread = error[..., None] * np.maximum.accumulate(ahead, axis=-1) * steps**_GROWTH
+    spread = error[..., None] * np.maximum.accumulate(ahead, axis=-1) * steps**growth
     never_negative = (y.min(axis=-1, keepdims=True) >= 0) & (forecast >= 0)
     result = []
     for level in levels:
@@ -58,21 +68,21 @@ def widened(limits: Array) -> Array:
 
 
 def _typical_error(
-    y: Array, height: Array, forecast_from: Callable[[int], Array]
+    y: Array, changes: Array, height: Array, growth: float, forecast_from: Callable[[int], Array]
 ) -> tuple[Array, Array]:
     """The mean one-step error in units of `height`, and how many origins it rests on.
 
     The errors of the naive forecast are mixed in. A very short series has little else.
     """
     n = y.shape[-1]
-    changes = (np.abs(np.diff(y)) / height[..., :-1])[..., -_ORIGINS:]
+    changes = (np.abs(changes) / height[..., :-1])[..., -_ORIGINS:]
     recency = _RECENCY ** np.arange(changes.shape[-1])[::-1]
     naive = (changes * recency).sum(axis=-1) / recency.sum()
     total, weight, origins = np.zeros((3, *y.shape[:-1]))
     for origin in range(max(n - _ORIGINS, MIN_POINTS), n):
         steps = min(STEPS, n - origin)
         errors = np.abs(y[..., origin : origin + steps] - forecast_from(origin)[..., :steps])
-        errors /= height[..., origin - 1, None] * np.arange(1, steps + 1) ** _GROWTH
+        errors /= height[..., origin - 1, None] * np.arange(1, steps + 1) ** growth
         usable = np.isfinite(errors).all(axis=-1)
         total = total + _RECENCY ** (n - origin) * np.where(usable, errors.sum(axis=-1), 0)
         weight = weight + _RECENCY ** (n - origin) * steps * usable

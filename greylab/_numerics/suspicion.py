@@ -17,6 +17,9 @@ _EXPLOSION = (
     "Shorten the horizon, or try base.damping=0.8 or model=auto."
 )
 _TOO_FAR = "The horizon is longer than the history, so the later forecasts rest on very little."
+IGNORED_SEASON = (
+    "The series has a season, and this model has none. Take model=auto, or add base.seasonal=test."
+)
 
 
 def suspect_forecasts(y: Array, forecast: Array) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from numpy.random import Generator
 
@@ -11,6 +11,7 @@ from greylab._limits import MAX_POINTS, MIN_POINTS
 from greylab._numerics.arrays import Array
 from greylab._numerics.fit import Fit
 from greylab._numerics.objective import Objective, Solution
+from greylab._numerics.series import Series
 from greylab._pipeline.settings import check_fields, setting
 
 
@@ -30,13 +31,19 @@ class Component(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class Base(Component):
-    """Fits the series. The pipeline applies the four settings here to any base."""
+    """Fits the series. The pipeline applies the settings here to any base."""
 
     role = "base"
     # True promises that `fit` also takes a batch of series, (..., n), unless it uses the seed.
     batched: ClassVar[bool] = False
     # True has the pipeline shift or mirror negative values before `fit` sees them.
     needs_positive: ClassVar[bool] = False
+    # True says that it models a season itself. A series with no period is then refused.
+    has_seasons: ClassVar[bool] = False
+    # True has the pipeline hand it the series' drivers.
+    takes_drivers: ClassVar[bool] = False
+    # The significance level of `seasonal=test`.
+    season_risk: ClassVar[float] = 0.05
 
     window: int | None = setting(
         None, "refit on this many latest points at each step", low=MIN_POINTS, high=MAX_POINTS
@@ -44,6 +51,17 @@ class Base(Component):
     shift: float | None = setting(None, "fit y - min(y) + shift, and shift back", low=0)
     anchor: bool = setting(False, "start the forecast from the latest value")
     damping: float = setting(1.0, "share of the growth kept at each step ahead", low=0, high=1)
+    seasonal: Literal["none", "ratio", "additive", "test"] = setting(
+        "none", "take a season out first: ratio, additive, or test to see if there is one"
+    )
+
+    @property
+    def adjustment(self) -> str:
+        """`seasonal`, unless a plugin has a setting of its own by that name."""
+        if self.seasonal == "none":
+            return "none"
+        common = self.__dataclass_fields__["seasonal"] is Base.__dataclass_fields__["seasonal"]
+        return self.seasonal if common else "none"
 
     @property
     def takes_batch(self) -> bool:
@@ -52,6 +70,21 @@ class Base(Component):
     @abstractmethod
     def fit(self, y: Array, rng: Generator) -> Fit:
         """Fit the training values y, shape (n,), with n >= 4."""
+
+    def fit_series(self, series: Series, rng: Generator) -> Fit:
+        return self.fit(series.y, rng)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeriesBase(Base):
+    """A base that needs more than the values: the period or the drivers."""
+
+    def fit(self, y: Array, rng: Generator) -> Fit:
+        return self.fit_series(Series(y), rng)
+
+    @abstractmethod
+    def fit_series(self, series: Series, rng: Generator) -> Fit:
+        """Fit the training part of a series, with n >= 4."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,13 +1,13 @@
 """From a user's choices to a pipeline, and from a pipeline back to names and settings."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any, TypeGuard
 
 from greylab._pipeline.components import Component, Trainable
-from greylab._pipeline.conf import preset
 from greylab._pipeline.pipeline import Pipeline
+from greylab._pipeline.presets import preset
 from greylab._pipeline.registry import DEFAULT, Choice, registry, settings_of
 from greylab._pipeline.settings import checked
 
@@ -87,6 +87,16 @@ def specify(component: Component | None) -> dict[str, Any]:
 
 def component_names(pipeline: Pipeline) -> dict[str, str]:
     return {role: registry().name_of(getattr(pipeline, role)) for role in STAGES}
+
+
+def unused_drivers(pipeline: Pipeline, names: Sequence[str]) -> list[str]:
+    """The note for a base that is given drivers and takes none."""
+    if not names or pipeline.base.takes_drivers:
+        return []
+    return [
+        f"The base {registry().name_of(pipeline.base)} cannot use drivers, so it ignored "
+        f"{', '.join(map(repr, names))}. model=auto uses them."
+    ]
 
 
 def label(pipeline: Pipeline) -> str:

@@ -1,32 +1,40 @@
 """One series, one seed."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from greylab._errors import ForecastWarning, InputError
-from greylab._limits import MAX_HORIZON, MAX_POINTS, MIN_POINTS
-from greylab._numerics import intervals
+from greylab._limits import MAX_HORIZON, MAX_PERIOD, MAX_POINTS, MIN_POINTS
 from greylab._numerics.arrays import Array
-from greylab._numerics.diagnostics import diagnose, lewis_grade
+from greylab._numerics.diagnostics import diagnose, driver_grades, lewis_grade
 from greylab._numerics.metrics import naive_scale, score
+from greylab._numerics.series import Series
 from greylab._numerics.suspicion import suspect_forecasts
-from greylab._pipeline.compose import compose, label
+from greylab._pipeline.backtests import Backtests
+from greylab._pipeline.compose import compose, label, unused_drivers
 from greylab._pipeline.pipeline import Model, finite
 from greylab._pipeline.registry import Choice
 from greylab._pipeline.settings import checked, checked_level
-from greylab._pipeline.values import as_values
+from greylab._pipeline.values import as_drivers, as_values, check_aligned, period_of
 from greylab._plain import plain
+
+_DRIVERS_FORECAST = (
+    "Future values of the drivers were not given, so they were forecast by their trend and season. "
+    "Give them as X."
+)
 
 
 class Forecaster:
     """A forecasting pipeline for one series.
 
     `model` names a preset. Each role overrides the preset's with a name, a mapping of settings
-    (with `name` if the component changes too) or a component object.
+    (with `name` if the component changes too) or a component object. `period` is the number of
+    points in a seasonal cycle; by default the dates of a pandas index tell it.
 
     >>> Forecaster(model="gm").fit([10, 11, 12, 13]).predict(2).round(2)
     array([14.13, 15.36])
@@ -40,53 +48,87 @@ class Forecaster:
         residual: Choice | None = None,
         corrector: Choice | None = None,
         optimizer: Choice | None = None,
+        period: int | None = None,
         seed: int = 0,
     ) -> None:
         self._pipeline = compose(model, base, residual, corrector, optimizer)
         self._seed = seed if type(seed) is int and seed >= 0 else checked("seed", seed, int, 0)
+        self._period = None if period is None else checked("period", period, int, 1, MAX_PERIOD)
         self._fitted: Model | None = None
 
     def __repr__(self) -> str:
         return f"<Forecaster {label(self._pipeline)}, seed {self._seed}>"
 
-    def fit(self, y: ArrayLike) -> Self:
-        """Fit a list, array or pandas Series of four or more numbers, oldest first."""
-        values = as_values(y)
-        if not MIN_POINTS <= len(values) <= MAX_POINTS:
-            raise InputError(f"y has {len(values)} points; give {MIN_POINTS} to {MAX_POINTS:,}.")
-        self._keep(lambda: self._pipeline.fit(values, self._seed))
+    def fit(self, y: ArrayLike, X: Any = None) -> Self:
+        """Fit a list, array or pandas Series of four or more numbers, oldest first.
+
+        X holds the drivers: a row for each point, then any for the future, and a column for each.
+        """
+        series = Series(as_values(y))
+        if not MIN_POINTS <= series.n <= MAX_POINTS:
+            raise InputError(f"y has {series.n} points; give {MIN_POINTS} to {MAX_POINTS:,}.")
+        series.period = self._period or period_of(y)
+        if X is not None:
+            series.drivers, series.driver_names = as_drivers(X)
+            check_aligned(y, X, series.drivers.shape[-1])
+            _warn(unused_drivers(self._pipeline, series.driver_names))
+        self._keep(lambda: self._pipeline.fit(series, self._seed))
         return self
 
-    def update(self, value: float) -> Self:
-        """Add one observation. The result is that of `fit` on the longer series."""
-        values = as_values([checked("value", value, float)])
-        self._keep(lambda: self._model.update(values))
+    def update(self, value: float, X: Any = None) -> Self:
+        """Add one observation, with X its drivers. The result is `fit` on the longer series."""
+        values, model = as_values([checked("value", value, float)]), self._model
+        series = model.series
+        if X is not None:
+            row = self._future_drivers(_as_row(X, series.driver_names), 1)
+            later = series.drivers_through(series.ahead)[:, series.n + 1 :]
+            series = replace(
+                series, drivers=np.concatenate([row[:, : series.n + 1], later], axis=1)
+            )
+            self._keep(lambda: self._pipeline.fit(series.extended(values), self._seed))
+        elif series.lacks_drivers(1):
+            raise InputError("The model was fitted with drivers. Give their new values too, as X.")
+        else:
+            self._keep(lambda: model.update(values))
         return self
 
-    def predict(self, h: int) -> Array:
-        """The next h values. A suspect forecast comes with a `ForecastWarning`."""
+    def predict(self, h: int, X: Any = None) -> Array:
+        """The next h values, with X the drivers at those points.
+
+        A suspect forecast comes with a `ForecastWarning`.
+        """
+        return self._predict(h, X)[1]
+
+    def predict_interval(self, h: int, level: float = 95, X: Any = None) -> tuple[Array, Array]:
+        """The lower and upper bounds that should hold `level` per cent of the next h values."""
+        level, (model, forecast) = checked_level(level), self._predict(h, X)
+        with np.errstate(all="ignore"):
+            lower, upper = self._backtests.bounds(model, forecast, [level], model.series.n)[0]
+        return finite(lower), finite(upper)
+
+    def _predict(self, h: int, X: Any) -> tuple[Model, Array]:
         if type(h) is not int or not 0 < h <= MAX_HORIZON:
             h = checked("h", h, int, 1, MAX_HORIZON)
         model = self._model
         with np.errstate(all="ignore"):
+            if X is not None:
+                model = model.given(self._future_drivers(X, h))
             forecast = finite(model.predict(h))
-        for message in suspect_forecasts(model.y, forecast):
-            warnings.warn(message, ForecastWarning, stacklevel=2)
-        return forecast
+            messages = [*model.doubts(), *suspect_forecasts(model.y, forecast)]
+        if self._pipeline.base.takes_drivers and model.series.lacks_drivers(h):
+            messages.append(_DRIVERS_FORECAST)
+        _warn(messages, depth=4)
+        return model, forecast
 
-    def predict_interval(self, h: int, level: float = 95) -> tuple[Array, Array]:
-        """The lower and upper bounds that should hold `level` per cent of the next h values."""
-        level, y, forecast = checked_level(level), self._model.y, self.predict(h)
-        known = self._backtests
-
-        def forecast_from(origin: int) -> Array:
-            if origin not in known:
-                known[origin] = self._pipeline.backtest(y[:origin], self._seed, intervals.STEPS)
-            return known[origin]
-
-        with np.errstate(all="ignore"):
-            lower, upper = intervals.bounds(y, forecast, [level], forecast_from)[0]
-        return finite(lower), finite(upper)
+    def _future_drivers(self, X: Any, h: int) -> Array:
+        """The drivers of the fit, followed by these."""
+        series = self._model.series
+        if series.drivers is None:
+            raise InputError("The model was fitted without drivers. Call fit(y, X) first.")
+        past, future = series.drivers_through(0), as_drivers(X, series.driver_names)[0]
+        if future.shape[1] > h and np.array_equal(future[:, : series.n], past):
+            raise InputError("X begins with the training rows. Give the future rows alone.")
+        return np.concatenate([past, future], axis=1)
 
     @property
     def fitted_(self) -> Array:
@@ -105,14 +147,19 @@ class Forecaster:
     @property
     def notes_(self) -> list[str]:
         """What the components did unasked or left undone."""
-        return [*self._pipeline.notes, *self._model.all_notes]
+        unused = unused_drivers(self._pipeline, self._model.series.driver_names)
+        return [*self._pipeline.notes, *unused, *self._model.all_notes]
 
     @property
     def diagnostics_(self) -> dict[str, Any]:
-        """The level-ratio test, C, P and the Lewis grade of the fit; None where undefined."""
-        y, fitted = self._model.y, self._model.fitted
+        """The level-ratio test, C, P, the Lewis grade and the drivers' grades, or None."""
+        series, y, fitted = self._model.series, self._model.y, self._model.fitted
         mape = score(y, fitted, naive_scale(y), None)["mape"]
-        return plain(diagnose(y, fitted) | {"lewis_fit": lewis_grade(mape)})
+        checks: dict[str, Any] = diagnose(y, fitted) | {"lewis_fit": lewis_grade(mape)}
+        if series.drivers is not None:
+            grades = driver_grades(y, series.drivers_through(0))
+            checks["relational_grades"] = dict(zip(series.driver_names, grades, strict=True))
+        return plain(checks)
 
     @property
     def _model(self) -> Model:
@@ -125,17 +172,33 @@ class Forecaster:
             model = fit()
             finite(model.fitted)
         self._fitted = model
-        self._backtests: dict[int, Array] = {}
+        self._backtests = Backtests(model.series)
 
     # A fit holds closures. Its inputs determine it, so they are what is stored.
     def __getstate__(self) -> dict[str, Any]:
-        y = self._fitted and self._fitted.y
-        return {"pipeline": self._pipeline, "seed": self._seed, "y": y}
+        state = {"pipeline": self._pipeline, "seed": self._seed, "period": self._period}
+        return state | {"series": self._fitted and asdict(self._fitted.series)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._pipeline, self._seed, self._fitted = state["pipeline"], state["seed"], None
-        if state["y"] is not None:
-            self._keep(lambda: self._pipeline.fit(state["y"], self._seed))
+        self._period = state.get("period")
+        fields = state.get("series") or {"y": state.get("y")}  # 0.1 stored the values alone
+        if fields["y"] is not None:
+            self._keep(lambda: self._pipeline.fit(Series(**fields), self._seed))
+
+
+def _as_row(X: Any, names: tuple[str, ...]) -> Any:
+    """One point's drivers as a table of one row."""
+    if hasattr(X, "columns"):
+        return X
+    if isinstance(X, Mapping) or (hasattr(X, "keys") and set(names) <= set(map(str, X.keys()))):
+        return {name: np.ravel(value) for name, value in X.items()}
+    return np.reshape(X, (1, -1))
+
+
+def _warn(messages: Iterable[str], depth: int = 3) -> None:
+    for message in messages:
+        warnings.warn(message, ForecastWarning, stacklevel=depth)
 
 
 class _NotFittedError(InputError, AttributeError):

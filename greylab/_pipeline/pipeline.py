@@ -1,15 +1,18 @@
 """series -> base -> residual generator -> corrector -> forecast"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from greylab._errors import InputError
+from greylab._errors import InputError, TooShortError
 from greylab._numerics.arrays import Array
 from greylab._numerics.fit import Fit
+from greylab._numerics.season_test import has_season
+from greylab._numerics.series import Series
+from greylab._numerics.suspicion import IGNORED_SEASON
 from greylab._pipeline.base_options import fit_base
 from greylab._pipeline.components import Base, Corrector, Residual, Residuals
 
@@ -21,6 +24,7 @@ NOT_FINITE = (
     "The model has no finite result for this series: its curve overflows or is undefined. "
     "Shorten the horizon, or take another model, such as model=auto."
 )
+_WARNING_RISK = 0.02  # of a false warning about a season
 _STREAMS = {"base": 0, "residual": 1, "corrector": 2}
 
 
@@ -48,23 +52,27 @@ class Pipeline:
         """Whether `fit` takes many series of one length at once."""
         return self.corrector is None and self.base.takes_batch
 
-    def fit(self, y: Array, seed: int) -> "Model":
-        return self.correct(y, self.fit_base(y, seed), seed)
+    @property
+    def allows_for_season(self) -> bool:
+        return self.base.has_seasons or self.base.adjustment != "none"
 
-    def fit_base(self, y: Array, seed: int) -> Fit:
-        return fit_base(self.base, y, lambda: _generator(self.base, seed))
+    def fit(self, series: Series, seed: int) -> "Model":
+        return self.correct(series, self.fit_base(series, seed), seed)
 
-    def backtest(self, y: Array, seed: int, h: int) -> Array:
+    def fit_base(self, series: Series, seed: int) -> Fit:
+        return fit_base(self.base, series, lambda: _generator(self.base, seed))
+
+    def backtest(self, series: Series, seed: int, h: int) -> Array:
         """The forecast from a part of the training data; NaN if that part is refused."""
         try:
-            return self.fit(y, seed).predict(h)
-        except InputError:
-            if y.ndim > 1:
+            return self.fit(series, seed).predict(h)
+        except InputError as refusal:
+            if series.y.ndim > 1 and not isinstance(refusal, TooShortError):
                 raise  # the batch is then tried one series at a time
-            return np.full(h, np.nan)
+            return np.full((*series.y.shape[:-1], h), np.nan)
 
-    def correct(self, y: Array, base: Fit, seed: int) -> "Model":
-        model = Model(self, seed, y, {"base": base})
+    def correct(self, series: Series, base: Fit, seed: int) -> "Model":
+        model, y = Model(self, seed, series, {"base": base}), series.y
         if self.corrector is None:
             return model
         residuals = _residuals(y[base.start :], finite(base.fitted)[base.start :])
@@ -81,13 +89,17 @@ class Pipeline:
 
 @dataclass(slots=True)
 class Model:
-    """A pipeline fitted to y: each role's fit, in `parts`."""
+    """A pipeline fitted to a series: each role's fit, in `parts`."""
 
     pipeline: Pipeline
     seed: int
-    y: Array
+    series: Series
     parts: dict[str, Fit]
     notes: tuple[str, ...] = ()
+
+    @property
+    def y(self) -> Array:
+        return self.series.y
 
     @property
     def fitted(self) -> Array:
@@ -101,9 +113,26 @@ class Model:
         base, correction = self.parts["base"], self.parts.get("corrector")
         if correction is None:
             return base.predict(h)
-        # An anchored curve has absorbed the last residual, so only the correction's change counts.
-        absorbed = correction.fitted[-1] if self.pipeline.base.anchor and base.origin is None else 0
-        return base.predict(h) + (correction.predict(h) - absorbed)
+        change = correction.predict(h)
+        if self.pipeline.base.anchor and base.origin is None:
+            # An anchored curve has absorbed the latest residual, of each season if it has seasons.
+            lag = self.series.period if self.pipeline.base.has_seasons else 1
+            latest = np.append(np.zeros(lag), correction.fitted[-lag:])[-lag:]
+            change = change - latest[np.arange(h) % lag]
+        return base.predict(h) + change
+
+    def given(self, drivers: Array) -> "Model":
+        """The same model with another future for its drivers, which no fitted value rests on."""
+        series = replace(self.series, drivers=drivers)
+        base = self.pipeline.fit_base(series, self.seed)
+        return replace(self, series=series, parts=self.parts | {"base": base})
+
+    def doubts(self) -> dict[str, Any]:
+        """Each reason to distrust the fit, with the series of the batch that it applies to."""
+        found = {text: flag for fit in self.parts.values() for text, flag in fit.warnings.items()}
+        if self.series.period > 1 and not self.pipeline.allows_for_season:
+            found[IGNORED_SEASON] = has_season(self.y, self.series.period, _WARNING_RISK)
+        return found and {text: flag for text, flag in found.items() if np.any(flag)}
 
     @property
     def params(self) -> dict[str, Any]:
@@ -123,19 +152,19 @@ class Model:
     def updated_base(self, values: Array) -> Fit:
         if update := self.parts["base"].update:
             return update(values)
-        return self.pipeline.fit_base(np.concatenate([self.y, values], axis=-1), self.seed)
+        return self.pipeline.fit_base(self.series.extended(values), self.seed)
 
     def update(self, values: Array, base: Fit | None = None) -> "Model":
         """The model of the longer series. `base` is `updated_base(values)`, if that is at hand."""
-        y, base = np.concatenate([self.y, values], axis=-1), base or self.updated_base(values)
+        series, base = self.series.extended(values), base or self.updated_base(values)
         if not self.online:
-            return self.pipeline.correct(y, base, self.seed)
+            return self.pipeline.correct(series, base, self.seed)
         residuals = _residuals(values, base.fitted[..., -values.shape[-1] :])
         parts = {"base": base}
         for role, fit in self.parts.items():
             if role != "base" and fit.update:
                 parts[role] = fit.update(residuals)
-        return Model(self.pipeline, self.seed, y, parts)
+        return Model(self.pipeline, self.seed, series, parts)
 
 
 def finite(values: Array) -> Array:

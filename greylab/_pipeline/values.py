@@ -1,36 +1,100 @@
-"""Checks the one series that a `Forecaster` is given, without importing pandas."""
+"""Checks the series and the drivers that a `Forecaster` is given, without importing pandas."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from greylab._errors import InputError
-from greylab._limits import MAX_MAGNITUDE
+from greylab._limits import MAX_DRIVERS, MAX_MAGNITUDE
 from greylab._numerics.arrays import Array
+from greylab._numerics.cycles import period_of_moments
 
 _YEARS = range(1000, 3000)
 _ELSEWHERE = "greylab.forecast takes tables and many series, sorts by time, and fills gaps."
 
 
-def as_values(y: Any) -> Array:
+def as_values(y: Any, name: str = "y") -> Array:
     """A finite, one-dimensional copy."""
     if type(y) is not np.ndarray or y.dtype.kind not in "iuf":
-        y = _unwrapped(y)
+        y = _unwrapped(y, name)
     values = np.array(y, dtype=np.float64)
     if values.ndim != 1:
         if values.shape[1:] != (1,):
-            raise InputError(f"y must be one series, not of shape {values.shape}. {_ELSEWHERE}")
+            raise InputError(
+                f"{name} must be one series, not of shape {values.shape}. {_ELSEWHERE}"
+            )
         values = values[:, 0]
     if len(values) and not np.maximum.reduce(np.abs(values)) <= MAX_MAGNITUDE:
         at = int(np.argmin(np.abs(values) <= MAX_MAGNITUDE))
         raise InputError(
-            f"The value at position {at} is {values[at]}. Give a finite number within "
+            f"The value of {name} at position {at} is {values[at]}. Give a finite number within "
             f"±{MAX_MAGNITUDE:g}; greylab.forecast(..., missing='interpolate') fills gaps."
         )
     return values
 
 
-def _unwrapped(y: Any) -> Array:
+def period_of(y: Any) -> int:
+    """The period that the dates of a pandas index imply."""
+    index: Any = None if type(y) is np.ndarray else getattr(y, "index", None)
+    if hasattr(index, "to_timestamp"):
+        index = index.to_timestamp()
+    if not hasattr(index, "tz_localize"):
+        return 1
+    # Across a change to summer time, days are even by the clock and hours by UTC.
+    readings = (index.tz_localize(None).to_numpy(), index.values)
+    return max(map(period_of_moments, readings))
+
+
+def as_drivers(X: Any, names: tuple[str, ...] = ()) -> tuple[Array, tuple[str, ...]]:
+    """A row for each driver, and their names. With `names`, X must hold those drivers."""
+    if isinstance(X, Mapping) or hasattr(X, "columns"):
+        columns = {str(name): column for name, column in X.items()}
+        if len(columns) < len(X.keys()):
+            raise InputError("Two columns of X have the same name. Rename one.")
+    else:
+        table = _unwrapped(X, "X")
+        if table.ndim not in (1, 2):
+            raise InputError("X must have a row for each point, and a column for each driver.")
+        rows = np.atleast_2d(table.T)
+        own = getattr(X, "name", None)
+        titles = [f"x{number + 1}" if own is None else str(own) for number in range(len(rows))]
+        columns = dict(zip(names if len(names) == len(rows) else titles, rows, strict=True))
+    if names and (set(names) - set(columns) or not hasattr(X, "keys")) and names != (*columns,):
+        raise InputError(
+            f"X must have a column for each driver of the fit, {', '.join(names)}; it has "
+            f"{', '.join(columns)}."
+        )
+    names = names or tuple(columns)
+    if not 0 < len(names) <= MAX_DRIVERS:
+        raise InputError(f"X has {len(names)} columns; give 1 to {MAX_DRIVERS}, one a driver.")
+    drivers = [as_values(columns[name], f"X[{name!r}]") for name in names]
+    if len({len(driver) for driver in drivers}) > 1:
+        raise InputError("The drivers in X differ in length. Give each a value for every point.")
+    return np.array(drivers), names
+
+
+def check_aligned(y: Any, X: Any, rows: int) -> None:
+    """Refuse drivers that do not begin with a row for each point of y."""
+    if rows < len(y):
+        raise InputError(
+            f"X has {rows} rows and y has {len(y)} points. Give X a row for each point, and a "
+            "column for each driver."
+        )
+    first: Any = getattr(y, "index", None)
+    second: Any = getattr(X, "index", None)
+    if (
+        hasattr(first, "equals")
+        and hasattr(second, "equals")
+        and not first.equals(second[: len(y)])
+    ):
+        raise InputError(
+            "X and y have different indexes. Align them, or pass X.to_numpy() to pair the rows "
+            "as they stand."
+        )
+
+
+def _unwrapped(y: Any, name: str) -> Array:
     try:
         if np.asarray(y).dtype.kind in "mMc":
             raise TypeError("these are times or complex numbers")
@@ -40,19 +104,19 @@ def _unwrapped(y: Any) -> Array:
             else np.asarray(y, float)
         )
     except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"y must hold numbers only ({error}). {_ELSEWHERE}") from None
+        raise InputError(f"{name} must hold numbers only ({error}). {_ELSEWHERE}") from None
     if hasattr(getattr(y, "index", None), "is_monotonic_increasing") and len(y) > 1:
-        _check_times(y.index)
+        _check_times(y.index, name)
     return values
 
 
-def _check_times(index: Any) -> None:
+def _check_times(index: Any, name: str) -> None:
     """Other indexes are mere row labels, which say nothing of order."""
     years = index.dtype.kind in "iu" and int(index.min()) in _YEARS and int(index.max()) in _YEARS
     if years or index.dtype.kind == "M" or hasattr(index, "to_timestamp"):
         rising = index.is_monotonic_increasing and index.is_unique
         if not rising or (years and np.ptp(np.diff(index))):
             raise InputError(
-                "The times in y's index do not rise evenly. Put them in order, or pass "
-                f"y.to_numpy() if they are no times. {_ELSEWHERE}"
+                f"The times in {name}'s index do not rise evenly. Put them in order, or pass "
+                f"{name}.to_numpy() if they are no times. {_ELSEWHERE}"
             )

@@ -5,14 +5,15 @@ from typing import Any
 import pandas as pd
 
 from greylab._experiment.records.job import Job
+from greylab._experiment.results.baselines import BASELINES
 from greylab._experiment.results.evaluation import Evaluation
-from greylab._experiment.results.scores import BASELINES
+from greylab._experiment.results.scores import GRADE
 from greylab._numerics.metrics import METRICS
 from greylab._report.tables import Table, metric, number
 
 _MOST_ROWS = 70
 _WORST = 5
-_MOST_LISTED = 8  # items of a parameter that is a list
+_MOST_LISTED = 12  # items of a parameter that is a list
 _LABELS = {"mape": "MAPE %", "smape": "sMAPE %"}
 
 
@@ -20,7 +21,8 @@ def headline(job: Job, result: Evaluation) -> str:
     first, count = job.plan.seed, result.counts["seeds_run"]
     seeds = f"seeds {first} to {first + count - 1}" if count > 1 else f"seed {first}"
     series = f"{result.counts['series']:,} series, " * (len(job.dataset.panel) > 1)
-    return f"{series}{job.split}, {seeds if job.pipeline.uses_seed else 'deterministic'}"
+    period = f"period {job.data_settings.get('period')}, " * ("period" in job.data_settings)
+    return f"{series}{period}{job.split}, {seeds if job.pipeline.uses_seed else 'deterministic'}"
 
 
 def worst_rows(result: Evaluation) -> list[int]:
@@ -30,7 +32,8 @@ def worst_rows(result: Evaluation) -> list[int]:
 
 def run_tables(result: Evaluation) -> list[Table]:
     if not result.diagnostics:
-        return [_future(result), _metrics(result), _worst(result), _panel_checks(result.series)]
+        tables = [_future(result), _metrics(result), _worst(result), _panel_checks(result.series)]
+        return tables + _grades(result.series)
     seed = f", seed {result.by_seed.index[0]}" * (result.counts["seeds_run"] > 1)
     tables = [
         _forecast("Forecast" + ", median over seeds" * bool(seed), result.forecast),
@@ -39,7 +42,7 @@ def run_tables(result: Evaluation) -> list[Table]:
         _params(f"Parameters of the fit on all the data{seed}", result.future_params),
         _checks(result.diagnostics),
     ]
-    return [table for table in tables if table.rows]
+    return [table for table in tables if table.rows] + _grades(result.series)
 
 
 def _forecast(title: str, frame: pd.DataFrame, named: bool = False) -> Table:
@@ -80,9 +83,9 @@ def _metrics(result: Evaluation) -> Table:
         row = [_LABELS.get(name, name.upper().replace("_", " ")), cell(f"fit_{name}")]
         if tested:
             row.append(cell(f"test_{name}"))
-            row += [metric(name, scores.get(f"{each}_test_{name}")) for each in BASELINES]
+            row += [metric(name, scores.get(f"{each}_test_{name}")) for each in _baselines(result)]
         rows.append(row)
-    header = ["", "fit", *["test", *(f"{each} test" for each in BASELINES)] * tested]
+    header = ["", "fit", *["test", *(f"{each} test" for each in _baselines(result))] * tested]
     return Table(
         "Metrics" + ", mean ± standard deviation of the seeds' own scores" * spread, header, rows
     )
@@ -115,6 +118,21 @@ def _checks(checks: dict[str, Any]) -> Table:
     return Table("Diagnostics of the training fit", ["", "", ""], rows, "lll")
 
 
+def _grades(series: pd.DataFrame) -> list[Table]:
+    rows = [
+        [name.removeprefix(GRADE), number(series[name].median(), 3)]
+        for name in series
+        if name.startswith(GRADE)
+    ]
+    title = "Relational grades in the training data" + ", median over series" * (len(series) > 1)
+    title += " (0.33 to 1; even unrelated series often score 0.6)"
+    return [Table(title, ["driver", "grade"], rows)] * bool(rows)
+
+
+def _baselines(result: Evaluation) -> list[str]:
+    return [name for name in BASELINES if f"{name}_test_mae" in result.metrics]
+
+
 def _ranking(result: Evaluation) -> str:
     return "fit_smape" if result.metrics["test_mae"] is None else "test_smape"
 
@@ -123,10 +141,10 @@ def _worst(result: Evaluation) -> Table:
     name = _ranking(result)
     rows = [
         [str(row["unique_id"]), str(row["points"]), metric(name, row[name])]
-        + [metric(name, row.get(f"{each}_{name}")) for each in BASELINES]
+        + [metric(name, row.get(f"{each}_{name}")) for each in _baselines(result)]
         for row in result.series.loc[worst_rows(result)].to_dict("records")
     ]
-    header = ["series", "points", name.replace("_smape", " sMAPE %"), *BASELINES]
+    header = ["series", "points", name.replace("_smape", " sMAPE %"), *_baselines(result)]
     return Table("The worst series (all are in series.csv)", header, rows)
 
 

@@ -1,4 +1,4 @@
-"""Comparison models: the two random walks, and regressions of the value on time."""
+"""Comparison models: the random walks, and regressions of the value on time."""
 
 from abc import abstractmethod
 from collections.abc import Callable
@@ -13,9 +13,12 @@ from greylab.plugin import (
     Base,
     Fit,
     Network,
+    Series,
+    SeriesBase,
     Trainable,
     fit_drift,
     fit_naive,
+    fit_seasonal_naive,
     hookimpl,
     setting,
 )
@@ -40,6 +43,19 @@ class Drift(Naive):
 
     def fit(self, y: Array, rng: Generator) -> Fit:
         return fit_drift(y)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeasonalNaive(SeriesBase):
+    """The last cycle, repeated."""
+
+    stochastic = False
+    batched = True
+    has_seasons = True
+
+    def fit_series(self, series: Series, rng: Generator) -> Fit:
+        series.require(series.period, "Repeating the last cycle", "take model=auto")
+        return fit_seasonal_naive(series.y, series.period)
 
 
 Regression = tuple[Callable[[Array], Array], Array | None]
@@ -116,4 +132,11 @@ class SVR(_OnTime):
 
 @hookimpl
 def greylab_bases() -> dict[str, type[Base]]:
-    return {"naive": Naive, "drift": Drift, "bpn": BPN, "rbfn": RBFN, "svr": SVR}
+    return {
+        "naive": Naive,
+        "drift": Drift,
+        "snaive": SeasonalNaive,
+        "bpn": BPN,
+        "rbfn": RBFN,
+        "svr": SVR,
+    }

@@ -11,6 +11,8 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+
 from greylab._data import ReadOptions
 from greylab._data.datasets import Dataset, load_built_in, load_own
 from greylab._errors import InputError, require_known
@@ -29,6 +31,7 @@ _KEYS = (
     *("seed", "seeds", "jobs", "engine", "tracking", "resume", "out", "format", "case"),
 )
 _READER_KEYS = tuple(field.name for field in fields(ReadOptions))
+_ANY_SOURCE = ("period", "drivers")  # the reader's settings that a built-in data set takes too
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "scikit-learn", "statsforecast")
 
 
@@ -71,7 +74,8 @@ class Job:
         test = held_out[0] if held_out.min() == held_out.max() else "a fifth"
         window = f", window {plan.window}" if plan.window else ""
         step = f", step {plan.step}" if plan.step > 1 else ""
-        return f"{plan.protocol}, test {test}{window}{step}"
+        drivers = f", drivers {plan.future_drivers}" * bool(self.dataset.panel.driver_names)
+        return f"{plan.protocol}, test {test}{window}{step}{drivers}"
 
     @cached_property
     def versions(self) -> dict[str, str]:
@@ -101,20 +105,33 @@ class Job:
         }
 
     @cached_property
+    def data_settings(self) -> dict[str, Any]:
+        """The period and the drivers, where the data has any."""
+        panel = self.dataset.panel
+        settings: dict[str, Any] = {}
+        if (periods := np.unique(panel.periods).tolist()) != [1]:
+            settings["period"] = periods if len(periods) > 1 else periods[0]
+        if panel.driver_names:
+            settings["drivers"] = list(panel.driver_names)
+            settings["future_drivers"] = self.plan.future_drivers
+        return settings
+
+    @cached_property
     def fingerprint(self) -> str:
         """The same for jobs that must give the same results."""
         refused = [str(failure.unique_id) for failure in self.dataset.panel.failures]
-        identity = [self.settings, self.dataset.digest, refused, self.versions]
+        identity = [self.settings, self.data_settings, self.dataset.digest, refused, self.versions]
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:16]
 
     def saved_config(self) -> dict[str, Any]:
         """What `config=` reads to repeat the run: every setting, with no default left open."""
         config, data = self.config, self.config["data"]
         if data["path"] is None and data["values"] is None:
-            source = {"name": data["name"]}
+            keys: tuple[str, ...] = ("name", *_ANY_SOURCE)
         else:
-            source = {key: data[key] for key in ("values", *_READER_KEYS) if data[key] is not None}
-            source |= {"path": _absolute(data["path"])} if data["path"] is not None else {}
+            keys = ("values", *_READER_KEYS)
+        source = {key: data[key] for key in (*keys, "future_drivers") if data[key] is not None}
+        source |= {"path": _absolute(data["path"])} if data["path"] is not None else {}
         tracking = config["tracking"]
         return {
             "format_version": FORMAT,
@@ -138,15 +155,15 @@ def _absolute(path: str | None) -> str | None:
 
 def _load(data: Mapping[str, Any], data_dir: str | None) -> Dataset:
     settings = (key for key in data if key not in ("name", "dataset"))
-    require_known("setting of data:", settings, ("path", "values", *_READER_KEYS))
+    require_known("setting of data:", settings, ("path", "values", "future_drivers", *_READER_KEYS))
     options = ReadOptions(**{key: data[key] for key in _READER_KEYS})
     if data["path"] is None:
-        usable = ("missing", "decimal") if data["values"] is not None else ()
+        usable = ("missing", "decimal", "period") if data["values"] is not None else _ANY_SOURCE
         for key in _READER_KEYS:
             if key not in usable and getattr(options, key) != getattr(ReadOptions(), key):
                 raise InputError(f"data.{key} describes a file. Name the file with data.path=.")
     if data["path"] is None and data["values"] is None:
-        return load_built_in(data["name"], data["dataset"], data_dir)
+        return load_built_in(data["name"], data["dataset"], data_dir, options)
     return load_own(data["path"], data["values"], options)
 
 
@@ -164,4 +181,5 @@ def _plan(config: Mapping[str, Any], dataset: Dataset) -> Plan:
         level=config["level"],
         seed=config["seed"],
         seeds=config["seeds"],
+        future_drivers=config["data"]["future_drivers"],
     )

@@ -42,7 +42,9 @@ class Tracker:
         }
         run = self._client.create_run(self.experiment_id, int(began * 1000), tags, job.name)
         run_id, now = run.info.run_id, int(time.time() * 1000)
-        params = {"data": job.dataset.name, **dict(_flatten(job.settings))}
+        params = dict(
+            _flatten({"data": {"name": job.dataset.name, **job.data_settings}, **job.settings})
+        )
         source = "local" if job.dataset.path else "code"
         data = Dataset(job.dataset.name[:500], job.dataset.digest, source, "{}")
         try:

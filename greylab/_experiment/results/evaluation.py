@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from greylab._errors import Failure
+from greylab._experiment.results.baselines import BASELINES
 from greylab._experiment.results.forecast_table import ForecastTable
-from greylab._experiment.results.scores import Scores
+from greylab._experiment.results.scores import GRADE, Scores
 from greylab._experiment.results.verdict import verdict
-from greylab._experiment.running.protocols import Outcome
-from greylab._experiment.running.runner import Runner
+from greylab._experiment.running.runner import ACTUAL_DRIVERS, Runner
+from greylab._experiment.running.tasks import Learned
 from greylab._numerics.diagnostics import DIAGNOSTICS, lewis_grade
 from greylab._pipeline.compose import component_names, label
 from greylab._plain import plain
@@ -36,7 +37,7 @@ class Evaluation:
 
     def __init__(self, runner: Runner) -> None:
         self._runner, self._forecasts, self._scores = runner, ForecastTable(runner), Scores(runner)
-        example: Outcome | None = None
+        example: Learned | None = None
         for block, predictions in runner:
             self._scores.add(block, predictions, self._forecasts.add(block, predictions))
             if len(runner.panel) == 1:
@@ -62,7 +63,8 @@ class Evaluation:
 
     @cached_property
     def verdict(self) -> str:
-        return verdict(self.metrics, self.series, self.warnings)
+        foreseen = " The test used the drivers' actual values." * (ACTUAL_DRIVERS in self.notes)
+        return verdict(self.metrics, self.series, self.warnings) + foreseen
 
     @cached_property
     def forecast(self) -> pd.DataFrame:
@@ -87,6 +89,7 @@ class Evaluation:
         columns: dict[str, Any] = {
             "unique_id": runner.panel.ids,
             "points": lengths,
+            **({"period": runner.panel.periods} if (runner.panel.periods > 1).any() else {}),
             "test": runner.plan.held_out(lengths),
             **{name: scores[name] for name in scores if not name.startswith(_LEFT_OUT)},
             "level_ratio_passed": scores["level_ratio_passed"] == 1,
@@ -102,7 +105,11 @@ class Evaluation:
         if len(self._runner.panel) > 1:
             return {}
         names = [*DIAGNOSTICS, "lewis_fit", "lewis_test"]
-        return plain({name: self.series[name].iloc[0] for name in names})
+        row = self.series.iloc[0]
+        checks = {name: row[name] for name in names}
+        if drivers := self._runner.panel.driver_names:
+            checks["relational_grades"] = {name: row[GRADE + name] for name in drivers}
+        return plain(checks)
 
 
-_LEFT_OUT = ("naive_fit_", "drift_fit_")
+_LEFT_OUT = tuple(f"{name}_fit_" for name in BASELINES)

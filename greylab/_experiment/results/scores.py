@@ -1,23 +1,24 @@
-"""Metrics by series and by seed, beside those of the naive and drift forecasts."""
+"""Metrics by series and by seed, beside those of the simple forecasts."""
 
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from greylab._experiment.running.protocols import known_before, last_observed
+from greylab._experiment.results.baselines import BASELINES, baseline_predictions
 from greylab._experiment.running.runner import Runner
 from greylab._experiment.running.tasks import Block, Predictions
 from greylab._numerics.arrays import Array
-from greylab._numerics.baselines import fit_drift, fit_naive, mean_slope
-from greylab._numerics.diagnostics import diagnose
+from greylab._numerics.diagnostics import diagnose, driver_grades
 from greylab._numerics.metrics import METRICS, naive_scale, score, score_interval
+from greylab._numerics.season_test import likely_period
 
-BASELINES = ("naive", "drift")
+GRADE = "grade_"  # before a driver's name
 TIE = 1e-6  # percentage points
-WORSE_THAN_NAIVE = (
-    "The test error is worse than the naive forecast's, which repeats the last value."
-)
+WORSE_THAN = {
+    "naive": "The test error is worse than the naive forecast's, which repeats the last value.",
+    "snaive": "The test error is worse than that of model=snaive, which repeats the last cycle.",
+}
 _STATISTICS: dict[str, Callable[[Array], Any]] = {
     "": np.mean,
     "_std": lambda values: values.std(ddof=1) if len(values) > 1 else 0.0,
@@ -41,30 +42,37 @@ class Scores:
         }
 
     def add(self, block: Block, predictions: Predictions, median: Array) -> None:
-        runner, fit = self._runner, self._spans(block)["fit"]
-        train = known_before(fit.stop, block.y, block.filled)
+        runner, series, fit = self._runner, block.series, self._spans(block)["fit"]
+        known = series.known(fit.stop, foresight=False)
+        train = known.y
         with np.errstate(all="ignore"):
             scale = naive_scale(train)
             values = {}
             for name, by_seed in self._score(block, predictions, scale).items():
-                known = np.isfinite(by_seed)
-                by_seed = np.where(known, by_seed, 0)
+                finite = np.isfinite(by_seed)
+                by_seed = np.where(finite, by_seed, 0)
                 totals = self._totals.setdefault(name, np.zeros((2, len(runner.seeds))))
-                totals += by_seed.sum(axis=1), known.sum(axis=1)
-                values[name] = by_seed.sum(axis=0) / known.sum(axis=0)
-            for name, predicted in zip(BASELINES, self._baselines(block, train), strict=True):
+                totals += by_seed.sum(axis=1), finite.sum(axis=1)
+                values[name] = by_seed.sum(axis=0) / finite.sum(axis=0)
+            for name, predicted in baseline_predictions(series, runner.plan, block.test).items():
                 scored = self._score(block, Predictions(predicted[None], np.empty(0)), scale)
                 values |= {f"{name}_{metric}": value[0] for metric, value in scored.items()}
             values |= diagnose(train[:, fit], median[:, fit]) | predictions.numbers
+            if known.drivers is not None:
+                grades = driver_grades(train[:, fit], known.drivers[..., fit]).T
+                values |= {GRADE + k: v for k, v in zip(known.driver_names, grades, strict=True)}
+            if runner.panel.undated:
+                self._hint_at_period(block, train)
         for name, value in values.items():
             if name not in self.columns:
                 self.columns[name] = np.full(len(runner.panel), np.nan)
             self.columns[name][block.rows] = np.where(runner.finished[block.rows], value, np.nan)
-        if block.test:
-            mape, smape = (
-                values[name] - values[f"naive_{name}"] for name in ("test_mape", "test_smape")
-            )
-            runner.flag(WORSE_THAN_NAIVE, block.rows[np.where(np.isnan(mape), smape, mape) > TIE])
+        for name, warning in WORSE_THAN.items():
+            if f"{name}_test_mape" in values:
+                mape, smape = (
+                    values[k] - values[f"{name}_{k}"] for k in ("test_mape", "test_smape")
+                )
+                runner.flag(warning, block.rows[np.where(np.isnan(mape), smape, mape) > TIE])
 
     def by_seed(self) -> dict[str, Array]:
         """Each metric's mean over series, for each seed."""
@@ -78,7 +86,9 @@ class Scores:
             for name, values in self.by_seed().items()
             for suffix, statistic in _STATISTICS.items()
         }
-        for name in (f"{b}_{s}_{m}" for b in BASELINES for s in ("fit", "test") for m in METRICS):
+        periodic = (self._runner.panel.periods > 1).any()
+        baselines = [name for name in BASELINES if periodic or name != "snaive"]
+        for name in (f"{b}_{s}_{m}" for b in baselines for s in ("fit", "test") for m in METRICS):
             summary[name] = _of_known(np.mean, self.columns.get(name, np.empty(0)))
         return summary
 
@@ -98,35 +108,26 @@ class Scores:
                 notes.append(f"{cause}." + left_out * (len(undefined) > 1))
         return notes
 
-    def _baselines(self, block: Block, train: Array) -> tuple[Array, Array]:
-        """The naive and drift predictions under the same protocol, from all origins at once."""
-        plan, y, fit = self._runner.plan, block.y, self._spans(block)["fit"]
-        times = np.arange(fit.stop, y.shape[1])
-        ends = 0 * times + fit.stop - 1 if plan.protocol == "holdout" else times - plan.step
-        starts = np.maximum(ends + 1 - (plan.window or y.shape[1]), 0)
-        first, last = y[:, starts], y[:, ends]
-        if block.filled is not None:
-            observed = last_observed(block.filled)[:, ends]
-            first, last = (
-                np.take_along_axis(y, at, 1) for at in (np.minimum(starts, observed), observed)
+    def _hint_at_period(self, block: Block, train: Array) -> None:
+        """Points that are merely counted may well be quarters, days or months."""
+        periods = likely_period(train)
+        for period in np.unique(periods[periods > 1]):
+            self._runner.flag(
+                f"The series repeats a pattern every {period} points, and its times give no "
+                f"period. Set data.period={period} with model=auto, or data.period=1 for none.",
+                block.rows[periods == period],
             )
-        naive, drift = np.full((2, *y.shape), np.nan)
-        naive[:, fit] = fit_naive(train[:, fit]).fitted
-        drift[:, fit] = fit_drift(train[:, fit]).fitted
-        naive[:, times] = last
-        drift[:, times] = last + (times - ends) * mean_slope(first, last, ends - starts + 1)
-        return naive, drift
 
     def _spans(self, block: Block) -> dict[str, slice]:
-        fit = self._runner.plan.fit_span(block.y.shape[1], block.test)
-        return {"fit": fit} | ({"test": slice(fit.stop, block.y.shape[1])} if block.test else {})
+        fit = self._runner.plan.fit_span(block.series.n, block.test)
+        return {"fit": fit} | ({"test": slice(fit.stop, block.series.n)} if block.test else {})
 
     def _score(self, block: Block, predictions: Predictions, scale: Array) -> dict[str, Array]:
         """Every metric, with shape (seeds, m). Interpolated values are not scored."""
         scores: dict[str, Array] = {}
         for split, span in self._spans(block).items():
-            actual = block.y[:, span]
-            real = None if block.filled is None else ~block.filled[:, span]
+            actual = block.series.y[:, span]
+            real = None if block.series.filled is None else ~block.series.filled[:, span]
             values = score(actual, predictions.predicted[..., span], scale, real)
             if split == "test" and predictions.bounds.size:
                 by_level = np.moveaxis(predictions.bounds[..., : block.test], 0, 2)

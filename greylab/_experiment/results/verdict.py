@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from greylab._experiment.results.scores import TIE, WORSE_THAN_NAIVE
+from greylab._experiment.results.baselines import BASELINES
+from greylab._experiment.results.scores import TIE, WORSE_THAN
 
 _ROUGH = 20  # per cent; Lewis's limit for a good forecast
 _FEWEST_POINTS = 3
@@ -13,7 +14,7 @@ _FEWEST_POINTS = 3
 def verdict(
     metrics: Mapping[str, float | None], series: pd.DataFrame, warnings: Sequence[str]
 ) -> str:
-    suspect = any(not warning.endswith(WORSE_THAN_NAIVE) for warning in warnings)
+    suspect = any(not warning.endswith(tuple(WORSE_THAN.values())) for warning in warnings)
     what = "the flagged series" if len(series) > 1 else "this forecast"
     distrust = f"Do not trust {what}: see the warnings."
     if metrics["test_mae"] is None:
@@ -22,22 +23,26 @@ def verdict(
     # MAPE would leave out the series with zeros, which tend to be the worst.
     with_zeros = (series["test_mape"].isna() & series["test_mae"].notna()).any()
     name, points = "test_smape" if with_zeros else "test_mape", int(series["test"].sum())
-    error, naive, drift = (metrics[prefix + name] or 0.0 for prefix in ("", "naive_", "drift_"))
+    error = metrics[name] or 0.0
+    rivals = {each: series[f"{each}_{name}"] for each in BASELINES if f"{each}_{name}" in series}
+    # Series by series, since only some may have a period.
+    better = [each for each, theirs in rivals.items() if (series[name] - theirs).mean() > TIE]
     if suspect:
         opening = distrust
-    elif error > naive + TIE:
-        opening = "Do not rely on this model: repeating the last value did better."
+    elif repeats := [each for each in better if each in WORSE_THAN]:
+        opening = f"Do not rely on this model: {BASELINES[repeats[0]]} did better."
     elif error > _ROUGH:
         opening = "A rough guide only: the errors were large."
-    elif error > drift + TIE:
-        opening = "Use with care: a straight line did better."
+    elif better:
+        opening = f"Use with care: {BASELINES[better[0]]} did better."
     elif points < _FEWEST_POINTS:
         opening = "Use with care: the test is too short to say much."
     else:
         scope = ", taking all series together" * (len(series) > 1)
         opening = f"It passed its test{scope}: no simple forecast did better."
+    *first, last = (f"{theirs.mean():.2f} % for {BASELINES[k]}" for k, theirs in rivals.items())
     return (
         f"{opening} On {points:,} held-out point{'s' * (points > 1)} its "
-        f"{'sMAPE' if with_zeros else 'mean error'} was {error:.2f} %, against {naive:.2f} % for "
-        f"repeating the last value and {drift:.2f} % for a straight line."
+        f"{'sMAPE' if with_zeros else 'mean error'} was {error:.2f} %, against "
+        f"{', '.join(first)} and {last}."
     )

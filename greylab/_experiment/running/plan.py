@@ -22,10 +22,12 @@ class Plan:
     level: object = ()  # one level or several
     seed: int = setting(0, "the first seed", low=0, high=2**32)
     seeds: int = setting(10, "how many seeds", low=1, high=MAX_SEEDS)
+    future_drivers: Literal["given", "forecast"] = "given"  # in a test
 
     def __post_init__(self) -> None:
         checked("protocol.window", self.window, int | None, MIN_POINTS, MAX_POINTS)
         checked("protocol.step", self.step, int, 1, MAX_HORIZON)
+        checked("data.future_drivers", self.future_drivers, Literal["given", "forecast"])
         check_fields(self, "")
         if self.protocol != "rolling" and (self.window is not None or self.step != 1):
             raise InputError("A window or a step needs the rolling protocol: protocol=rolling.")

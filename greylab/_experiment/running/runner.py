@@ -13,11 +13,24 @@ from greylab._experiment.running.tasks import Block, Predictions, make_tasks, ru
 from greylab._limits import MAX_RESULT_VALUES, MIN_POINTS
 from greylab._numerics.arrays import magnitude
 from greylab._numerics.suspicion import suspect_forecasts
+from greylab._pipeline.compose import unused_drivers
 from greylab._pipeline.pipeline import Pipeline
 from greylab._progress import progress
 
 _NAMED = 3  # series named in a warning
 _SLIGHT = 0.01  # of the largest value
+ACTUAL_DRIVERS = (
+    "The test used the drivers' actual values, which a real forecast would not know. "
+    "data.future_drivers=forecast forecasts them."
+)
+_TEST_DRIVERS = {
+    "given": ACTUAL_DRIVERS,
+    "forecast": "The test forecast the drivers from each origin, by their trend and season.",
+}
+DRIVERS_FORECAST = (
+    "Future values of the drivers that are not given were forecast, by their trend and season. "
+    "To give them, add closing rows with the drivers and no value."
+)
 
 
 class Runner:
@@ -37,6 +50,7 @@ class Runner:
         self.incomplete = 0  # series on which the model failed, for some seed or all
         self.failures = list(panel.failures)
         self.notes = set(_remarks(plan, panel.lengths))
+        self.unused_drivers = unused_drivers(pipeline, panel.driver_names)
         self._flagged: dict[str, np.ndarray] = {}
         self._refusals_only = True
         self._engine, self._show_progress = engine, show_progress
@@ -65,12 +79,12 @@ class Runner:
 
     def flag_suspects(self, block: Block, predicted: np.ndarray) -> None:
         """Check the future forecast or, if there is none, the test forecast."""
-        n, horizon = block.y.shape[1], self.plan.horizon
+        y, n, horizon = block.series.y, block.series.n, self.plan.horizon
         origin = n if horizon else n - block.test
-        seen, forecast = block.y[:, :origin], predicted[:, origin:]
+        seen, forecast = y[:, :origin], predicted[:, origin:]
         if not horizon and self.plan.protocol != "holdout":
             # Among hundreds of one-step forecasts, a slight undershoot at zero is no flip.
-            seen = block.y
+            seen = y
             forecast = np.where(np.abs(forecast) < _SLIGHT * magnitude(seen), 0, forecast)
         if forecast.size:
             for text, flags in suspect_forecasts(seen, forecast).items():
@@ -78,7 +92,7 @@ class Runner:
 
     @property
     def all_notes(self) -> list[str]:
-        return [*self.pipeline.notes, *sorted(self.notes)]
+        return [*self.pipeline.notes, *self.unused_drivers, *sorted(self.notes)]
 
     @property
     def warnings(self) -> list[str]:
@@ -103,13 +117,23 @@ class Runner:
             self.failures.append(Failure(self.panel.ids[row], cause))
         return np.flatnonzero(~short)
 
+    def _driver_notes(self, block: Block) -> Iterator[str]:
+        if block.series.drivers is not None and self.pipeline.base.takes_drivers:
+            if block.test:
+                yield _TEST_DRIVERS[self.plan.future_drivers]
+            if block.series.lacks_drivers(self.plan.horizon):
+                yield DRIVERS_FORECAST
+
     def _gather(self, block: Block, parts: list[Predictions]) -> Predictions:
         whole = parts[0]
         if len(parts) > 1:
             whole.predicted = np.concatenate([part.predicted for part in parts])
             whole.bounds = np.concatenate([part.bounds for part in parts])
             whole.example = next((part.example for part in parts if part.example), None)
-        self.notes.update(*(part.notes for part in parts))
+        self.notes.update(*(part.notes for part in parts), self._driver_notes(block))
+        for part in parts:
+            for text, flags in part.doubts.items():
+                self.flag(text, block.rows[flags])
         self.finished[block.rows] = ~np.isnan(whole.predicted[..., -1]).all(axis=0)
         breakdowns = sorted(breakdown for part in parts for breakdown in part.breakdowns)
         for row, group in groupby(breakdowns, key=lambda breakdown: breakdown.row):

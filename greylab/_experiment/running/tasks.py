@@ -1,7 +1,7 @@
-"""Cuts the work into tasks, each some series of one length and some seeds, and runs one."""
+"""Cuts the work into tasks, each some series of one shape and some seeds, and runs one."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from greylab._data import Panel
 from greylab._errors import InputError, UnavailableError, describe
 from greylab._experiment.running.plan import Plan
-from greylab._experiment.running.protocols import Outcome, Series, Trial
-from greylab._numerics.arrays import Array
+from greylab._experiment.running.protocols import Protocol
+from greylab._numerics.arrays import Array, Flags
+from greylab._numerics.series import Series
 from greylab._pipeline.pipeline import LARGEST_RESULT, NOT_FINITE, Pipeline
 
 _BATCH_VALUES = 60_000  # a batch's arrays stay in the processor's cache
@@ -20,11 +21,10 @@ _WANTED_TASKS, _MOST_FITS = 16, 200
 
 @dataclass(frozen=True)
 class Block:
-    """Series of one length."""
+    """Series of one length, period and future of their drivers."""
 
     rows: NDArray[np.int64]  # which of the panel's
-    y: Array  # (m, n)
-    filled: NDArray[np.bool_] | None
+    series: Series  # a batch (m, n)
     test: int
 
 
@@ -42,6 +42,14 @@ class Breakdown(NamedTuple):
     refused: bool  # the series or the settings are at fault, not the component
 
 
+class Learned(NamedTuple):
+    """What one seed learned of one series."""
+
+    params: dict[str, Any]  # from the training data
+    future_params: dict[str, Any]  # from all the data
+    convergence: dict[str, Array]
+
+
 @dataclass
 class Predictions:
     """What a task gives. Where a series or a seed broke down, its values are NaN."""
@@ -49,8 +57,9 @@ class Predictions:
     predicted: Array  # (seeds, m, n + horizon)
     bounds: Array  # (seeds, levels, 2, m, test + horizon)
     numbers: dict[str, Array] = field(default_factory=dict)  # the first seed's scalar parameters
-    example: Outcome | None = None  # of the first series, with the first seed that worked
+    example: Learned | None = None  # of the first series, with the first seed that worked
     notes: set[str] = field(default_factory=set)
+    doubts: dict[str, Flags] = field(default_factory=dict)  # warnings, and their series
     breakdowns: list[Breakdown] = field(default_factory=list)
 
 
@@ -59,41 +68,42 @@ def make_tasks(
 ) -> Iterator[Task]:
     """The tasks of a block follow each other. The cut does not depend on the workers."""
     fits = min(max(len(rows) * len(seeds) // _WANTED_TASKS, 1), _MOST_FITS)
-    lengths = panel.lengths[rows]
-    for n in np.unique(lengths):
-        alike = rows[lengths == n]
+    lengths = panel.lengths
+    for alike in panel.alike(rows):
+        n = lengths[alike[0]]
         size = max(_BATCH_VALUES // n if pipeline.batched else fits // len(seeds), 1)
         for first in range(0, len(alike), size):
             chosen = alike[first : first + size]
-            cells = panel.offsets[chosen, None] + np.arange(n)
-            filled = None if panel.filled is None else panel.filled[cells]
-            block = Block(chosen, panel.values[cells], filled, int(plan.held_out(n)))
+            block = Block(chosen, panel.batch(chosen), int(plan.held_out(n)))
             for start in range(0, len(seeds), fits):
                 yield Task(pipeline, plan, block, seeds[start : start + fits])
 
 
 def run_task(task: Task) -> Predictions:
     pipeline, plan, block, seeds = task
-    m, n = block.y.shape
+    series, (m, n) = block.series, block.series.y.shape
     result = Predictions(
         np.full((len(seeds), m, n + plan.horizon), np.nan),
         np.full((len(seeds), len(plan.levels), 2, m, block.test + plan.horizon), np.nan),
     )
-    gaps: Any = np.zeros(m, bool) if block.filled is None else block.filled.any(axis=1)
+    if not pipeline.base.takes_drivers:
+        series = Series(series.y, series.period, filled=series.filled)
+    # An interpolated value has the series refitted at each origin, so the others go without it.
+    gaps: Any = np.zeros(m, bool) if series.filled is None else series.filled.any(axis=1)
+    whole = replace(series, filled=None)
     alone: Any = gaps | (m == 1 or not pipeline.batched)
     with np.errstate(all="ignore"):
         if not alone.all():
             rows = np.flatnonzero(~alone) if alone.any() else slice(None)
             try:
-                _attempt(task, result, rows, seeds[0], Series(block.y[rows], None))
+                _attempt(task, result, rows, seeds[0], Protocol(pipeline, plan, whole.rows(rows)))
             except Exception:  # one at a time, to learn which series it was
                 alone[:] = True
         for row in np.flatnonzero(alone).tolist():
-            filled = block.filled[row] if block.filled is not None and gaps[row] else None
-            series = Series(block.y[row], filled)
+            protocol = Protocol(pipeline, plan, (series if gaps[row] else whole).rows(row))
             for seed in seeds:
                 try:
-                    _attempt(task, result, row, seed, series)
+                    _attempt(task, result, row, seed, protocol)
                 except UnavailableError:
                     raise
                 except Exception as error:
@@ -104,22 +114,28 @@ def run_task(task: Task) -> Predictions:
     return result
 
 
-def _attempt(task: Task, result: Predictions, rows: Any, seed: int, series: Series) -> None:
-    pipeline, plan, block, seeds = task
-    outcome = Trial(pipeline, plan, seed, series).run(block.test)
-    result.predicted[seeds.index(seed)][rows] = outcome.predicted
-    result.bounds[seeds.index(seed)][:, :, rows] = outcome.bounds
-    result.notes.update(outcome.notes)
+def _attempt(task: Task, result: Predictions, rows: Any, seed: int, protocol: Protocol) -> None:
+    _, plan, block, seeds = task
+    predicted, bounds, trained, final = protocol.run(block.test, seed)
+    result.predicted[seeds.index(seed)][rows] = predicted
+    result.bounds[seeds.index(seed)][:, :, rows] = bounds
+    result.notes.update(trained.all_notes + final.all_notes)
     if result.example is None and isinstance(rows, int):
-        result.example = outcome
+        curves = {
+            k: fit.convergence for k, fit in trained.parts.items() if fit.convergence is not None
+        }
+        result.example = Learned(trained.params, {} if final is trained else final.params, curves)
     if seed == plan.seed:
-        for name, value in outcome.params.items():
-            if np.shape(value) == outcome.predicted.shape[:-1] and not isinstance(value, str):
-                result.numbers.setdefault(name, np.full(len(block.y), np.nan))[rows] = value
+        for name, value in trained.params.items():
+            if np.shape(value) == predicted.shape[:-1] and not isinstance(value, str):
+                result.numbers.setdefault(name, np.full(len(block.rows), np.nan))[rows] = value
+        for model in (trained, final)[final is trained :]:
+            for text, flags in model.doubts().items():
+                result.doubts.setdefault(text, np.zeros(len(block.rows), bool))[rows] |= flags
 
 
 def _drop_overflows(task: Task, result: Predictions) -> None:
-    first = task.plan.fit_span(task.block.y.shape[1], task.block.test).start
+    first = task.plan.fit_span(task.block.series.n, task.block.test).start
     expected = result.predicted[..., first:]
     if np.abs(expected).max() <= LARGEST_RESULT and np.isfinite(result.bounds).all():
         return

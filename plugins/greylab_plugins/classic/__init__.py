@@ -1,7 +1,9 @@
 """The classic grey models."""
 
 from greylab.plugin import Base, hookimpl
+from greylab_plugins.classic.driven import DGM1N, GM0N, GM1N, GMC1N, OGM1N
 from greylab_plugins.classic.models import AGM11, DGM11, FGM11, GM11, NGBM11, Verhulst
+from greylab_plugins.classic.seasonal import DGGM11, DGSM11, SGM11
 
 
 @hookimpl
@@ -14,4 +16,12 @@ def greylab_bases() -> dict[str, type[Base] | Base]:
         "fgm11": FGM11,
         "ngbm11": NGBM11,
         "agm11": AGM11,
+        "sgm11": SGM11,
+        "dgsm11": DGSM11,
+        "dggm11": DGGM11,
+        "gm1n": GM1N,
+        "gm0n": GM0N,
+        "dgm1n": DGM1N,
+        "gmc1n": GMC1N,
+        "ogm1n": OGM1N,
     }

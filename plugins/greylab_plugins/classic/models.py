@@ -18,6 +18,7 @@ from greylab.plugin import (
     mean_growth,
     setting,
 )
+from greylab_plugins.classic.accumulation import fractional_sum
 from greylab_plugins.classic.shaped import ShapedModel
 
 
@@ -40,21 +41,14 @@ class FGM11(ShapedModel):
     def fit_shape(self, y: Array, **shape: Any) -> Fit:
         # GM(1,1) accumulates once by itself, which leaves order - 1.
         extra, n = shape["order"] - 1, y.shape[-1]
-        inner = fit_gm11(_accumulate(y, extra), shape["alpha"])
+        inner = fit_gm11(fractional_sum(y, extra), shape["alpha"])
 
         def curve(length: int) -> Array:
-            return _accumulate(np.append(inner.fitted, inner.predict(length - n), axis=-1), -extra)
+            return fractional_sum(
+                np.append(inner.fitted, inner.predict(length - n), axis=-1), -extra
+            )
 
         return Fit.of_curve(curve, n, params=inner.params, start=1)
-
-
-def _accumulate(values: Array, order: float | Array) -> Array:
-    """The sum of C(j + order - 1, j) values[k - j]; a negative order undoes a positive one."""
-    total, weight = values.copy(), np.ones(1)
-    for lag in range(1, values.shape[-1]):
-        weight = weight * (lag + order - 1) / lag
-        total[..., lag:] += weight * values[..., :-lag]
-    return total
 
 
 @dataclass(frozen=True, kw_only=True)

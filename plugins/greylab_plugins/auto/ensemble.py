@@ -1,4 +1,4 @@
-"""`auto`: naive, drift and four GM(1,1) trends, weighted by their rolling-origin errors.
+"""`ensemble`: naive, drift and four GM(1,1) trends, weighted by their rolling-origin errors.
 
 The constants were chosen on the M1, Tourism and energy series (docs/accuracy.md).
 """
@@ -16,7 +16,6 @@ from greylab.plugin import (
     fit_drift,
     fit_gm11,
     fit_naive,
-    hookimpl,
     magnitude,
     setting,
 )
@@ -31,7 +30,7 @@ _EXACT = 1e-9  # an error below this share of the largest value counts as none
 
 
 @dataclass(frozen=True, kw_only=True)
-class Auto(Base):
+class Ensemble(Base):
     """Naive, drift and damped GM(1,1) trends, weighted by their out-of-sample errors."""
 
     stochastic = False
@@ -109,8 +108,3 @@ def _grey_trends(y: Array, window: int, changes: Array) -> tuple[Fit, Fit]:
             np.where(sound, curve, stepped),
         ),
     )
-
-
-@hookimpl
-def greylab_bases() -> dict[str, type[Base]]:
-    return {"auto": Auto}

@@ -1,5 +1,0 @@
-# @package _global_
-defaults:
-  - override /base: arima
-  - override /residual: gm11
-  - override /corrector: none

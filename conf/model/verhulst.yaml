@@ -1,5 +1,0 @@
-# @package _global_
-defaults:
-  - override /base: verhulst
-  - override /residual: gm11
-  - override /corrector: none

@@ -1,0 +1,42 @@
+"""The simple forecasts under a plan's protocol, from all origins at once."""
+
+import numpy as np
+
+from greylab._experiment.running.plan import Plan
+from greylab._numerics.arrays import Array
+from greylab._numerics.baselines import fit_drift, fit_naive, fit_seasonal_naive, mean_slope
+from greylab._numerics.series import Series, known_before, last_observed
+
+# Each in words. `snaive` needs a period.
+BASELINES = {
+    "naive": "repeating the last value",
+    "drift": "a straight line",
+    "snaive": "repeating the last cycle",
+}
+
+
+def baseline_predictions(series: Series, plan: Plan, test: int) -> dict[str, Array]:
+    """Fitted values and test forecasts for a batch (m, n); NaN where there are none."""
+    y, period, fit = series.y, series.period, plan.fit_span(series.n, test)
+    train = known_before(fit.stop, y, series.filled)[:, fit]
+    times = np.arange(fit.stop, series.n)
+    ends = 0 * times + fit.stop - 1 if plan.protocol == "holdout" else times - plan.step
+    starts = np.maximum(ends + 1 - (plan.window or series.n), 0)
+
+    def known_at(positions: np.ndarray) -> Array:
+        if series.filled is None:
+            return y[:, positions]
+        observed = last_observed(series.filled)[:, ends]
+        return np.take_along_axis(y, np.minimum(positions, observed), axis=1)
+
+    last = known_at(ends)
+    slope = mean_slope(known_at(starts), last, ends - starts + 1)
+    parts = {
+        "naive": (fit_naive(train).fitted, last),
+        "drift": (fit_drift(train).fitted, last + (times - ends) * slope),
+    }
+    alike = ends - (ends - times) % period  # the latest known point of the same season
+    if 1 < period <= fit.stop and (alike >= 0).all():
+        parts["snaive"] = fit_seasonal_naive(train, period).fitted, known_at(alike)
+    unfitted = np.full((len(y), fit.start), np.nan)
+    return {name: np.concatenate([unfitted, *pair], axis=1) for name, pair in parts.items()}

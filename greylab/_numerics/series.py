@@ -1,0 +1,129 @@
+"""A series with all that is known beside its values, and the one place where it is cut."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from greylab._errors import TooShortError
+from greylab._numerics.arrays import Array, Flags
+from greylab._numerics.season_test import has_season
+from greylab._numerics.seasons import Season
+
+
+@dataclass(slots=True)
+class Series:
+    """One series, or a batch of one length and period.
+
+    y:            the values, shape (..., n).
+    period:       points in a cycle; 1 is none.
+    drivers:      None, or shape (..., d, n or more): their past and their given future, which may
+                  end in NaN. `drivers_through` completes them.
+    driver_names: one for each driver.
+    """
+
+    y: Array
+    period: int = 1
+    drivers: Array | None = None
+    driver_names: tuple[str, ...] = ()
+    # Which values were interpolated. No component sees these.
+    filled: Flags | None = None
+    drivers_filled: Flags | None = None
+
+    @property
+    def n(self) -> int:
+        return self.y.shape[-1]
+
+    @property
+    def ahead(self) -> int:
+        """How many future points have a row of drivers."""
+        return 0 if self.drivers is None else self.drivers.shape[-1] - self.n
+
+    def drivers_through(self, h: int) -> Array:
+        """The drivers up to h steps ahead, forecast where not given. Shape (..., d, n + h)."""
+        if self.drivers is None:
+            return np.empty((*self.y.shape[:-1], 0, self.n + h))
+        if not self.lacks_drivers(h):
+            return self.drivers[..., : self.n + h]
+        blanks = np.full((*self.drivers.shape[:-1], max(h - self.ahead, 0)), np.nan)
+        given = np.concatenate([self.drivers, blanks], axis=-1)
+        return _continued(given, self.n, self.period)[..., : self.n + h]
+
+    def lacks_drivers(self, h: int) -> bool:
+        if self.drivers is None:
+            return False
+        return h > self.ahead or bool(np.isnan(self.drivers[..., self.n + h - 1]).any())
+
+    def require(self, points: int, purpose: str, remedy: str) -> None:
+        """Refuse a series with fewer points than these."""
+        if self.n < points:
+            raise TooShortError(
+                f"{purpose} needs {points} points to fit, and has {self.n}. Give it more (a test "
+                f"or a window leaves fewer), or {remedy}."
+            )
+
+    def known(self, origin: int, window: int | None = None, foresight: bool = True) -> "Series":
+        """What could be known at the origin: with `foresight`, the drivers' later values too.
+
+        A copy, so that no component can reach the later values or change the earlier ones.
+        """
+        start = max(origin - (window or origin), 0)
+        y, drivers = known_before(origin, self.y, self.filled)[..., start:].copy(), self.drivers
+        if drivers is not None:
+            drivers = drivers if foresight else known_before(origin, drivers, self.drivers_filled)
+            drivers = drivers[..., start:].copy()
+        return Series(y, self.period, drivers, self.driver_names)
+
+    def with_values(self, y: Array) -> "Series":
+        return Series(y, self.period, self.drivers, self.driver_names)
+
+    def extended(self, values: Array) -> "Series":
+        """With further values, whose drivers it must hold already."""
+        return self.with_values(np.concatenate([self.y, values], axis=-1))
+
+    def rows(self, index: Any) -> Self:
+        """Some series of a batch, or one."""
+        arrays = {name: getattr(self, name) for name in _BY_SERIES}
+        return replace(self, **{k: v[index] for k, v in arrays.items() if v is not None})
+
+    def windows(self, size: int, chosen: slice | int) -> "Series":
+        """Some of the windows that a value follows, along a new last axis of the batch."""
+        y, drivers = sliding_window_view(self.y[..., :-1], size, axis=-1), self.drivers
+        if drivers is not None:
+            drivers = sliding_window_view(drivers[..., : self.n], size + 1, axis=-1)
+            drivers = drivers.swapaxes(-2, -3)[..., chosen, :, :].copy()
+        return Series(y[..., chosen, :].copy(), self.period, drivers, self.driver_names)
+
+
+_BY_SERIES = ("y", "drivers", "filled", "drivers_filled")
+
+
+def known_before(origin: int, values: Array, filled: Flags | None) -> Array:
+    """The values before the origin, as they could be known then."""
+    if filled is None:
+        return values[..., :origin]
+    latest = last_observed(filled[..., :origin])[..., -1:]
+    return np.take_along_axis(values, np.minimum(np.arange(origin), latest), axis=-1)
+
+
+def last_observed(filled: Flags) -> NDArray[np.int64]:
+    """For each point, the latest one that was not interpolated.
+
+    A gap that is still open at an origin was filled from a later value, so this one stands in.
+    """
+    return np.maximum.accumulate(np.where(filled, 0, np.arange(filled.shape[-1])), axis=-1)
+
+
+def _continued(given: Array, n: int, period: int) -> Array:
+    """Closing NaNs filled by drift and season. A positive driver falls by rates, so never to 0."""
+    past = given[..., :n]
+    season = Season.shrunk(past, period, has_season(past, period))
+    level, last = season.remove(given), (~np.isnan(given)).sum(axis=-1, keepdims=True) - 1
+    first, latest = level[..., :1], np.take_along_axis(level, last, axis=-1)
+    spans = (np.arange(given.shape[-1]) - last) / last
+    falling = (latest > 0) & (latest < first)
+    decay = np.where(falling, latest, 1) / np.where(falling, first, 1)
+    path = np.where(falling, latest * decay**spans, latest + (latest - first) * spans)
+    return np.where(np.isnan(given), season.restore(path), given)

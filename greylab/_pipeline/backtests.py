@@ -1,0 +1,38 @@
+"""Prediction intervals, from a pipeline's forecasts at earlier origins of one series."""
+
+from collections.abc import Sequence
+
+from greylab._numerics import intervals
+from greylab._numerics.arrays import Array
+from greylab._numerics.series import Series
+from greylab._pipeline.pipeline import Model
+
+
+class Backtests:
+    """For one pipeline and seed. Intervals at neighbouring origins share most of their refits."""
+
+    def __init__(self, series: Series) -> None:
+        self._series = series
+        self._forecasts: dict[tuple[int, int | None, bool], Array] = {}
+
+    def bounds(
+        self,
+        model: Model,
+        forecast: Array,
+        levels: Sequence[float],
+        origin: int,
+        window: int | None = None,
+    ) -> Array:
+        """Bounds around the forecast that `model` made at the origin. Shape (levels, 2, ..., h)."""
+        pipeline, series = model.pipeline, self._series
+        # A model that must forecast its drivers is judged on having done so before.
+        foresight = not model.series.lacks_drivers(1)
+
+        def forecast_from(earlier: int) -> Array:
+            if (key := (earlier, window, foresight)) not in self._forecasts:
+                known = series.known(*key)
+                self._forecasts[key] = pipeline.backtest(known, model.seed, intervals.STEPS)
+            return self._forecasts[key]
+
+        period = series.period if pipeline.allows_for_season else 1
+        return intervals.bounds(series.known(origin).y, forecast, levels, forecast_from, period)

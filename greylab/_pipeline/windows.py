@@ -1,0 +1,77 @@
+"""`base.window`: one-step forecasts from a moving window, whose time index restarts each step."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from greylab._numerics.arrays import Array
+from greylab._numerics.fit import Fit
+from greylab._numerics.series import Series
+
+_VALUES_AT_ONCE = 60_000
+_TOO_LONG = "base.window is longer than the training data, so one fit covers all of it."
+
+
+@dataclass(frozen=True)
+class Windows:
+    fit_once: Callable[[Series], Fit]
+    size: int
+    batched: bool
+
+    def fit(self, series: Series) -> Fit:
+        if series.n < self.size:
+            fit = self.fit_once(series)
+            return replace(fit, notes=(*fit.notes, _TOO_LONG), update=None)
+        return self._extend(self.fit_once(series.known(self.size)), series)
+
+    def _extend(self, before: Fit, series: Series) -> Fit:
+        """`before` ends where the first window of `series` does."""
+        fitted, notes = before.fitted, before.notes
+        if series.n == self.size + 1:
+            fitted = np.concatenate([fitted, before.predict(1)], axis=-1)
+        elif series.n > self.size:
+            steps, more_notes = self._one_step(series)
+            fitted = np.concatenate([fitted, steps], axis=-1)
+            notes += more_notes
+        latest = series.known(series.n, self.size)
+        last = self.fit_once(latest)
+
+        def update(more: Array) -> Fit:
+            return self._extend(rolled, latest.extended(more))
+
+        rolled: Fit = Fit(
+            fitted,
+            predict=lambda h: self._feed_back(last, series, h),
+            params=last.params,
+            start=self.size,
+            origin=latest.y[..., -1:],
+            notes=tuple(dict.fromkeys(notes + last.notes)),
+            convergence=last.convergence,
+            update=update if series.drivers is None else None,
+            warnings=last.warnings,
+        )
+        return rolled
+
+    def _one_step(self, series: Series) -> tuple[Array, tuple[str, ...]]:
+        """The forecast after each window, a few windows at a time."""
+        batch = series.y.shape[:-1]
+        count = max(_VALUES_AT_ONCE // series.y[..., : self.size].size, 1)
+        steps: list[Array] = []
+        notes: dict[str, None] = {}
+        for first in range(0, series.n - self.size, count if self.batched else 1):
+            chosen = slice(first, first + count) if self.batched else first
+            fit = self.fit_once(series.windows(self.size, chosen))
+            steps.append(fit.predict(1).reshape(*batch, -1))
+            notes |= dict.fromkeys(fit.notes)
+        return np.concatenate(steps, axis=-1), tuple(notes)
+
+    def _feed_back(self, last: Fit, series: Series, h: int) -> Array:
+        if series.drivers is not None:  # forecast from all their past, not from one window's
+            series = replace(series, drivers=series.drivers_through(h))
+            last = self.fit_once(series.known(series.n, self.size))
+        steps = [last.predict(1)]
+        for _ in range(h - 1):
+            series = series.extended(steps[-1]).known(series.n + 1, self.size)
+            steps.append(self.fit_once(series).predict(1))
+        return np.concatenate(steps, axis=-1)

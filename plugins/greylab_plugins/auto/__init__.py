@@ -1,0 +1,12 @@
+"""`auto`, the best forecast that greylab has, and `ensemble`, which is part of it."""
+
+from greylab.plugin import Base, hookimpl
+from greylab_plugins.auto.best import Best
+from greylab_plugins.auto.ensemble import Ensemble
+
+Auto = Ensemble  # the name in pickles of release 0.1
+
+
+@hookimpl
+def greylab_bases() -> dict[str, type[Base] | Base]:
+    return {"auto": Best(seasonal="test"), "ensemble": Ensemble}
