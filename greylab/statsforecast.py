@@ -9,6 +9,7 @@ import numpy as np
 
 from greylab._errors import ForecastWarning, InputError
 from greylab._numerics.arrays import Array
+from greylab._pipeline.compose import unused_drivers
 from greylab._pipeline.forecaster import Forecaster
 
 __all__ = ["GreyModel"]
@@ -51,7 +52,10 @@ class GreyModel:
 
     def fit(self, y: Array, X: Array | None = None) -> Self:
         # Every model is handed every column, also those meant for another.
-        self._driven = _is_complete(X)
+        given, pipeline = X is not None and np.size(X) > 0, self._unfitted._pipeline
+        for note in unused_drivers(pipeline, ["X"] * given):
+            warnings.warn(note, ForecastWarning, stacklevel=2)
+        self._driven = given and pipeline.base.takes_drivers and _is_complete(X)
         self.model_ = copy.copy(self._unfitted).fit(y, X if self._driven else None)
         return self
 
@@ -86,9 +90,9 @@ class GreyModel:
 
 
 def _is_complete(X: Array | None) -> bool:
-    if X is None or not np.size(X):
+    if X is None:
         return False
-    if not (complete := bool(np.isfinite(X).all())):
+    if not (complete := bool(np.isfinite(np.asarray(X, float)).all())):
         message = "The exogenous values have gaps, so they were not used. Fill them in."
         warnings.warn(message, ForecastWarning, stacklevel=3)
     return complete

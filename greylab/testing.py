@@ -4,7 +4,8 @@ import inspect
 import pickle
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -96,6 +97,7 @@ def check_component(component: Component | type[Component]) -> None:
     }
     if case.driven:
         checks["held-out drivers"] = lambda: _check_held_out_drivers(case)
+        checks["no drivers"] = lambda: _check_no_drivers(case)
     if isinstance(instance, Optimizer):
         checks["minimising"] = lambda: _check_minimising(instance)
     problems = []
@@ -169,6 +171,11 @@ def _check_held_out_drivers(case: _Case) -> None:
     _require(
         _close(before[:-1], after[:-1]), "a driver's value changes a prediction before its time"
     )
+
+
+def _check_no_drivers(case: _Case) -> None:
+    with suppress(InputError):  # a refusal will do
+        _results(replace(case, driven=False).fit(case.series(_SERIES)))
 
 
 def _check_awkward(case: _Case) -> None:

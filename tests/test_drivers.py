@@ -285,3 +285,64 @@ def test_the_built_in_data_sets(cli):
     errors = cli("data=china_gdp", "model=sgm11", "format=json").json["metrics"]
     assert errors["test_mape"] < errors["snaive_test_mape"]
     assert "has no drivers" in cli("data=china_gdp", "data.drivers=x").err
+
+
+def test_auto_lets_a_driver_explain_the_season():
+    rng, month = np.random.default_rng(0), np.arange(72)
+    heat = 15 + 10 * np.sin(2 * np.pi * month / 12) + rng.normal(0, 2, 72)
+    gas = 500 - 15 * heat + rng.normal(0, 2, 72)
+    assert (
+        np.abs(Forecaster("auto", period=12).fit(gas[:60], heat).predict(12) - gas[60:]).mean() < 4
+    )
+    advert = np.where((month % 12 == 11) & (month < 60) | (month == 65), 100.0, 10)
+    sales = 200 + 2 * advert + rng.normal(0, 1, 72)
+    moved = Forecaster("auto", period=12).fit(sales[:60], advert).predict(12)
+    np.testing.assert_allclose(moved, sales[60:], rtol=0.03)
+
+
+@pytest.mark.parametrize(
+    ("past", "expected"),
+    [([0, 0, 0, 0, 1, 1, 1, 1], 1), ([0, 1, 0, 0, 1, 0, 1, 1], 0.5), ([2, 9, 3, 8, 4, 7, 1, 6], 5)],
+)
+def test_a_flag_or_a_driver_with_no_trend_is_not_given_one(past, expected):
+    model = Forecaster("gm0n").fit(3 * np.array(past) + 1e-9, past)
+    np.testing.assert_allclose(model.predict(9), 3 * expected, rtol=1e-6)
+
+
+def test_drivers_given_in_part_count_as_uncertain():
+    whole, part, none = (
+        np.subtract(*Forecaster("auto").fit(Y, X[:rows]).predict_interval(3)[::-1])[-1]
+        for rows in (19, 17, 16)
+    )
+    assert part == pytest.approx(none, rel=0.1)
+    assert part > 2 * whole
+
+
+def test_dated_drivers_must_follow_the_fit():
+    dated = X.set_axis(pd.period_range("2000", periods=19, freq="Y"))
+    model = Forecaster("dgm1n").fit(pd.Series(Y, dated.index[:16]), dated[:16])
+    for rows in (dated[5:7], dated[17:]):
+        with pytest.raises(InputError, match="the fit ends at 2015"):
+            model.predict(2, rows)
+    with pytest.raises(InputError, match="one row"):
+        model.update(5, dated[16:])
+    assert model.predict(1, dated[16:17]) == model.predict(1, X.iloc[16].tolist())
+
+
+@pytest.mark.parametrize("words", [(False, True), ("no", "Yes"), ("FALSE", "TRUE")])
+def test_a_flag_may_be_written_in_words(words):
+    flag = np.arange(19) % 3 // 2
+    panel = read_frame(FRAME.assign(gdp=[words[k] for k in flag]), ReadOptions(**DRIVERS))
+    np.testing.assert_array_equal(panel.drivers.values, [flag, X["people"]])
+
+
+def test_drivers_are_never_dropped_in_silence():
+    for data, drivers in ((Y, ["gdp"]), (FRAME, X), (FRAME, {"gdp": Y})):
+        with pytest.raises(InputError, match="table"):
+            forecast(data, 2, "auto", drivers=drivers)
+
+
+def test_sets_of_drivers_can_be_swept(cli):
+    sets = "data.drivers=[],[income],[income,people]"
+    board = cli("-m", "data=invented_demand", sets, "model=auto", "format=json").json["leaderboard"]
+    assert len({row["mean"] for row in board if row["method"] == "auto"}) == 3

@@ -99,3 +99,7 @@ def test_tracked_runs_still_compare(cli, tmp_path):
     # A new run on the same file is ranked together with the stored one.
     old, new = rows["auto [base.damping=0.95]"], rows["dgm11"]
     assert (old["digest"], old["split"]) == (new["digest"], new["split"])
+    assert main(["data.path=seasonal_quarters.csv", "model=auto", "base.damping=0.95"]) == 0
+    board = cli("compare", "format=json", f"tracking.uri={uri}").json["leaderboard"]
+    means = {row["method"]: row["mean"] for row in board}
+    assert means["auto [base.damping=0.95]"] < means["ensemble [base.damping=0.95]"] == old["mean"]

@@ -35,13 +35,13 @@ PERIODS |= {"B": 5, "2D": 1, "h": 24, "30min": 48, "7h": 1, "500ms": 1}
 @pytest.mark.parametrize("zone", [None, "Europe/Berlin"])
 def test_the_times_give_the_period(frequency, zone):
     series = pd.Series(Y, pd.date_range("2021-03-27 20:00", periods=20, freq=frequency, tz=zone))
-    assert read_frame(series).periods[0] == period_of(series) == PERIODS[frequency]
+    assert read_frame(series).periods[0] == period_of(series.index) == PERIODS[frequency]
 
 
 @pytest.mark.parametrize(("frequency", "period"), [("Y", 1), ("Q", 4), ("M", 12), ("D", 7)])
 def test_pandas_periods_give_theirs(frequency, period):
     series = pd.Series(Y, pd.period_range("2021", periods=20, freq=frequency))
-    assert read_frame(series).periods[0] == period_of(series) == period
+    assert read_frame(series).periods[0] == period_of(series.index) == period
     assert read_frame(series, ReadOptions(period=3)).periods[0] == 3
 
 
@@ -85,7 +85,19 @@ def test_a_season_in_mere_counted_points_is_pointed_out(period):
     rng = np.random.default_rng(0)
     y = 100 + np.arange(60) + np.resize(rng.normal(0, 15, period), 60) + rng.normal(0, 1, 60)
     assert f"data.period={period} " in evaluate(y, model="auto").warnings[0]
+    for call in (lambda: forecast(y, 2, "auto"), lambda: Forecaster("auto").fit(y).predict(2)):
+        with pytest.warns(ForecastWarning, match=f"data.period={period} "):
+            call()
     assert "pattern" not in "".join(evaluate(y, model="auto", period=1).warnings)
+
+
+def test_a_season_that_the_fit_cannot_show_gets_no_pass():
+    k = np.arange(48)
+    y = (100 + 8 * k) * (1 + 0.08 * np.sin(k * np.pi / 3 + 1))
+    assert "under two cycles" in evaluate(y[:26], 5, "drift", period=12).verdict
+    assert "has a season" in evaluate(y, 5, period=12, protocol="rolling", window=20).warnings[0]
+    with pytest.warns(ForecastWarning, match="not evenly spaced"):
+        Forecaster().fit(pd.Series(Y[1:], pd.date_range("2017", periods=20, freq="QS").delete(9)))
 
 
 def test_losing_to_the_last_cycle_is_no_pass():

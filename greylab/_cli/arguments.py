@@ -57,6 +57,8 @@ class Arguments:
         value = self.text(key)
         if value is not None and self.multirun and key == "data.path":
             return ",".join(map(literal, _split_files(value.split(","))))
+        if value is not None and self.multirun and key == "data.drivers":
+            return ",".join(map(literal, re.split(r"(?<=\]),(?=\[)", value)))
         return literal(value)
 
     def command(self, chosen: Mapping[str, str] | None = None) -> str:

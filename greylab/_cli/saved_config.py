@@ -13,6 +13,7 @@ from greylab._cli.arguments import Arguments, literal
 from greylab._errors import InputError
 from greylab._experiment.records.entries import check_format
 from greylab._pipeline.compose import STAGES
+from greylab._version import FORMAT_1_BASES
 
 _NOT_SETTINGS = ("format_version", "recorded")
 
@@ -45,8 +46,8 @@ def read_config(path: Path) -> dict[str, Any]:
 
 def _upgraded(saved: dict[str, Any]) -> dict[str, Any]:
     base = saved.get("base")
-    if saved["format_version"] == 1 and isinstance(base, dict) and base.get("name") == "auto":
-        base["name"] = "ensemble"  # what `auto` was then
+    if saved["format_version"] == 1 and isinstance(base, dict) and "name" in base:
+        base["name"] = FORMAT_1_BASES.get(str(base["name"]), base["name"])
     return saved
 
 

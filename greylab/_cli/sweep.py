@@ -45,8 +45,9 @@ class Sweep:
         )
         for key in TEXT_KEYS:
             chosen.pop(key, None)
-        if "data.path" in self.arguments.typed:
-            chosen["data.path"] = str(config.data.path)
+        for key in ("path", "drivers"):  # the text that can be swept
+            if f"data.{key}" in self.arguments.typed:
+                chosen[f"data.{key}"] = str(config.data[key])
         typed = self.arguments.typed
         name = (
             " ".join(f"{k}={v}" for k, v in chosen.items() if typed.get(k, v).lower() != v.lower())

@@ -102,9 +102,15 @@ def assemble(points: Points, options: ReadOptions, name: str, notes: list[str]) 
         values = values.copy()  # the caller may go on to change its frame
     periods = np.full(len(ids), options.period) if options.period else timeline.periods()
     drivers = _drivers(points, every_row, timeline, _offsets(spans)) if points.drivers else None
-    undated = not options.period and timeline.scale.unit == "number" and timeline.first.max() <= 1
+    undated = (
+        not options.period and timeline.scale.unit == "number" and not _are_years(timeline.first)
+    )
     panel = Panel(ids, offsets, values, timeline, periods, filled, drivers, undated, failures)
     return replace(panel, notes=(_summary(panel, points, name), *notes, *_remarks(panel, timeline)))
+
+
+def _are_years(numbers: Ints) -> bool:
+    return bool(((numbers >= 1000) & (numbers < 3000)).any())
 
 
 def _scalar(item: object) -> object:
@@ -311,7 +317,7 @@ class _Faults:
                 cell = driver.cells.array[row if rows.origin is None else rows.origin[row]]
                 self.causes[series] = (
                     f"The driver {name} at {self._where(row)} is {quote(cell)}, not a number "
-                    f"within ±{MAX_MAGNITUDE:g}. Correct it, or leave it out of data.drivers."
+                    f"within ±{MAX_MAGNITUDE:g}. Correct it, or leave the driver out."
                 )
             missing = np.isnan(values)
             earlier, later = rows.reach(~missing)
@@ -319,7 +325,8 @@ class _Faults:
             for series, row in self._first(needed & ~(earlier & later & interpolate)):
                 remedy = _FILL if earlier[row] and later[row] else "or delete the rows at that end"
                 self.causes[series] = (
-                    f"The driver {name} is missing at {self._where(row)}. Fill it in, {remedy}."
+                    f"The driver {name} is missing at {self._where(row)}. Fill it in, leave the "
+                    f"driver out, {remedy}."
                 )
 
     def check_lengths(self, lengths: Ints) -> None:
@@ -395,7 +402,7 @@ def _remarks(panel: Panel, timeline: EvenTimeline) -> Iterator[str]:
     if timeline.rules is not None and (timeline.rules == WEEKDAYS).any():
         yield "The dates leave out weekends, so the forecast does too."
     if (drivers := panel.drivers) is not None:
-        future = f", given up to {count(panel.ahead, 'point')} ahead" * bool(panel.ahead)
+        future = f", given {count(panel.ahead, 'point')} ahead" * bool(panel.ahead)
         yield f"Drivers: {listing(drivers.names)}{future}."
         if drivers.filled is not None:
             gaps = count(drivers.filled.sum(), "missing driver value")

@@ -66,7 +66,7 @@ def load_built_in(
 ) -> Dataset:
     """`entry` has one of `values`, `signal`, `competition` and `file`, and the paper's split."""
     path = None
-    if options.drivers is not None and "drivers" not in entry:
+    if options.drivers and "drivers" not in entry:
         raise InputError(f"The data set {name} has no drivers. Leave data.drivers out.")
     if "file" in entry:
         path = Path(data_dir or "").expanduser() / entry["file"]
@@ -86,7 +86,7 @@ def load_built_in(
             }
         )
         frame.insert(0, "ds", entry["start"] + frame.index)
-        drivers = options.drivers or list(entry["drivers"])
+        drivers = list(entry["drivers"]) if options.drivers is None else options.drivers
         panel = read_frame(frame, replace(options, value=name, drivers=drivers))
     else:
         values = entry["values"] if "values" in entry else SIGNALS[entry["signal"]]()

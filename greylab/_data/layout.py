@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from greylab._data import names
-from greylab._data.numbers import parse_numbers
+from greylab._data.numbers import flags_as_numbers, parse_numbers
 from greylab._data.options import ReadOptions
 from greylab._data.periods import find_periods, from_serial_days, parse_times
 from greylab._data.roles import column_names, find_drivers, find_roles, has_time_column
@@ -184,7 +184,10 @@ def _numbers(
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_] | None, tuple[Driver, ...]]:
     """The values, which are text, and the drivers. They are read together, by one decimal mark."""
     values, unread = parse_numbers(
-        _stack([cells, *beside.values()]), options.decimal, table.separator, notes
+        _stack([cells, *map(flags_as_numbers, beside.values())]),
+        options.decimal,
+        table.separator,
+        notes,
     )
     if not beside:
         return values, unread, ()

@@ -43,6 +43,17 @@ def parse_numbers(
     return values, unread
 
 
+def flags_as_numbers(column: pd.Series) -> pd.Series:
+    """A column of nothing but true and false, or yes and no, as ones and zeros."""
+    if column.dtype.kind in "iuf":
+        return column
+    text = as_text(column)
+    yes, no = matches(text, "(?i)^(true|yes)$"), matches(text, "(?i)^(false|no)$")
+    if not (yes | no | matches(text, MISSING)).all():
+        return column
+    return pd.Series(np.where(yes | no, yes, np.nan))
+
+
 def _is_number(cell: object) -> bool:
     return isinstance(cell, float | Real | Decimal) and not isinstance(cell, bool)
 

@@ -1,6 +1,6 @@
 """The settings that decide what an input leaves open."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from greylab._errors import InputError, unknown
@@ -38,10 +38,14 @@ class ReadOptions:
             object.__setattr__(
                 self, "period", checked("data.period", self.period, int, 1, MAX_PERIOD)
             )
+        if isinstance(self.drivers, Mapping) or getattr(self.drivers, "ndim", 1) > 1:
+            raise InputError(
+                "data.drivers takes the names of columns. Put the values in the table."
+            )
         if not isinstance(self.drivers, str | None) and isinstance(self.drivers, Iterable):
-            object.__setattr__(self, "drivers", list(self.drivers) or None)
+            object.__setattr__(self, "drivers", list(self.drivers))
         elif self.drivers == "[]":
-            object.__setattr__(self, "drivers", None)
+            object.__setattr__(self, "drivers", [])
         if self.encoding is not None:
             try:
                 "a".encode(str(self.encoding))

@@ -66,18 +66,18 @@ class Panel:
 
     @property
     def ahead(self) -> int:
-        """The most future points that a series has drivers for."""
-        return (
-            0 if self.drivers is None else int(np.diff(self.drivers.offsets - self.offsets).max())
-        )
+        """The future points with drivers: the fewest, of the series that have any."""
+        counts = np.diff(self.drivers.offsets - self.offsets) if self.drivers else np.zeros(1)
+        return int(counts[counts > 0].min()) if counts.any() else 0
 
     def alike(self, rows: Ints) -> Iterator[Ints]:
         """These series, in groups that can form a batch."""
         keys: list[Any] = [self.lengths[rows], self.periods[rows]]
         if (drivers := self.drivers) is not None:
-            spans = np.diff(drivers.offsets)[rows]
-            next_point = drivers.offsets[rows] + np.minimum(keys[0], spans - 1)
-            keys += [spans, np.isnan(drivers.values[:, next_point]).any(axis=0)]
+            partial = np.add.reduceat(
+                np.isnan(drivers.values).any(axis=0), drivers.offsets[:-1], dtype=int
+            )
+            keys += [np.diff(drivers.offsets)[rows], partial[rows]]
         order = np.lexsort(keys[::-1])
         changes = np.diff(np.array(keys)[:, order]).any(axis=0)
         yield from np.split(rows[order], np.flatnonzero(changes) + 1) if len(rows) else ()

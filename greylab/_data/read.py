@@ -66,6 +66,8 @@ def read_values(
     """Read one series from a list. `start` is its first period, such as 1990 or "2020-06-09"."""
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise InputError(f"The values must be a list of numbers, not {quote(values)}.")
+    if options.drivers:
+        raise InputError("A list has no columns for data.drivers to name. Give a table.")
     numeric = isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "iuf"
     cells = pd.Series(values, copy=True) if numeric else pd.Series(list(values), dtype=object)
     if cells.empty:

@@ -19,15 +19,15 @@ def period_of_steps(unit: int | Ints, steps: Ints) -> Ints:
 
 
 def period_of_moments(moments: NDArray[np.datetime64]) -> int:
-    """The same from the rising times of one series."""
+    """The same from the rising times of one series; 0 if they are uneven."""
     days = moments.astype("M8[D]")
-    seconds = np.diff(moments.astype("M8[s]")).astype(np.int64)
-    readings = {SECONDS: seconds}
+    seconds = np.diff(moments) / np.timedelta64(1, "s")
+    readings: dict[int, np.ndarray] = {SECONDS: seconds}
     if seconds.min() >= 26 * _DAY:
         readings = {MONTHS: np.diff(moments.astype("M8[M]")).astype(np.int64), **readings}
     elif seconds.min() == _DAY and np.is_busday(days).all():
         readings[WEEKDAYS] = np.busday_count(days[:-1], days[1:])
     for unit, steps in readings.items():
         if steps.min() == steps.max() > 0:
-            return int(period_of_steps(unit, steps[0]))
-    return 1
+            return 1 if steps[0] % 1 else int(period_of_steps(unit, steps[0]))
+    return 0

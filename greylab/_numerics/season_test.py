@@ -16,8 +16,19 @@ def has_season(y: Array, period: int, risk: float = 0.05) -> Flags:
 
 def likely_period(y: Array) -> np.ndarray:
     """The usual period whose season is surest, if one is beyond doubt; else 1."""
-    chances = [np.full(y.shape[:-1], _BEYOND_DOUBT), *(_chance(y, each) for each in _USUAL[1:])]
-    return _USUAL[np.argmin(chances, axis=0)]
+    periods = np.ones(y.shape[:-1], int)
+    # A quick sieve: a clear season makes a change like the one a cycle before.
+    changes = y[..., 1:] - y[..., :-1]
+    changes = changes - changes.mean(axis=-1, keepdims=True)
+    size, sieved = np.vecdot(changes, changes), np.zeros(y.shape[:-1], bool)
+    for lag in _USUAL[1:][2 * _USUAL[1:] <= y.shape[-1]]:
+        sieved |= np.vecdot(changes[..., lag:], changes[..., :-lag]) > 0.5 * size * (
+            1 - lag / y.shape[-1]
+        )
+    if sieved.any():
+        chances = [_chance(y[sieved], period) for period in _USUAL[1:]]
+        periods[sieved] = _USUAL[np.argmin([0 * chances[0] + _BEYOND_DOUBT, *chances], axis=0)]
+    return periods
 
 
 def _chance(y: Array, period: int) -> Array:

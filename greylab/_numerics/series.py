@@ -117,7 +117,7 @@ def last_observed(filled: Flags) -> NDArray[np.int64]:
 
 
 def _continued(given: Array, n: int, period: int) -> Array:
-    """Closing NaNs filled by drift and season. A positive driver falls by rates, so never to 0."""
+    """Closing NaNs filled in by the season and a drift, the mean or the latest value."""
     past = given[..., :n]
     season = Season.shrunk(past, period, has_season(past, period))
     level, last = season.remove(given), (~np.isnan(given)).sum(axis=-1, keepdims=True) - 1
@@ -125,5 +125,12 @@ def _continued(given: Array, n: int, period: int) -> Array:
     spans = (np.arange(given.shape[-1]) - last) / last
     falling = (latest > 0) & (latest < first)
     decay = np.where(falling, latest, 1) / np.where(falling, first, 1)
+    # A positive driver falls by rates, so never to 0.
     path = np.where(falling, latest * decay**spans, latest + (latest - first) * spans)
-    return np.where(np.isnan(given), season.restore(path), given)
+    low, high = past.min(axis=-1, keepdims=True), past.max(axis=-1, keepdims=True)
+    flag = ((past == low) | (past == high)).all(axis=-1, keepdims=True)
+    level = level[..., :n]
+    reverts = level.std(axis=-1, keepdims=True) < np.diff(level).std(axis=-1, keepdims=True)
+    path = np.where(reverts, level.mean(axis=-1, keepdims=True), np.where(flag, latest, path))
+    path = season.restore(path)
+    return np.where(np.isnan(given), np.where(flag, np.clip(path, low, high), path), given)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from greylab._numerics.arrays import Array
+from greylab._numerics.season_test import has_season, likely_period
 
 _EXPLOSIVE = 10  # times the largest value seen
 
@@ -17,9 +18,10 @@ _EXPLOSION = (
     "Shorten the horizon, or try base.damping=0.8 or model=auto."
 )
 _TOO_FAR = "The horizon is longer than the history, so the later forecasts rest on very little."
-IGNORED_SEASON = (
+_IGNORED_SEASON = (
     "The series has a season, and this model has none. Take model=auto, or add base.seasonal=test."
 )
+_WARNING_RISK = 0.02  # of a false warning about a season
 
 
 def suspect_forecasts(y: Array, forecast: Array) -> dict[str, Any]:
@@ -37,6 +39,21 @@ def suspect_forecasts(y: Array, forecast: Array) -> dict[str, Any]:
         _TOO_FAR: too_far if y.ndim == 1 else np.full(y.shape[:-1], too_far),
     }
     return {text: flag for text, flag in flags.items() if (flag if y.ndim == 1 else flag.any())}
+
+
+def suspect_seasons(y: Array, period: int | None, allowed_for: bool) -> dict[str, Any]:
+    """The same for a season that the model misses. No period: the points are merely counted."""
+    if period is None:
+        periods = likely_period(y)
+        return {
+            f"The series repeats a pattern every {each} points, and its times give no period. Set "
+            f"data.period={each} with model=auto, or data.period=1 for none.": periods == each
+            for each in set(periods.ravel().tolist()) - {1}
+        }
+    if period == 1 or allowed_for:
+        return {}
+    flags = has_season(y, period, _WARNING_RISK)
+    return {_IGNORED_SEASON: flags} if flags.any() else {}
 
 
 def _beyond(value: Any, low: Any, high: Any) -> Any:

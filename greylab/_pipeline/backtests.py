@@ -26,7 +26,7 @@ class Backtests:
         """Bounds around the forecast that `model` made at the origin. Shape (levels, 2, ..., h)."""
         pipeline, series = model.pipeline, self._series
         # A model that must forecast its drivers is judged on having done so before.
-        foresight = not model.series.lacks_drivers(1)
+        foresight = not model.series.lacks_drivers(forecast.shape[-1])
 
         def forecast_from(earlier: int) -> Array:
             if (key := (earlier, window, foresight)) not in self._forecasts:

@@ -31,16 +31,19 @@ def fit_base(base: Base, series: Series, new_rng: Callable[[], Generator]) -> Fi
     def fit_once(part: Series) -> Fit:
         return _fit_shifted(base, part, new_rng())
 
-    fit = fit_once if base.window is None else Windows(fit_once, base.window, base.takes_batch).fit
+    def fit_all(part: Series) -> Fit:
+        size, adjustment = base.window, base.adjustment
+        fit = fit_once if size is None else Windows(fit_once, size, base.takes_batch).fit
+        if part.period == 1:
+            if base.has_seasons or adjustment in ("ratio", "additive"):
+                raise InputError(_NO_PERIOD)
+        elif adjustment != "none":
+            return fit_adjusted(fit, part, adjustment, base.season_risk)
+        return fit(part)
+
     if series.drivers is not None and not base.takes_drivers:
         series = Series(series.y, series.period)
-    adjustment = base.adjustment
-    if series.period == 1:
-        if base.has_seasons or adjustment in ("ratio", "additive"):
-            raise InputError(_NO_PERIOD)
-    elif adjustment != "none":
-        return fit_adjusted(fit, series, adjustment, base.season_risk)
-    return fit(series)
+    return base.wrap(series, fit_all)
 
 
 def _fit_shifted(base: Base, series: Series, rng: Generator) -> Fit:

@@ -1,7 +1,7 @@
 """The four roles. A component is a frozen dataclass whose fields are its settings."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
@@ -73,6 +73,10 @@ class Base(Component):
 
     def fit_series(self, series: Series, rng: Generator) -> Fit:
         return self.fit(series.y, rng)
+
+    def wrap(self, series: Series, fit: Callable[[Series], Fit]) -> Fit:
+        """A step outside the settings above. `fit` applies them, and calls `fit_series`."""
+        return fit(series)
 
 
 @dataclass(frozen=True, kw_only=True)

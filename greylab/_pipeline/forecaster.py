@@ -1,7 +1,7 @@
 """One series, one seed."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, replace
 from typing import Any, Self
 
@@ -14,15 +14,27 @@ from greylab._numerics.arrays import Array
 from greylab._numerics.diagnostics import diagnose, driver_grades, lewis_grade
 from greylab._numerics.metrics import naive_scale, score
 from greylab._numerics.series import Series
-from greylab._numerics.suspicion import suspect_forecasts
+from greylab._numerics.suspicion import suspect_forecasts, suspect_seasons
 from greylab._pipeline.backtests import Backtests
 from greylab._pipeline.compose import compose, label, unused_drivers
 from greylab._pipeline.pipeline import Model, finite
 from greylab._pipeline.registry import Choice
 from greylab._pipeline.settings import checked, checked_level
-from greylab._pipeline.values import as_drivers, as_values, check_aligned, period_of
+from greylab._pipeline.values import (
+    as_drivers,
+    as_row,
+    as_values,
+    check_aligned,
+    check_follows,
+    period_of,
+    times_of,
+)
 from greylab._plain import plain
 
+_UNEVEN = (
+    "The dates are not evenly spaced. The values were taken as consecutive, with no season. Fill "
+    "the gaps, or give period=."
+)
 _DRIVERS_FORECAST = (
     "Future values of the drivers were not given, so they were forecast by their trend and season. "
     "Give them as X."
@@ -54,6 +66,7 @@ class Forecaster:
         self._pipeline = compose(model, base, residual, corrector, optimizer)
         self._seed = seed if type(seed) is int and seed >= 0 else checked("seed", seed, int, 0)
         self._period = None if period is None else checked("period", period, int, 1, MAX_PERIOD)
+        self._times: Any = None
         self._fitted: Model | None = None
 
     def __repr__(self) -> str:
@@ -67,12 +80,17 @@ class Forecaster:
         series = Series(as_values(y))
         if not MIN_POINTS <= series.n <= MAX_POINTS:
             raise InputError(f"y has {series.n} points; give {MIN_POINTS} to {MAX_POINTS:,}.")
-        series.period = self._period or period_of(y)
+        times = times_of(y)
+        series.period = self._period or (1 if times is None else period_of(times))
+        if not series.period:
+            series.period = 1
+            _warn([_UNEVEN])
         if X is not None:
             series.drivers, series.driver_names = as_drivers(X)
             check_aligned(y, X, series.drivers.shape[-1])
             _warn(unused_drivers(self._pipeline, series.driver_names))
         self._keep(lambda: self._pipeline.fit(series, self._seed))
+        self._times = times
         return self
 
     def update(self, value: float, X: Any = None) -> Self:
@@ -80,11 +98,11 @@ class Forecaster:
         values, model = as_values([checked("value", value, float)]), self._model
         series = model.series
         if X is not None:
-            row = self._future_drivers(_as_row(X, series.driver_names), 1)
+            row = self._future_drivers(X, 1)
+            if row.shape[1] != series.n + 1:
+                raise InputError("update takes one point. Give X as one row.")
             later = series.drivers_through(series.ahead)[:, series.n + 1 :]
-            series = replace(
-                series, drivers=np.concatenate([row[:, : series.n + 1], later], axis=1)
-            )
+            series = replace(series, drivers=np.concatenate([row, later], axis=1))
             self._keep(lambda: self._pipeline.fit(series.extended(values), self._seed))
         elif series.lacks_drivers(1):
             raise InputError("The model was fitted with drivers. Give their new values too, as X.")
@@ -115,6 +133,9 @@ class Forecaster:
                 model = model.given(self._future_drivers(X, h))
             forecast = finite(model.predict(h))
             messages = [*model.doubts(), *suspect_forecasts(model.y, forecast)]
+            period, allowed_for = model.series.period, self._pipeline.allows_for_season
+            counted = allowed_for and period == 1 and self._period is None and self._times is None
+            messages += suspect_seasons(model.y, None if counted else period, allowed_for)
         if self._pipeline.base.takes_drivers and model.series.lacks_drivers(h):
             messages.append(_DRIVERS_FORECAST)
         _warn(messages, depth=4)
@@ -125,6 +146,8 @@ class Forecaster:
         series = self._model.series
         if series.drivers is None:
             raise InputError("The model was fitted without drivers. Call fit(y, X) first.")
+        check_follows(self._times, X, directly=self._times is None or len(self._times) == series.n)
+        X = as_row(X, series.driver_names) if h == 1 else X
         past, future = series.drivers_through(0), as_drivers(X, series.driver_names)[0]
         if future.shape[1] > h and np.array_equal(future[:, : series.n], past):
             raise InputError("X begins with the training rows. Give the future rows alone.")
@@ -177,23 +200,17 @@ class Forecaster:
     # A fit holds closures. Its inputs determine it, so they are what is stored.
     def __getstate__(self) -> dict[str, Any]:
         state = {"pipeline": self._pipeline, "seed": self._seed, "period": self._period}
-        return state | {"series": self._fitted and asdict(self._fitted.series)}
+        return state | {
+            "times": self._times,
+            "series": self._fitted and asdict(self._fitted.series),
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._pipeline, self._seed, self._fitted = state["pipeline"], state["seed"], None
-        self._period = state.get("period")
+        self._period, self._times = state.get("period"), state.get("times")
         fields = state.get("series") or {"y": state.get("y")}  # 0.1 stored the values alone
         if fields["y"] is not None:
             self._keep(lambda: self._pipeline.fit(Series(**fields), self._seed))
-
-
-def _as_row(X: Any, names: tuple[str, ...]) -> Any:
-    """One point's drivers as a table of one row."""
-    if hasattr(X, "columns"):
-        return X
-    if isinstance(X, Mapping) or (hasattr(X, "keys") and set(names) <= set(map(str, X.keys()))):
-        return {name: np.ravel(value) for name, value in X.items()}
-    return np.reshape(X, (1, -1))
 
 
 def _warn(messages: Iterable[str], depth: int = 3) -> None:

@@ -10,9 +10,7 @@ from numpy.random import Generator
 from greylab._errors import InputError, TooShortError
 from greylab._numerics.arrays import Array
 from greylab._numerics.fit import Fit
-from greylab._numerics.season_test import has_season
 from greylab._numerics.series import Series
-from greylab._numerics.suspicion import IGNORED_SEASON
 from greylab._pipeline.base_options import fit_base
 from greylab._pipeline.components import Base, Corrector, Residual, Residuals
 
@@ -24,7 +22,6 @@ NOT_FINITE = (
     "The model has no finite result for this series: its curve overflows or is undefined. "
     "Shorten the horizon, or take another model, such as model=auto."
 )
-_WARNING_RISK = 0.02  # of a false warning about a season
 _STREAMS = {"base": 0, "residual": 1, "corrector": 2}
 
 
@@ -129,10 +126,8 @@ class Model:
 
     def doubts(self) -> dict[str, Any]:
         """Each reason to distrust the fit, with the series of the batch that it applies to."""
-        found = {text: flag for fit in self.parts.values() for text, flag in fit.warnings.items()}
-        if self.series.period > 1 and not self.pipeline.allows_for_season:
-            found[IGNORED_SEASON] = has_season(self.y, self.series.period, _WARNING_RISK)
-        return found and {text: flag for text, flag in found.items() if np.any(flag)}
+        fits = self.parts.values()
+        return {text: flag for fit in fits for text, flag in fit.warnings.items() if np.any(flag)}
 
     @property
     def params(self) -> dict[str, Any]:

@@ -34,16 +34,48 @@ def as_values(y: Any, name: str = "y") -> Array:
     return values
 
 
-def period_of(y: Any) -> int:
-    """The period that the dates of a pandas index imply."""
+def times_of(y: Any) -> Any:
+    """A pandas index of years or dates. Other indexes are mere row labels, and give None."""
     index: Any = None if type(y) is np.ndarray else getattr(y, "index", None)
-    if hasattr(index, "to_timestamp"):
-        index = index.to_timestamp()
-    if not hasattr(index, "tz_localize"):
+    if not hasattr(index, "is_monotonic_increasing") or not len(index):
+        return None
+    years = index.dtype.kind in "iu" and int(index.min()) in _YEARS and int(index.max()) in _YEARS
+    return index if years or index.dtype.kind == "M" or hasattr(index, "to_timestamp") else None
+
+
+def period_of(times: Any) -> int:
+    """The period that rising times imply; 0 if they are uneven."""
+    if times.dtype.kind in "iu":
+        return int(np.ptp(np.diff(times)) == 0)
+    if hasattr(times, "to_timestamp"):
+        times = times.to_timestamp()
+    if not hasattr(times, "tz_localize"):
         return 1
     # Across a change to summer time, days are even by the clock and hours by UTC.
-    readings = (index.tz_localize(None).to_numpy(), index.values)
-    return max(map(period_of_moments, readings))
+    return max(map(period_of_moments, (times.tz_localize(None).to_numpy(), times.values)))
+
+
+def check_follows(times: Any, X: Any, directly: bool) -> None:
+    """Refuse future drivers whose times do not go on from those of the fit."""
+    later = times_of(X)
+    if times is None or later is None or type(later.dtype) is not type(times.dtype):
+        return
+    joined = times.append(later)
+    rising = joined.is_monotonic_increasing and joined.is_unique
+    if not rising or (directly and period_of(times) and not period_of(joined)):
+        raise InputError(
+            f"X starts at {later[0]}, and the fit ends at {times[-1]}. Give the rows that follow "
+            "it, or X.to_numpy() to take them as they stand."
+        )
+
+
+def as_row(X: Any, names: tuple[str, ...]) -> Any:
+    """One point's drivers as a table of one row. A table stays as it is."""
+    if hasattr(X, "columns"):
+        return X
+    if isinstance(X, Mapping) or (hasattr(X, "keys") and set(names) <= set(map(str, X.keys()))):
+        return {name: np.ravel(value) for name, value in X.items()}
+    return np.reshape(X, (1, -1)) if np.ndim(X) == 0 or np.shape(X) == (len(names),) != (1,) else X
 
 
 def as_drivers(X: Any, names: tuple[str, ...] = ()) -> tuple[Array, tuple[str, ...]]:
@@ -105,18 +137,11 @@ def _unwrapped(y: Any, name: str) -> Array:
         )
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must hold numbers only ({error}). {_ELSEWHERE}") from None
-    if hasattr(getattr(y, "index", None), "is_monotonic_increasing") and len(y) > 1:
-        _check_times(y.index, name)
-    return values
-
-
-def _check_times(index: Any, name: str) -> None:
-    """Other indexes are mere row labels, which say nothing of order."""
-    years = index.dtype.kind in "iu" and int(index.min()) in _YEARS and int(index.max()) in _YEARS
-    if years or index.dtype.kind == "M" or hasattr(index, "to_timestamp"):
-        rising = index.is_monotonic_increasing and index.is_unique
-        if not rising or (years and np.ptp(np.diff(index))):
+    if (times := times_of(y)) is not None and len(times) > 1:
+        rising = times.is_monotonic_increasing and times.is_unique
+        if not rising or (times.dtype.kind in "iu" and not period_of(times)):
             raise InputError(
                 f"The times in {name}'s index do not rise evenly. Put them in order, or pass "
                 f"{name}.to_numpy() if they are no times. {_ELSEWHERE}"
             )
+    return values

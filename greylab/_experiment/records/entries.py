@@ -39,6 +39,7 @@ def entry_of_folder(folder: Path) -> Entry:
         summary["metrics"] | summary["counts"],
         lambda metric: [value for value in summary["by_seed"][metric] if value is not None],
         lambda: pd.read_csv(folder / SERIES_FILE, dtype={"unique_id": str}),
+        summary["format"],
     )
 
 
@@ -93,4 +94,5 @@ def _entry_of_run(client: Any, run: Any) -> Entry:
         run.data.metrics,
         lambda metric: [m.value for m in client.get_metric_history(run_id, f"{metric}_by_seed")],
         by_series,
+        int(tags[f"{TAG}format"]),
     )

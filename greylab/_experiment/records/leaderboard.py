@@ -1,7 +1,7 @@
 """Ranks runs on the same data and split, and tests the differences across series."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
@@ -11,6 +11,7 @@ import pandas as pd
 
 from greylab._errors import InputError, unknown
 from greylab._numerics.metrics import METRICS
+from greylab._version import FORMAT, FORMAT_1_BASES
 
 MIN_SERIES = 6  # with fewer, no Wilcoxon test can reach p < 0.05
 _DIGITS = 10  # scores that agree this far are tied
@@ -27,13 +28,14 @@ class Entry:
     metrics: dict[str, Any]  # with the counts
     by_seed: Callable[[str], list[float]]  # a metric's name -> its value for each seed
     by_series: Callable[[], pd.DataFrame]  # the table of series.csv
+    format: int = FORMAT
 
 
 class Leaderboard:
     """Of runs of one method on the same data and split, the last one given counts."""
 
     def __init__(self, entries: Iterable[Entry], metric: str | None = None) -> None:
-        given = [replace(entry, method=_shortened(entry.method)) for entry in entries]
+        given = [replace(entry, method=_shortened(entry.method)) for entry in _told_apart(entries)]
         latest = {(entry.digest, entry.split, entry.method): entry for entry in given}
         self.notes: list[str] = []
         if repeats := len(given) - len(latest):
@@ -140,6 +142,15 @@ class Leaderboard:
         if entry.metrics["series"] == 1:
             return [entry.metrics[self.metric]]
         return entry.by_series()[self.metric].to_numpy()
+
+
+def _told_apart(entries: Iterable[Entry]) -> Iterator[Entry]:
+    """Where a name has stood for two methods, earlier runs take the name that theirs has now."""
+    parts = [(entry, *entry.method.partition("+")) for entry in entries]
+    reused = {base for entry, base, _, _ in parts if entry.format > 1} & FORMAT_1_BASES.keys()
+    for entry, base, plus, rest in parts:
+        earlier = entry.format == 1 and base in reused
+        yield replace(entry, method=FORMAT_1_BASES[base] + plus + rest) if earlier else entry
 
 
 def _shortened(label: str) -> str:

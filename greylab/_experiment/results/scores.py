@@ -11,7 +11,6 @@ from greylab._experiment.running.tasks import Block, Predictions
 from greylab._numerics.arrays import Array
 from greylab._numerics.diagnostics import diagnose, driver_grades
 from greylab._numerics.metrics import METRICS, naive_scale, score, score_interval
-from greylab._numerics.season_test import likely_period
 
 GRADE = "grade_"  # before a driver's name
 TIE = 1e-6  # percentage points
@@ -61,8 +60,6 @@ class Scores:
             if known.drivers is not None:
                 grades = driver_grades(train[:, fit], known.drivers[..., fit]).T
                 values |= {GRADE + k: v for k, v in zip(known.driver_names, grades, strict=True)}
-            if runner.panel.undated:
-                self._hint_at_period(block, train)
         for name, value in values.items():
             if name not in self.columns:
                 self.columns[name] = np.full(len(runner.panel), np.nan)
@@ -107,16 +104,6 @@ class Scores:
                 left_out = f" Their means leave out {undefined.sum():,} series."
                 notes.append(f"{cause}." + left_out * (len(undefined) > 1))
         return notes
-
-    def _hint_at_period(self, block: Block, train: Array) -> None:
-        """Points that are merely counted may well be quarters, days or months."""
-        periods = likely_period(train)
-        for period in np.unique(periods[periods > 1]):
-            self._runner.flag(
-                f"The series repeats a pattern every {period} points, and its times give no "
-                f"period. Set data.period={period} with model=auto, or data.period=1 for none.",
-                block.rows[periods == period],
-            )
 
     def _spans(self, block: Block) -> dict[str, slice]:
         fit = self._runner.plan.fit_span(block.series.n, block.test)

@@ -37,6 +37,8 @@ def verdict(
         opening = f"Use with care: {BASELINES[better[0]]} did better."
     elif points < _FEWEST_POINTS:
         opening = "Use with care: the test is too short to say much."
+    elif "period" in series and (series["points"] - series["test"] < 2 * series["period"]).any():
+        opening = "Use with care: under two cycles are too few to tell whether there is a season."
     else:
         scope = ", taking all series together" * (len(series) > 1)
         opening = f"It passed its test{scope}: no simple forecast did better."

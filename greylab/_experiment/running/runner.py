@@ -12,7 +12,7 @@ from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.tasks import Block, Predictions, make_tasks, run_task
 from greylab._limits import MAX_RESULT_VALUES, MIN_POINTS
 from greylab._numerics.arrays import magnitude
-from greylab._numerics.suspicion import suspect_forecasts
+from greylab._numerics.suspicion import suspect_forecasts, suspect_seasons
 from greylab._pipeline.compose import unused_drivers
 from greylab._pipeline.pipeline import Pipeline
 from greylab._progress import progress
@@ -90,6 +90,19 @@ class Runner:
             for text, flags in suspect_forecasts(seen, forecast).items():
                 self.flag(text, block.rows[flags])
 
+    def _flag_seasons(self, block: Block) -> None:
+        """In the training data and, for a future forecast, in all the data."""
+        series, allowed_for = block.series, self.pipeline.allows_for_season
+        # Untested, a model with no seasons promises none, and is spared the search for a period.
+        period = None if self.panel.undated and (block.test or allowed_for) else series.period
+        if period != 1:
+            split = series.n - block.test
+            for origin in sorted({split, series.n if self.plan.horizon else split}):
+                for text, flags in suspect_seasons(
+                    series.known(origin).y, period, allowed_for
+                ).items():
+                    self.flag(text, block.rows[flags])
+
     @property
     def all_notes(self) -> list[str]:
         return [*self.pipeline.notes, *self.unused_drivers, *sorted(self.notes)]
@@ -131,6 +144,7 @@ class Runner:
             whole.bounds = np.concatenate([part.bounds for part in parts])
             whole.example = next((part.example for part in parts if part.example), None)
         self.notes.update(*(part.notes for part in parts), self._driver_notes(block))
+        self._flag_seasons(block)
         for part in parts:
             for text, flags in part.doubts.items():
                 self.flag(text, block.rows[flags])

@@ -1,5 +1,6 @@
 """`auto`: the drivers' effect comes out, the rest is forecast, and the effect goes back in."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,19 +24,18 @@ class Best(SeriesBase):
 
     grey: bool = setting(True, "false leaves out the grey trends")
 
-    def fit_series(self, series: Series, rng: Generator) -> Fit:
+    def wrap(self, series: Series, fit_rest: Callable[[Series], Fit]) -> Fit:
+        """The drivers come out before the season, which may be their doing."""
         y, n = series.y, series.n
         if series.drivers is None:
-            return self._fit_alone(y, series.period, rng)
+            return fit_rest(series)
         past = series.drivers_through(0)
         effect = fit_drivers(y, past, series.period)
-        rest = effect.remove(y, past)
-        low = rest.min(axis=-1, keepdims=True)
-        lift = np.where(low < 0, np.ptp(rest, axis=-1, keepdims=True) - low, 0)
-        fit = self._fit_alone(rest + lift, series.period, rng)
+        fit = fit_rest(Series(effect.remove(y, past), series.period))
+        floor = np.where(y.min(axis=-1, keepdims=True) < 0, -np.inf, 0)
 
         def restore(values: Array, drivers: Array) -> Array:
-            return np.maximum(effect.restore(values - lift, drivers), 0)
+            return np.maximum(effect.restore(values, drivers), floor)
 
         return replace(
             fit,
@@ -43,10 +43,12 @@ class Best(SeriesBase):
             predict=lambda h: restore(fit.predict(h), series.drivers_through(h)[..., n:]),
             params=fit.params | effect.params(series.driver_names),
             origin=y[..., -1:],
-            notes=driver_notes(past, series.driver_names),
+            notes=fit.notes + driver_notes(past, series.driver_names),
+            update=None,
         )
 
-    def _fit_alone(self, y: Array, period: int, rng: Generator) -> Fit:
+    def fit_series(self, series: Series, rng: Generator) -> Fit:
+        y, period = series.y, series.period
         trend = Ensemble(grey=self.grey).fit(y, rng)
         if period == 1:
             return trend

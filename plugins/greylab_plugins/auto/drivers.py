@@ -62,9 +62,34 @@ class Effect:
         return np.where(self.log_y, y * factor, y + effect)
 
 
-def fit_drivers(y: Array, x: Array, period: int = 1) -> Effect:
-    """Regress the changes of y (..., n) on those of x (..., d, n), in logs or as they are."""
-    period = period if y.shape[-1] >= 2 * period else 1
+def fit_drivers(y: Array, x: Array, period: int) -> Effect:
+    """The effect of x (..., d, n) on y (..., n), beside a season unless x explains that too."""
+    plain, n = _fit(y, x, 1), y.shape[-1]
+    if period == 1 or n < 2 * period:
+        return plain
+    seasonal = _fit(y, x, period)
+    gain = np.log(_misfit(plain, y, 1) / _misfit(seasonal, y, period))
+    simpler = (n - 1) * gain < (period - 1) * np.log(n - 1)  # Schwarz's criterion
+    return Effect(
+        np.where(simpler, plain.coefficients, seasonal.coefficients),
+        np.where(simpler, plain.log_y, seasonal.log_y),
+        np.where(simpler, plain.log_x, seasonal.log_x),
+        x,
+    )
+
+
+def _misfit(effect: Effect, y: Array, period: int) -> Array:
+    """The mean squared one-step error, with a mean change for each season."""
+    rest = effect.remove(y, effect.past)
+    changes = np.diff(rest)
+    for j in range(period):
+        changes[..., j::period] = changes[..., j::period].mean(axis=-1, keepdims=True)
+    errors = effect.restore(rest[..., :-1] + changes, effect.past[..., 1:]) - y[..., 1:]
+    return ((errors / magnitude(y)) ** 2).mean(axis=-1, keepdims=True) + _ROUNDING
+
+
+def _fit(y: Array, x: Array, period: int) -> Effect:
+    """Regress the changes of y on those of x, in logs or as they are."""
     positive = y.min(axis=-1) > 0
     log_x = positive[..., None] & (x > 0).all(axis=-1)
     logs = _logged(y, positive)
