@@ -23,12 +23,12 @@ from greylab._numerics.metrics import score, score_interval
 
 PEERS = ("AutoETS", "DynamicOptimizedTheta")
 VARIANTS: dict[str, dict[str, Any]] = {
-    "auto-without-grey": {"model": "auto", "base": {"grey": False}},
+    "grey-trend": {"model": "greynet", "base": {"network": False}},
     "auto-driver": {"model": "auto"},
     "auto-random-driver": {"model": "auto"},
 }
 USUAL = ("auto", *PEERS, "naive", "drift", "gm")
-WITH_INTERVALS = ("auto", "ensemble", *PEERS, "gm")
+WITH_INTERVALS = ("auto", "greynet", "ensemble", *PEERS, "gm")
 LEVELS = [80, 95]
 SHORT_STEPS = 3
 
@@ -60,6 +60,8 @@ def predict(method: str, cases: Cases, options: argparse.Namespace) -> pd.DataFr
     if method not in PEERS:
         shared = {"level": level, "seeds": options.seeds, "jobs": options.jobs}
         data = {"period": cases.period, "drivers": list(frame.columns[3:])}
+        if method.endswith(".npz"):
+            return greylab.forecast(frame, h, "greynet", base={"weights": method}, **data, **shared)
         return greylab.forecast(
             frame, h, **VARIANTS.get(method, {"model": method}), **data, **shared
         )
@@ -114,7 +116,9 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("sets", nargs="*", default=["M1", "Tourism"])
-    parser.add_argument("--methods", default=",".join(USUAL), help="peers, variants or any model=")
+    parser.add_argument(
+        "--methods", default=",".join(USUAL), help="peers, variants, any model=, or an npz file"
+    )
     parser.add_argument("--drivers")
     numbers = {"points": 20, "test": 4, "origins": 12, "history": 0, "seeds": 1, "jobs": 1}
     for name, default in numbers.items():

@@ -29,6 +29,7 @@ from greylab._pipeline.families import (
     mean_size,
 )
 from greylab._pipeline.hooks import hookimpl
+from greylab._pipeline.registry import base_named
 from greylab._pipeline.settings import setting
 
 __all__ = [
@@ -53,6 +54,7 @@ __all__ = [
     "Solution",
     "Trainable",
     "autoregress",
+    "base_named",
     "feed_back",
     "fit_drift",
     "fit_gm11",

@@ -95,6 +95,8 @@ def check_component(component: Component | type[Component]) -> None:
         "many series": lambda: _check_panel(case),
         "pickling": lambda: _check_pickling(case),
     }
+    if base is not None:
+        checks["intervals"] = lambda: _check_intervals(case)
     if case.driven:
         checks["held-out drivers"] = lambda: _check_held_out_drivers(case)
         checks["no drivers"] = lambda: _check_no_drivers(case)
@@ -139,6 +141,14 @@ def _check_shapes(case: _Case) -> None:
     for h in (1, 5):
         _require(model.predict(h).shape == (h,), f"predict({h}) does not give {h} values")
     _require(_close(model.predict(5)[:2], model.predict(2)), "a forecast depends on the horizon")
+
+
+def _check_intervals(case: _Case) -> None:
+    model = case.fit(case.series(_SERIES))
+    if own := model._model.parts["base"].interval:
+        (low, high), (lower, upper) = own(5, 80), own(5, 95)
+        order = np.diff([lower, low, model.predict(5), high, upper], axis=0)
+        _require((order >= 0).all(), "its own bounds are not nested around its forecast")
 
 
 def _check_determinism(case: _Case) -> None:

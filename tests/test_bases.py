@@ -175,8 +175,9 @@ def test_auto_is_the_weighted_mean_of_its_members():
 def test_auto_follows_the_member_that_was_right():
     np.testing.assert_allclose(Forecaster("auto").fit(np.arange(1, 13)).predict(2), [13, 14])
     growing = 1.1 ** np.arange(20)
-    model = Forecaster("auto").fit(growing[:-2])
+    model = Forecaster("ensemble").fit(growing[:-2])
     assert len(model.params_) == 6
+    np.testing.assert_allclose(Forecaster("auto").fit(growing[:-2]).predict(2), growing[-2:], 0.02)
     np.testing.assert_allclose(model.predict(2), growing[-2:], rtol=0.02)
 
 

@@ -24,6 +24,7 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
     site = install(ROOT, tmp_path / "site")
     out, _ = finish(start(tmp_path, "corrector=markov", "tracking=none", PYTHONPATH=site))
     assert "3.90" in out
+    finish(start(tmp_path, "model=greynet", "level=80", "tracking=none", PYTHONPATH=site))
     (tmp_path / "where.py").write_text("from greylab._pipeline.conf import CONF; print(CONF)")
     assert finish(start(tmp_path, module="where", PYTHONPATH=site))[0].startswith(site)
 

@@ -1,8 +1,10 @@
 """What every component returns from `fit`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
+
+import numpy as np
 
 from greylab._numerics.arrays import Array
 
@@ -22,6 +24,8 @@ class Fit:
     update:      for online models: new observations -> a new `Fit`, equal to a fit on the longer
                  series, whose new fitted values were each predicted before being seen.
     warnings:    reasons to distrust the forecast, each with whether it applies, shape (...).
+    interval:    for a base with its own intervals: (h, level in per cent) -> the lower and upper
+                 bounds. The pipeline makes them nested and keeps them from narrowing.
     """
 
     fitted: Array
@@ -33,8 +37,28 @@ class Fit:
     convergence: Array | None = None
     update: Callable[[Array], "Fit"] | None = None
     warnings: dict[str, Any] = field(default_factory=dict)
+    interval: Callable[[int, float], tuple[Array, Array]] | None = None
 
     @classmethod
     def of_curve(cls, curve: Callable[[int], Array], n: int, **details: Any) -> Self:
         """From `curve(length)`, the values at the first `length` times, n of them training."""
         return cls(curve(n), lambda h: curve(n + h)[..., n:], **details)
+
+    def mapped(self, ahead: Callable[[Array], Array], **changes: Any) -> Self:
+        """With forecasts and bounds put through `ahead`, a rising or falling function of each."""
+
+        def interval(h: int, level: float) -> tuple[Array, Array]:
+            assert self.interval is not None
+            first, second = map(ahead, self.interval(h, level))
+            return np.minimum(first, second), np.maximum(first, second)
+
+        changes = {"update": None, "interval": interval if self.interval else None} | changes
+        return replace(self, predict=lambda h: ahead(self.predict(h)), **changes)
+
+    def moved(self, predict: Callable[[int], Array], **changes: Any) -> Self:
+        """With another forecast, which its bounds follow."""
+
+        def ahead(values: Array) -> Array:
+            return values + predict(values.shape[-1]) - self.predict(values.shape[-1])
+
+        return replace(self.mapped(ahead, **changes), predict=predict)

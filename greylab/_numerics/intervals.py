@@ -45,14 +45,24 @@ def bounds(
     ahead = np.maximum(np.sqrt(np.abs(forecast) + floor), height[..., -1:])
     steps = np.arange(1, forecast.shape[-1] + 1)
     spread = error[..., None] * np.maximum.accumulate(ahead, axis=-1) * steps**growth
+    freedom = np.minimum(origins + 3, _MOST_FREEDOM)
+    quantiles = np.array([stdtrit(freedom, 0.5 + level / 200) for level in levels])
+    reach = _CALIBRATION * quantiles[..., None] * spread
+    return _around(y, forecast, reach, reach)
+
+
+def in_order(y: Array, forecast: Array, limits: Array) -> Array:
+    """A model's own bounds (levels, 2, ..., h), made to hold its forecast and keep the rules."""
+    reach = np.maximum(np.stack([forecast - limits[:, 0], limits[:, 1] - forecast]), 0)
+    return _around(
+        y, forecast, *np.maximum.accumulate(np.maximum.accumulate(reach, axis=1), axis=-1)
+    )
+
+
+def _around(y: Array, forecast: Array, below: Array, above: Array) -> Array:
     never_negative = (y.min(axis=-1, keepdims=True) >= 0) & (forecast >= 0)
-    result = []
-    for level in levels:
-        quantile = stdtrit(np.minimum(origins + 3, _MOST_FREEDOM), 0.5 + level / 200)
-        reach = _CALIBRATION * quantile[..., None] * spread
-        lower = np.where(never_negative, np.maximum(forecast - reach, 0), forecast - reach)
-        result.append((lower, forecast + reach))
-    return widened(np.array(result))
+    lower = np.where(never_negative, np.maximum(forecast - below, 0), forecast - below)
+    return widened(np.stack([lower, forecast + above], axis=1))
 
 
 def widened(limits: Array) -> Array:

@@ -18,6 +18,10 @@ _EXPLOSION = (
     "Shorten the horizon, or try base.damping=0.8 or model=auto."
 )
 _TOO_FAR = "The horizon is longer than the history, so the later forecasts rest on very little."
+_WILD_BOUND = (
+    f"An interval's bound passes {_EXPLOSIVE} times the largest value seen, so it says next to "
+    "nothing. Look for an outlier in the data, shorten the horizon, or try model=auto."
+)
 _IGNORED_SEASON = (
     "The series has a season, and this model has none. Take model=auto, or add base.seasonal=test."
 )
@@ -39,6 +43,12 @@ def suspect_forecasts(y: Array, forecast: Array) -> dict[str, Any]:
         _TOO_FAR: too_far if y.ndim == 1 else np.full(y.shape[:-1], too_far),
     }
     return {text: flag for text, flag in flags.items() if (flag if y.ndim == 1 else flag.any())}
+
+
+def suspect_bounds(y: Array, limits: Array) -> dict[str, Any]:
+    """The same for the bounds (levels, 2, ..., h) of a forecast."""
+    flags = np.abs(limits).max(axis=(0, 1, -1), initial=0) > _EXPLOSIVE * np.abs(y).max(axis=-1)
+    return {_WILD_BOUND: flags} if flags.any() else {}
 
 
 def suspect_seasons(y: Array, period: int | None, allowed_for: bool) -> dict[str, Any]:

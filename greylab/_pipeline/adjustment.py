@@ -1,7 +1,6 @@
 """`base.seasonal`: a base fitted to seasonally adjusted values."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -45,12 +44,10 @@ def fit_adjusted(fit: Callable[[Series], Fit], series: Series, kind: str, risk: 
     if found.any():
         name = "season_terms" if additive.any() else "season_factors"
         params[name] = np.where(additive, season.terms, season.factors)
-    return replace(
-        inner,
+    return inner.mapped(
+        lambda values: restore(values, n),
         fitted=restore(inner.fitted, 0),
-        predict=lambda h: restore(inner.predict(h), n),
         params=inner.params | params,
         origin=None if inner.origin is None else y[..., -1:],
         notes=inner.notes + notes,
-        update=None,
     )

@@ -1,6 +1,8 @@
-"""Prediction intervals, from a pipeline's forecasts at earlier origins of one series."""
+"""Prediction intervals, from the base itself or from forecasts at earlier origins."""
 
 from collections.abc import Sequence
+
+import numpy as np
 
 from greylab._numerics import intervals
 from greylab._numerics.arrays import Array
@@ -27,6 +29,15 @@ class Backtests:
         pipeline, series = model.pipeline, self._series
         # A model that must forecast its drivers is judged on having done so before.
         foresight = not model.series.lacks_drivers(forecast.shape[-1])
+        y, own = series.known(origin).y, model.parts["base"].interval
+        # A base's own intervals know nothing of a correction, or of drivers that were guessed.
+        if (
+            own
+            and "corrector" not in model.parts
+            and (foresight or not pipeline.base.takes_drivers)
+        ):
+            pairs = [own(forecast.shape[-1], level) for level in levels]
+            return intervals.in_order(y, forecast, np.array(pairs))
 
         def forecast_from(earlier: int) -> Array:
             if (key := (earlier, window, foresight)) not in self._forecasts:
@@ -35,4 +46,4 @@ class Backtests:
             return self._forecasts[key]
 
         period = series.period if pipeline.allows_for_season else 1
-        return intervals.bounds(series.known(origin).y, forecast, levels, forecast_from, period)
+        return intervals.bounds(y, forecast, levels, forecast_from, period)

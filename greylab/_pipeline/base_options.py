@@ -1,7 +1,6 @@
 """Applies the settings that any base takes. From the outside in: season, window, shift, restart."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
@@ -60,13 +59,11 @@ def _fit_shifted(base: Base, series: Series, rng: Generator) -> Fit:
         sign, offset = np.where(mirrored, -1.0, 1.0), np.where(mixed, high - 2 * low, 0.0)
         notes = (_SHIFTED,) * bool(mixed.any()) + (_MIRRORED,) * bool(mirrored.any())
     fit = _fit_restarted(base, series.with_values(sign * y + offset), rng)
-    return replace(
-        fit,
+    return fit.mapped(
+        lambda values: sign * (values - offset),
         fitted=sign * (fit.fitted - offset),
-        predict=lambda h: sign * (fit.predict(h) - offset),
         origin=None if fit.origin is None else y[..., -1:],
         notes=fit.notes + notes,
-        update=None,
     )
 
 
@@ -100,4 +97,4 @@ def _fit_restarted(base: Base, series: Series, rng: Generator) -> Fit:
         damped = origin * np.cumprod(ratios**kept, axis=-1) + np.cumsum(differences * kept, axis=-1)
         return damped.swapaxes(-1, -2).reshape(*y.shape[:-1], -1)[..., :h]
 
-    return replace(fit, predict=predict, update=None)
+    return fit.moved(predict)

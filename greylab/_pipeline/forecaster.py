@@ -14,7 +14,7 @@ from greylab._numerics.arrays import Array
 from greylab._numerics.diagnostics import diagnose, driver_grades, lewis_grade
 from greylab._numerics.metrics import naive_scale, score
 from greylab._numerics.series import Series
-from greylab._numerics.suspicion import suspect_forecasts, suspect_seasons
+from greylab._numerics.suspicion import suspect_bounds, suspect_forecasts, suspect_seasons
 from greylab._pipeline.backtests import Backtests
 from greylab._pipeline.compose import compose, label, unused_drivers
 from greylab._pipeline.pipeline import Model, finite
@@ -121,8 +121,9 @@ class Forecaster:
         """The lower and upper bounds that should hold `level` per cent of the next h values."""
         level, (model, forecast) = checked_level(level), self._predict(h, X)
         with np.errstate(all="ignore"):
-            lower, upper = self._backtests.bounds(model, forecast, [level], model.series.n)[0]
-        return finite(lower), finite(upper)
+            limits = finite(self._backtests.bounds(model, forecast, [level], model.series.n))
+        _warn(suspect_bounds(model.y, limits))
+        return limits[0, 0], limits[0, 1]
 
     def _predict(self, h: int, X: Any) -> tuple[Model, Array]:
         if type(h) is not int or not 0 < h <= MAX_HORIZON:

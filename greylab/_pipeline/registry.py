@@ -11,7 +11,7 @@ import pluggy
 
 from greylab._errors import InputError, describe, require_known, unknown
 from greylab._pipeline import hooks
-from greylab._pipeline.components import ROLES, Component
+from greylab._pipeline.components import ROLES, Base, Component
 
 NO_CORRECTOR = "none"
 DEFAULT = "default"  # as an optimizer: each method's own
@@ -94,6 +94,11 @@ def settings_of(component: Component | None) -> dict[str, Any]:
 def registry() -> Registry:
     """The registry of everything installed under the `greylab` entry-point group."""
     return Registry(entry_points(group="greylab"))
+
+
+def base_named(name: str, **settings: Any) -> Base:
+    """Another plugin's base, for a component that builds on it."""
+    return registry().build("base", {"name": name, **settings} if settings else name)
 
 
 def _is_built_in(plugin: EntryPoint) -> bool:

@@ -40,16 +40,13 @@ class Windows:
         def update(more: Array) -> Fit:
             return self._extend(rolled, latest.extended(more))
 
-        rolled: Fit = Fit(
-            fitted,
-            predict=lambda h: self._feed_back(last, series, h),
-            params=last.params,
+        rolled: Fit = last.moved(
+            lambda h: self._feed_back(last, series, h),
+            fitted=fitted,
             start=self.size,
             origin=latest.y[..., -1:],
             notes=tuple(dict.fromkeys(notes + last.notes)),
-            convergence=last.convergence,
             update=update if series.drivers is None else None,
-            warnings=last.warnings,
         )
         return rolled
 

@@ -32,13 +32,13 @@ class ForecastTable:
     def add(self, block: Block, predictions: Predictions) -> Array:
         """Store a block, and return its median predictions."""
         median = median_over_seeds(predictions.predicted)
-        self._runner.flag_suspects(block, median)
         columns = {"yhat": median}
         bounds = median_over_seeds(predictions.bounds)
         if len(predictions.bounds) > 1:
             widened(bounds[..., block.test :])
             if self._runner.plan.protocol == "holdout":
                 widened(bounds[..., : block.test])
+        self._runner.flag_suspects(block, median, bounds)
         columns |= zip(self._bounds, (side for pair in bounds for side in pair), strict=True)
         if "seeds_min" in self._columns:
             columns["seeds_min"] = np.fmin.reduce(predictions.predicted)

@@ -12,7 +12,7 @@ from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.tasks import Block, Predictions, make_tasks, run_task
 from greylab._limits import MAX_RESULT_VALUES, MIN_POINTS
 from greylab._numerics.arrays import magnitude
-from greylab._numerics.suspicion import suspect_forecasts, suspect_seasons
+from greylab._numerics.suspicion import suspect_bounds, suspect_forecasts, suspect_seasons
 from greylab._pipeline.compose import unused_drivers
 from greylab._pipeline.pipeline import Pipeline
 from greylab._progress import progress
@@ -77,7 +77,7 @@ class Runner:
         if len(rows):
             self._flagged.setdefault(text, np.zeros(len(self.panel), bool))[rows] = True
 
-    def flag_suspects(self, block: Block, predicted: np.ndarray) -> None:
+    def flag_suspects(self, block: Block, predicted: np.ndarray, bounds: np.ndarray) -> None:
         """Check the future forecast or, if there is none, the test forecast."""
         y, n, horizon = block.series.y, block.series.n, self.plan.horizon
         origin = n if horizon else n - block.test
@@ -87,7 +87,10 @@ class Runner:
             seen = y
             forecast = np.where(np.abs(forecast) < _SLIGHT * magnitude(seen), 0, forecast)
         if forecast.size:
-            for text, flags in suspect_forecasts(seen, forecast).items():
+            found = suspect_forecasts(seen, forecast)
+            if len(bounds):
+                found |= suspect_bounds(y, bounds)
+            for text, flags in found.items():
                 self.flag(text, block.rows[flags])
 
     def _flag_seasons(self, block: Block) -> None:

@@ -1,4 +1,4 @@
-"""`auto`, the best forecast that greylab has, and `ensemble`, which is part of it."""
+"""`auto`, the best forecast that greylab has, and `ensemble`, which it was in release 0.1."""
 
 from greylab.plugin import Base, hookimpl
 from greylab_plugins.auto.best import Best

@@ -1,4 +1,4 @@
-"""`auto`: the drivers' effect comes out, the rest is forecast, and the effect goes back in."""
+"""`auto`: greynet beside drift, with the drivers' effect taken out and put back."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -6,10 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from greylab.plugin import Array, Fit, Series, SeriesBase, setting
+from greylab.plugin import TINY, Array, Fit, Series, SeriesBase, base_named, fit_drift, setting
 from greylab_plugins.auto.drivers import driver_notes, fit_drivers
-from greylab_plugins.auto.ensemble import Ensemble
+from greylab_plugins.auto.ensemble import MEMBERS, Ensemble
 from greylab_plugins.auto.smoothing import fit_smooth
+
+_NETWORK = 0.9  # its weight beside drift, while the two are close
+_LEASH = 50  # the forecast stays within the network's interval of this level
+_SMOOTHED = 0.6  # the weight of smoothing, in data with a period
+_NARROWING = 0.15  # of the intervals there, as a power of the step
+_STRAIGHT = 0.02  # a series whose changes vary by this share of their size is half a line
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,18 +24,16 @@ class Best(SeriesBase):
 
     stochastic = False
     batched = True
-    needs_positive = True
     takes_drivers = True
     season_risk = 0.3  # shrunk effects cost little when wrong
 
-    grey: bool = setting(True, "false leaves out the grey trends")
+    grey: bool = setting(True, "false takes naive and drift in place of greynet")
 
     def wrap(self, series: Series, fit_rest: Callable[[Series], Fit]) -> Fit:
         """The drivers come out before the season, which may be their doing."""
-        y, n = series.y, series.n
         if series.drivers is None:
             return fit_rest(series)
-        past = series.drivers_through(0)
+        y, n, past = series.y, series.n, series.drivers_through(0)
         effect = fit_drivers(y, past, series.period)
         fit = fit_rest(Series(effect.remove(y, past), series.period))
         floor = np.where(y.min(axis=-1, keepdims=True) < 0, -np.inf, 0)
@@ -37,26 +41,80 @@ class Best(SeriesBase):
         def restore(values: Array, drivers: Array) -> Array:
             return np.maximum(effect.restore(values, drivers), floor)
 
-        return replace(
-            fit,
+        return fit.mapped(
+            lambda values: restore(values, series.drivers_through(values.shape[-1])[..., n:]),
             fitted=restore(fit.fitted, past),
-            predict=lambda h: restore(fit.predict(h), series.drivers_through(h)[..., n:]),
             params=fit.params | effect.params(series.driver_names),
             origin=y[..., -1:],
             notes=fit.notes + driver_notes(past, series.driver_names),
-            update=None,
         )
 
     def fit_series(self, series: Series, rng: Generator) -> Fit:
-        y, period = series.y, series.period
-        trend = Ensemble(grey=self.grey).fit(y, rng)
-        if period == 1:
-            return trend
-        fitted, predict = fit_smooth(y)
-        return replace(
-            trend,
-            fitted=(trend.fitted + fitted) / 2,
-            predict=lambda h: np.maximum(trend.predict(h) + predict(h), 0) / 2,
-            params={name: weight / 2 for name, weight in trend.params.items()}
-            | {"weight_smoothed": np.full(y.shape[:-1], 0.5)},
-        )
+        y = series.y
+        if self.grey:
+            fit = _with_network(y, rng)
+        else:
+            fit = _on_positive(y, lambda values: Ensemble(grey=False).fit(values, rng))
+        return fit if series.period == 1 else _within_years(fit, y)
+
+
+def _within_years(yearly: Fit, y: Array) -> Fit:
+    """More of a change is then passing noise, so the level is smoothed and errors grow less."""
+    smoothed = _on_positive(y, fit_smooth)
+
+    def mix(ours: Array, theirs: Array) -> Array:
+        return ours + _SMOOTHED * (theirs - ours)
+
+    weights = {name: (1 - _SMOOTHED) * weight for name, weight in yearly.params.items()}
+    fit = yearly.moved(
+        lambda h: mix(yearly.predict(h), smoothed.predict(h)),
+        fitted=mix(yearly.fitted, smoothed.fitted),
+        params=weights | {"weight_smoothed": np.full(y.shape[:-1], _SMOOTHED)},
+    )
+
+    def narrowed(bound: Array) -> Array:
+        h = bound.shape[-1]
+        return bound + (fit.predict(h) - bound) * (1 - np.arange(1, h + 1) ** -_NARROWING)
+
+    return replace(fit, interval=fit.mapped(narrowed).interval)
+
+
+def _with_network(y: Array, rng: Generator) -> Fit:
+    """greynet, drawn toward drift: the more so, the further it departs from the usual change."""
+    network, drift = base_named("greynet").fit(y, rng), fit_drift(y)
+    low, high = y.min(axis=-1, keepdims=True), y.max(axis=-1, keepdims=True)
+    least, most = np.where(low < 0, -np.inf, 0), np.where(high > 0, np.inf, 0)
+    changes = y[..., 1:] - y[..., :-1]
+    usual = np.abs(changes).mean(axis=-1, keepdims=True) + TINY
+    # The network would bend even a straight line, which drift continues exactly.
+    bend = np.abs(changes[..., 1:] - changes[..., :-1]).mean(axis=-1, keepdims=True)
+    bent = 1 - 1 / (1 + (bend / usual / _STRAIGHT) ** 2)
+
+    def predict(h: int) -> Array:
+        assert network.interval is not None
+        line, limit = drift.predict(h).clip(least, most), usual * np.arange(1, h + 1)
+        drawn = line + _NETWORK * limit * np.tanh((network.predict(h) - line) / limit)
+        return line + bent * (drawn.clip(*network.interval(h, _LEASH)) - line)
+
+    share, line = _NETWORK * bent, drift.fitted.clip(least, most)
+    # Every member of the ensemble keeps its parameter, which scripts may read.
+    weights = dict.fromkeys(MEMBERS, 0 * share) | {"drift": 1 - share, "greynet": share}
+    return network.moved(
+        predict,
+        fitted=line + share * (network.fitted - line),
+        params={f"weight_{name}": weight[..., 0] for name, weight in weights.items()},
+    )
+
+
+def _on_positive(y: Array, fit: Callable[[Array], Fit]) -> Fit:
+    """Negative values are mirrored, and those of mixed sign lifted by their range."""
+    if y.min() >= 0:
+        return fit(y)
+    low, high = y.min(axis=-1, keepdims=True), y.max(axis=-1, keepdims=True)
+    sign, lift = np.where((low < 0) & (high <= 0), -1, 1), (low < 0) * (high > 0) * (high - 2 * low)
+    inner = fit(sign * y + lift)
+    return inner.mapped(
+        lambda values: sign * (values - lift),
+        fitted=sign * (inner.fitted - lift),
+        origin=y[..., -1:],
+    )

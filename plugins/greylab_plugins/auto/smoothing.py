@@ -1,10 +1,8 @@
 """A smoothed level with a drift, for adjusted series, whose last value is a noisy start."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from greylab.plugin import Array, magnitude
+from greylab.plugin import Array, Fit, magnitude
 
 _GAINS = np.array([0.02, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1.0])  # from a mean to the last value
 _SHRINKAGE = 3.0  # a drift whose squared t-statistic is this keeps half its size
@@ -12,11 +10,8 @@ _DAMPING = 0.8  # of a doubtful drift; a certain one is not damped
 _ROUNDING = 1e-24  # squared; errors this small against the largest value are rounding
 
 
-def fit_smooth(y: Array) -> tuple[Array, Callable[[int], Array]]:
-    """One-step fitted values and `predict(h)`. Needs three points.
-
-    Exponential smoothing with drift, averaged over the gains by their likelihoods.
-    """
+def fit_smooth(y: Array) -> Fit:
+    """Exponential smoothing with drift, averaged over the gains by likelihood. For y >= 0."""
     size = magnitude(y)
     unitless, n = y / size, y.shape[-1]
     gains, variances = _kalman_gains(n)
@@ -41,9 +36,9 @@ def fit_smooth(y: Array) -> tuple[Array, Callable[[int], Array]]:
 
     def predict(h: int) -> Array:
         steps = np.cumsum(damping[..., None] ** np.arange(1, h + 1), axis=-1)
-        return y[..., -1:] + blend(drift[..., None] * steps - behind[..., None])
+        return np.maximum(y[..., -1:] + blend(drift[..., None] * steps - behind[..., None]), 0)
 
-    return np.concatenate([y[..., :1], y[..., 1:] - blend(errors)], axis=-1), predict
+    return Fit(np.concatenate([y[..., :1], y[..., 1:] - blend(errors)], axis=-1), predict)
 
 
 def _kalman_gains(n: int) -> tuple[Array, Array]:

@@ -1,0 +1,1 @@
+"""Rebuilds greynet's weights: python -m training TABLE. Needs the `training` extra."""
