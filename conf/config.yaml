@@ -45,6 +45,7 @@ tracking:
 resume: false
 out: null
 format: table
+handout: false
 
 hydra:
   output_subdir: null

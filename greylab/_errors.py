@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterable, Sequence
 from difflib import get_close_matches
 from typing import NamedTuple
 
+MOST_FAILURES = 20  # that are shown; metrics.json has them all
+
 
 class InputError(ValueError):
     """The data or a setting is at fault. The message gives the cause and the remedy."""

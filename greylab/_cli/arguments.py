@@ -89,8 +89,8 @@ def parse(words: Iterable[str]) -> Arguments:
         elif not has_value:
             hint = f"data.path={shlex.quote(word)}" if _is_file(word) else "model=nn"
             raise InputError(
-                f"'{word}' is neither a command (list, compare, ui, reproduce) nor a setting such "
-                f"as {hint}. Put quotes around a value that holds spaces."
+                f"'{word}' is neither a command (forecast, list, compare, ui, reproduce) nor a "
+                f"setting such as {hint}. Put quotes around a value that holds spaces."
             )
         else:
             arguments.typed[key.lstrip("+") if key.lstrip("+") in TEXT_KEYS else key] = value

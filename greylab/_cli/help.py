@@ -4,6 +4,8 @@ HELP = """\
 greylab: grey forecasting for short series
 
 Usage
+  greylab FILE [key=value ...]   the best forecast of every series in a file, with intervals, a
+                                 workbook and figures; the same as: greylab forecast FILE
   greylab [key=value ...]        forecast, score, save a report and log to MLflow
   greylab -m key=a,b ...         sweep over every combination, ending with a leaderboard
   greylab list [base ...]        components and their settings, presets, data sets, experiments
@@ -16,7 +18,7 @@ Usage
 
 Examples
   greylab model=nn base=nngm corrector=gp
-  greylab data.path="demand (2024).xlsx" model=auto horizon=5 "level=[80,95]"
+  greylab "demand (2024).xlsx" horizon=5
   greylab "data.values=[31,33,36,40,43,48]" base.alpha=0.4
   greylab -m model=gm,nn corrector=mlp,gp,markov data=china_energy,china_electricity seeds=30
 
@@ -44,6 +46,7 @@ Evaluation
 
 Running
   out=FOLDER           for forecast.csv, series.csv, metrics.json, config.yaml and report.html
+  handout=true         also forecast.xlsx, and figures for the first 50 series
   format=table         or csv or json, on standard output
   tracking=mlflow      or none; tracking.uri=, tracking.experiment=
   jobs=N engine=local  workers; engine=dask starts a cluster or joins engine.address=

@@ -4,12 +4,19 @@ import io
 import os
 import sys
 from importlib import import_module
+from pathlib import Path
 
 from greylab._cli.help import HELP
 from greylab._version import __version__
 
 _INTERRUPTED = 130
-_COMMANDS = {"list": "listing", "compare": "compare", "ui": "ui", "reproduce": "reproduce"}
+_COMMANDS = {
+    "forecast": "forecast",
+    "list": "listing",
+    "compare": "compare",
+    "ui": "ui",
+    "reproduce": "reproduce",
+}
 
 
 def main(words: list[str] | None = None) -> int:
@@ -38,7 +45,8 @@ def _dispatch(words: list[str]) -> int:
     try:
         for problem in registry().problems:
             say(problem, "warning")
-        module = import_module(f"greylab._cli.{_COMMANDS[words[0]] if named else 'run'}")
+        name = _COMMANDS[words[0]] if named else "forecast" if _names_file(words) else "run"
+        module = import_module(f"greylab._cli.{name}")
         return module.command(words[named:])
     except InputError as error:
         say(str(error), "error")
@@ -49,3 +57,10 @@ def _dispatch(words: list[str]) -> int:
     except (ModelError, OSError) as error:
         say(str(error), "error")
         return PARTLY_FAILED
+
+
+def _names_file(words: list[str]) -> bool:
+    """Whether the first word is a file, or is meant as one."""
+    first = words[0] if words else ""
+    looks_so = "=" not in first and not first.startswith("-") and bool(Path(first).suffix)
+    return looks_so or os.path.isfile(first)  # noqa: PTH113 (pathlib's raises on a long setting)

@@ -6,14 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from greylab._cli.console import DONE, PARTLY_FAILED, new_id, say
-from greylab._errors import summarize
+from greylab._errors import MOST_FAILURES, summarize
 from greylab._experiment.records.entries import entry_of_folder
 from greylab._experiment.records.job import Job
 from greylab._experiment.records.leaderboard import Leaderboard
 from greylab._progress import progress
 from greylab._report.board import render_board
-from greylab._report.files import write_csv
-from greylab._report.outputs import MOST_FAILURES, as_table, print_json, to_json
+from greylab._report.files import FIGURES, WORKBOOK, write_csv
+from greylab._report.outputs import as_table, print_json, to_json
 from greylab._report.record import OUTPUTS, Record
 from greylab._report.tables import printable
 
@@ -23,8 +23,11 @@ def run_job(
 ) -> int:
     with progress("Reading"):
         job = Job.of(config)
-    if job.dataset.own:
-        for note in job.dataset.panel.notes:
+    notes = job.dataset.panel.notes if job.dataset.own else ()
+    if config["handout"] and config["format"] == "table" and notes:
+        print(*map(printable, notes), "", sep="\n", flush=True)
+    else:
+        for note in notes:
             say(note)
     _compare_with_saved(job, recorded)
     folder = Path(config["out"]).expanduser() if config["out"] else OUTPUTS / new_id()
@@ -36,7 +39,8 @@ def run_job(
         return _show_stored(record)
     result = record.result
     assert result is not None
-    places = [f"Saved in {folder} (open report.html)."]
+    files = f", with {WORKBOOK} and {FIGURES}" * config["handout"]
+    places = [f"Saved in {folder}{files} (open report.html)."]
     if record.run_id:
         places.append(f"Logged to MLflow as run {record.run_id} (open it with: greylab ui).")
     if config["format"] == "table":
@@ -48,7 +52,7 @@ def run_job(
             write_csv(result.forecast_pieces(), sys.stdout.buffer)
         sys.stdout.flush()
         say(" ".join(places))
-    for note in result.notes:
+    for note in [*result.notes, *record.remarks]:
         say(note, "note")
     for warning in result.warnings:
         say(warning, "warning")

@@ -1,5 +1,6 @@
 """From a user's choices to a pipeline, and from a pipeline back to names and settings."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -107,6 +108,11 @@ def label(pipeline: Pipeline) -> str:
         changes += _changes(component.role, component, default)
     name = "+".join(component_names(pipeline).values())
     return f"{name} [{' '.join(changes)}]" if changes else name
+
+
+def shortened(label: str) -> str:
+    """With no corrector the residual generator does nothing, and the base alone names a method."""
+    return re.sub(r"^([\w-]+)\+[\w-]+\+none(?= |$)", r"\1", label)
 
 
 def _default_of(component: Component) -> Any:

@@ -34,7 +34,7 @@ def records_as_csv(records: list[dict[str, Any]]) -> str:
 
 
 def board_page(board: Leaderboard, command: str) -> str:
-    from greylab._report.plots import box_plot, rank_plot
+    from greylab._report.board_plots import box_plot, rank_plot
 
     sections: list[Table | Picture] = []
     for group, table in zip(board.groups.values(), _rankings(board), strict=True):

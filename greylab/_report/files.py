@@ -18,6 +18,7 @@ import pandas as pd
 from greylab._errors import InputError
 from greylab._version import SUMMARY_FILE
 
+WORKBOOK, FIGURES = "forecast.xlsx", "figures"  # of a handout
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 
 
@@ -82,10 +83,12 @@ def staged(
         yield draft
         if any(draft.iterdir()):
             for target in targets:
-                if target.name == SUMMARY_FILE or not (draft / target.name).exists():
+                if target.name == SUMMARY_FILE or not (draft / target.relative_to(folder)).exists():
                     target.unlink(missing_ok=True)
-            for file in sorted(draft.iterdir(), key=lambda file: file.name == SUMMARY_FILE):
-                file.replace(folder / file.name)
+            files = [file for file in draft.rglob("*") if file.is_file()]
+            for file in sorted(files, key=lambda file: file.name == SUMMARY_FILE):
+                (target := folder / file.relative_to(draft)).parent.mkdir(exist_ok=True)
+                file.replace(target)
     finally:
         rmtree(draft, ignore_errors=True)
         if is_new and not any(folder.iterdir()):

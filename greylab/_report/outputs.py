@@ -8,19 +8,18 @@ from typing import Any, TextIO
 import pandas as pd
 import yaml
 
-from greylab._errors import summarize
 from greylab._experiment.records.job import Job
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._plain import plain
 from greylab._report.files import save_csv
-from greylab._report.page import Picture, render_page
-from greylab._report.run_tables import headline, run_tables, worst_rows
+from greylab._report.run_tables import headline, run_tables, verdict
+from greylab._report.series_tables import future_table, overview
 from greylab._report.tables import as_text, printable
 from greylab._version import FORMAT, SERIES_FILE, SUMMARY_FILE
 
 PLOT = "forecast.png"
 FILES = ("forecast.csv", SERIES_FILE, "config.yaml", "report.html", PLOT, SUMMARY_FILE)
-MOST_FAILURES = 20  # shown; metrics.json has them all
+_MOST_SHOWN = 50  # series
 _SERIES_AT_ONCE = 100_000
 
 
@@ -49,17 +48,25 @@ def summarize_run(job: Job, result: Evaluation) -> dict[str, Any]:
     )
 
 
-def write_outputs(job: Job, result: Evaluation, folder: Path, command: str, png: bool) -> None:
+def write_outputs(
+    job: Job, result: Evaluation, folder: Path, command: str, png: bool, brief: bool
+) -> list[str]:
+    """Write the files, and give the remarks on what they leave out."""
+    from greylab._report.report import Report  # matplotlib takes a while to load
+
+    report = Report(job, result, folder, folder / PLOT if png else None, brief)
     names = job.dataset.panel.ids
     save_csv(result.forecast_pieces(), folder / "forecast.csv", names)
     save_csv(_series_pieces(result), folder / SERIES_FILE, names)
     texts = {
         "config.yaml": yaml.safe_dump(job.saved_config(), sort_keys=False, allow_unicode=True),
-        "report.html": _report(job, result, command, folder / PLOT if png else None),
-        SUMMARY_FILE: to_json(summarize_run(job, result), indent=1) + "\n",
+        "report.html": report.write(command),
+        SUMMARY_FILE: to_json(summarize_run(job, result) | {"files": report.files}, indent=1)
+        + "\n",
     }
     for name, text in texts.items():
         (folder / name).write_text(text, encoding="utf-8", errors="backslashreplace")
+    return report.remarks
 
 
 def to_json(value: Any, indent: int | None = None) -> str:
@@ -78,34 +85,17 @@ def print_json(job: Job, result: Evaluation, extra: dict[str, Any], stream: Text
 
 
 def as_table(job: Job, result: Evaluation) -> str:
-    opening = f"{printable(job.name)}\n{headline(job, result)}"
-    return "\n\n".join([opening, *map(as_text, run_tables(result)), result.verdict])
+    """For a handout, just the forecasts."""
+    opening = f"{printable(job.title)}\n{headline(job, result)}"
+    if not job.config["handout"]:
+        tables = run_tables(result)
+    elif len(result.series) == 1:
+        tables = [future_table(result.forecast_of(*result.series.index), "Forecast")]
+    else:
+        tables = [overview(result, _MOST_SHOWN)]
+    return "\n\n".join([opening, *map(as_text, tables), printable(verdict(job, result))])
 
 
 def _series_pieces(result: Evaluation) -> Iterable[pd.DataFrame]:
     starts = range(0, len(result.series), _SERIES_AT_ONCE)
     return (result.series.iloc[start : start + _SERIES_AT_ONCE] for start in starts)
-
-
-def _report(job: Job, result: Evaluation, command: str, png: Path | None) -> str:
-    from greylab._report.plots import forecast_plot
-
-    single = len(job.dataset.panel) == 1
-    rows = [0] if single else worst_rows(result)
-    pictures = [
-        Picture(
-            "" if single or index else "The worst series",
-            forecast_plot(result.forecast_of(row), None if index else png),
-        )
-        for index, row in enumerate(rows)
-    ]
-    forecast, *tables = run_tables(result)
-    return render_page(
-        job.name,
-        headline(job, result),
-        [*pictures, forecast, *tables] if single else [*tables, *pictures, forecast],
-        verdict=result.verdict,
-        warnings=[*summarize(result.failures, MOST_FAILURES), *result.warnings],
-        notes=[*job.dataset.panel.notes, *result.notes],
-        command=command,
-    )

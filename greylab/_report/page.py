@@ -16,10 +16,21 @@ class Picture:
     svg: str  # drawn by matplotlib, which escapes the labels
 
 
+@dataclass(frozen=True)
+class Part:
+    """A headed part of a page, which a link can lead to."""
+
+    title: str
+    anchor: str
+    sections: Sequence["Table | Picture | Part"]
+    verdict: str = ""
+    warnings: Sequence[str] = ()
+
+
 def render_page(
     title: str,
     subtitle: str,
-    sections: Sequence[Table | Picture],
+    sections: Sequence[Table | Picture | Part],
     *,
     verdict: str = "",
     warnings: Sequence[str] = (),

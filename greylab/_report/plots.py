@@ -1,92 +1,132 @@
-"""The figures. Their text stays text in SVG, so a browser draws any script with its own fonts."""
+"""One series as a figure, from its rows of the forecast table."""
 
-import io
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from greylab._report.tables import printable
+from greylab._report.style import BLUE, GREEN, INK, ORANGE, WIDTH, finish, label, styled
 
-_COLOURS = {"fit": "#0072b2", "test": "#d55e00", "future": "#009e73"}
-_INK, _WIDTH = "#222222", 9.0
-_WIDE_FONTS = (
-    "Noto Sans CJK SC",
-    "Noto Sans CJK JP",
-    "Microsoft YaHei",
-    "PingFang SC",
-    "Hiragino Sans GB",
-    "WenQuanYi Zen Hei",
-    "Arial Unicode MS",
-)
-_MOST_MARKERS, _LONGEST_LABEL = 80, 70
+_COLOURS = {"fit": BLUE, "test": ORANGE, "future": GREEN}
+_MOST_MARKERS, _MOST_POINTS = 80, 1200
+_HISTORY_SHOWN = 60  # on a slide, or ten times the horizon
 
 
-@contextmanager
-def _style() -> Iterator[None]:
-    installed = {font.name for font in fontManager.ttflist}
-    style: Any = {
-        "font.family": ["DejaVu Sans", *(f for f in _WIDE_FONTS if f in installed), "sans-serif"],
-        "font.size": 9,
-        "text.parse_math": False,
-        "text.usetex": False,
-        "svg.fonttype": "none",
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.formatter.useoffset": False,
-        "axes.formatter.limits": (-4, 8),
-    }
-    with matplotlib.rc_context(style), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
-
-
-def forecast_plot(frame: pd.DataFrame, png: Path | None = None) -> str:
-    """One series: its history, fit, test and future forecasts, with the residuals below."""
-    with _style():
-        figure = Figure(figsize=(_WIDTH, 5.2))
+def detailed_plot(frame: pd.DataFrame, *files: Path) -> str:
+    """The history, fit, test and future forecasts, with the residuals below."""
+    name = frame["unique_id"].iloc[0]
+    with styled([name]):
+        figure = Figure(figsize=(WIDTH, 5.2))
         top = figure.add_axes((0.1, 0.33, 0.88, 0.55))
         bottom = figure.add_axes((0.1, 0.07, 0.88, 0.2), sharex=top)
-        small = len(frame) <= _MOST_MARKERS
-        top.plot(frame["y"].to_numpy(), "o-" if small else "-", c=_INK, ms=3, lw=1, label="actual")
+        frame, small = frame.reset_index(drop=True), len(frame) <= _MOST_MARKERS
+        _history(top, frame, "actual", size=3)
         for split, colour in _COLOURS.items():
-            at = np.flatnonzero(frame["split"] == split)
-            if len(at):
-                part = frame.iloc[at]
-                top.plot(at, part["yhat"], ".-" if small else "-", c=colour, label=split)
-                bottom.vlines(at, 0, part["y"] - part["yhat"], colors=colour, lw=4 if small else 1)
-                _bands(top, at, part, colour)
-        times = frame["ds"].astype(str).tolist()
-        bottom.xaxis.set_major_locator(MaxNLocator(8, integer=True))
-        bottom.xaxis.set_major_formatter(
-            FuncFormatter(lambda x, _: times[int(x)] if 0 <= x < len(times) else "")
-        )
+            if len(part := _thinned(frame[frame["split"] == split], "yhat")):
+                top.plot(part["yhat"], ".-" if small else "-", c=colour, label=split)
+                errors = part["y"] - part["yhat"]
+                if small:
+                    bottom.vlines(part.index, 0, errors, colors=colour, lw=4)
+                else:
+                    bottom.plot(errors, c=colour, lw=0.6)
+                _bands(top, part, colour)
+        time_axis(bottom, frame["ds"])
         bottom.yaxis.set_major_locator(MaxNLocator(3))
-        bottom.axhline(0, color=_INK, lw=0.6)
+        bottom.axhline(0, color=INK, lw=0.6)
         bottom.set_ylabel("actual − forecast")
         top.tick_params(labelbottom=False)
         top.grid(axis="y", alpha=0.25)
-        legend = dict(zip(*top.get_legend_handles_labels()[::-1], strict=True))
-        figure.legend(legend.values(), legend, loc=(0.1, 0.895), ncols=7, frameon=False)
-        figure.text(0.1, 0.96, _label(frame["unique_id"].iloc[0]), size=12)
-        return _finish(figure, png)
+        _legend(figure, top, (0.1, 0.895))
+        figure.text(0.1, 0.96, label(name), size=12)
+        return finish(figure, *files)
 
 
-def _bands(axes: Axes, at: np.ndarray, part: pd.DataFrame, colour: str) -> None:
-    def band(low: str, high: str, label: str, **look: Any) -> None:
+def slide_plot(frame: pd.DataFrame, *files: Path) -> str:
+    """The latest history and the forecast that goes on from it, with its intervals."""
+    name, ahead = frame["unique_id"].iloc[0], int((frame["split"] == "future").sum())
+    frame = frame.tail(ahead + max(_HISTORY_SHOWN, 10 * ahead)).reset_index(drop=True)
+    with styled([name], size=12):
+        figure = Figure(figsize=(WIDTH, WIDTH * 9 / 16))
+        axes = figure.add_axes((0.115, 0.08, 0.84, 0.72))
+        _history(axes, frame, "History", size=4)
+        title = label(name)
+        if ahead:
+            future = frame.tail(ahead + 1).copy()
+            joined = [column for column in frame if column.startswith(("yhat", "lo-", "hi-"))]
+            future.loc[future.index[0], joined] = future["y"].iloc[0]
+            future = _thinned(
+                future.drop(columns=["seeds_min", "seeds_max"], errors="ignore"), "yhat"
+            )
+            style = "o-" if len(frame) <= _MOST_MARKERS else "-"
+            axes.plot(
+                future["yhat"],
+                style,
+                c=BLUE,
+                ms=4,
+                lw=2,
+                label="Forecast",
+                markevery=slice(1, None),
+            )
+            _bands(axes, future, BLUE)
+            title += f": forecast to {_times(frame['ds'])[-1]}"
+        time_axis(axes, frame["ds"], most=7)
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value)))
+        axes.grid(axis="y", alpha=0.25)
+        _legend(figure, axes, (0.105, 0.82))
+        figure.text(0.115, 0.92, title, size=min(17, 880 / len(title)))
+        return finish(figure, *files, dpi=160)
+
+
+def time_axis(axes: Axes, times: pd.Series, most: int = 8) -> None:
+    """Label the positions 0, 1, ... with these times, as many as have room."""
+    texts = _times(times)
+    room = min(most, 60 // max(map(len, texts[:1] + texts[-1:])))
+    axes.xaxis.set_major_locator(MaxNLocator(room, integer=True))
+    axes.xaxis.set_major_formatter(
+        FuncFormatter(lambda x, _: texts[int(x)] if 0 <= x < len(texts) else "")
+    )
+
+
+def _times(times: pd.Series) -> list[str]:
+    return times.astype(str).tolist()
+
+
+def _tick(value: float) -> str:
+    for size, mark in ((1e15, ""), (1e12, " tn"), (1e9, " bn"), (1e6, " m")):
+        if abs(value) >= size:
+            return f"{value / size:.5g}{mark}" if mark else f"{value:.3g}"
+    return f"{value:z,.7g}"
+
+
+def _history(axes: Axes, frame: pd.DataFrame, name: str, size: float) -> None:
+    style = "o-" if len(frame) <= _MOST_MARKERS else "-"
+    axes.plot(
+        _thinned(frame.dropna(subset="y"), "y")["y"], style, c=INK, ms=size, lw=size / 3, label=name
+    )
+    if "filled" in frame and len(filled := _thinned(frame[frame["filled"]], "y")):
+        axes.plot(filled["y"], "o", c=INK, mfc="white", ms=size + 2, label="Filled in")
+
+
+def _thinned(frame: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Of very many rows, the lowest and highest of each stretch, which draw the same picture."""
+    if len(frame) <= _MOST_POINTS:
+        return frame
+    values = frame[column].dropna()
+    stretches = values.groupby(np.arange(len(values)) * _MOST_POINTS // (2 * len(values)))
+    return frame.loc[sorted({*stretches.idxmin(), *stretches.idxmax(), *frame.index[[0, -1]]})]
+
+
+def _bands(axes: Axes, part: pd.DataFrame, colour: str) -> None:
+    def band(low: str, high: str, name: str, **look: Any) -> None:
         # A single point would leave no area to see.
+        at = part.index.to_numpy()
         x, repeat = (at, 1) if len(at) > 1 else (at + np.array([-0.3, 0.3]), 2)
-        below, above = (np.repeat(part[name].to_numpy(), repeat) for name in (low, high))
-        axes.fill_between(x, below, above, label=label, lw=0, **look)
+        below, above = (np.repeat(part[side].to_numpy(), repeat) for side in (low, high))
+        axes.fill_between(x, below, above, label=name, lw=0, **look)
 
     levels = [name[3:] for name in part if name.startswith("lo-") and part[name].notna().any()]
     for index, level in enumerate(levels):
@@ -96,55 +136,14 @@ def _bands(axes: Axes, at: np.ndarray, part: pd.DataFrame, colour: str) -> None:
         band("seeds_min", "seeds_max", "range over seeds", color="#777777", alpha=0.35)
 
 
-def box_plot(values: Mapping[str, Sequence[float]], axis: str, naive: float | None) -> str:
-    """Each method's scores over seeds, the first at the top."""
-    with _style():
-        figure, axes = _rows_figure(len(values))
-        labels = [_label(name) for name in values]
-        axes.boxplot(
-            list(values.values()), orientation="horizontal", tick_labels=labels, widths=0.6
-        )
-        if naive is not None:
-            axes.axvline(naive, color=_COLOURS["fit"], ls="--", lw=1, label="naive")
-            axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1))
-        axes.set_xlabel(f"{axis}, over seeds")
-        return _finish(figure, None)
-
-
-def rank_plot(ranks: Mapping[str, float], alike: Sequence[tuple[int, int]]) -> str:
-    """Mean ranks, best first; a bar joins each run of methods that no test tells apart."""
-    with _style():
-        figure, axes = _rows_figure(len(ranks))
-        places = np.arange(len(ranks))
-        axes.hlines(places, 1, list(ranks.values()), colors="#bbbbbb", lw=1)
-        axes.plot(list(ranks.values()), places, "o", color=_COLOURS["fit"])
-        for place, rank in enumerate(ranks.values()):
-            axes.annotate(f"{rank:.2f}", (rank, place), (6, -3), textcoords="offset points")
-        for index, (first, last) in enumerate(alike):
-            axes.vlines(0.9 - 0.4 * index / len(alike), first, last, colors=_INK, lw=3)
-        axes.set_yticks(places, [_label(name) for name in ranks])
-        axes.set(xlim=(0.4, len(ranks) + 0.3), ylim=(len(ranks) - 0.5, -0.5))
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        axes.set_xlabel("mean rank over series (1 is best)")
-        return _finish(figure, None)
-
-
-def _rows_figure(rows: int) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(_WIDTH, 1 + 0.3 * rows), layout="constrained")
-    axes = figure.add_subplot()
-    axes.invert_yaxis()
-    axes.grid(axis="x", alpha=0.25)
-    return figure, axes
-
-
-def _label(name: object) -> str:
-    text = printable(name)
-    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
-
-
-def _finish(figure: Figure, png: Path | None) -> str:
-    if png is not None:
-        figure.savefig(png, dpi=120)
-    svg = io.StringIO()
-    figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    return "<svg" + svg.getvalue().split("<svg", 1)[1]
+def _legend(figure: Figure, axes: Axes, place: tuple[float, float]) -> None:
+    entries = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+    figure.legend(
+        entries.values(),
+        entries,
+        loc=place,
+        ncols=8,
+        frameon=False,
+        columnspacing=1,
+        handlelength=1.4,
+    )

@@ -1,6 +1,7 @@
 """What a job leaves behind: its output folder and its MLflow run."""
 
 import json
+import re
 import shutil
 import time
 from collections.abc import Iterable
@@ -17,7 +18,7 @@ from greylab._experiment.records.store import brief
 from greylab._experiment.records.tracking import Tracker
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._progress import progress
-from greylab._report.files import staged
+from greylab._report.files import FIGURES, WORKBOOK, staged
 from greylab._report.outputs import FILES, write_outputs
 from greylab._version import SUMMARY_FILE
 
@@ -34,23 +35,28 @@ class Record:
     result: Evaluation | None = None
     run_id: str | None = None
     resumed: bool = False
+    remarks: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def make(self) -> None:
         """Find the job finished, or evaluate, save and track it."""
         job, began, loud = self.job, time.time(), self.sweep is None
         tracked = job.config["tracking"]["name"] == "mlflow"
-        with staged(self.folder, FILES, [job.dataset.path, self.config_file]) as draft:
+        names = [*_files_in(self.folder), *[WORKBOOK] * job.config["handout"]]
+        with staged(self.folder, names, [job.dataset.path, self.config_file]) as draft:
             if job.config["resume"] and self._fetch(draft, tracked):
                 self.resumed = True
                 return
             self.result = job.evaluate()
             with progress("Writing the results", show=loud):
-                write_outputs(job, self.result, draft, without_password(self.command), png=tracked)
+                command = without_password(self.command)
+                self.remarks = write_outputs(
+                    job, self.result, draft, command, png=tracked, brief=not loud
+                )
         if tracked:
             try:
                 with progress("Logging to MLflow", show=loud):
-                    files = [self.folder / name for name in FILES if (self.folder / name).exists()]
+                    files = {name: self.folder / name for name in _files_in(self.folder)}
                     self.run_id = self.tracker.log(job, self.result, files, self.sweep, began)
             except Exception as error:
                 self.warnings.append(
@@ -80,9 +86,9 @@ class Record:
         for folder in self._earlier_folders():
             with suppress(OSError, KeyError, TypeError, json.JSONDecodeError, InputError):
                 if read_summary(folder)["fingerprint"] == self.job.fingerprint:
-                    for name in FILES:
-                        if (folder / name).exists():
-                            shutil.copy(folder / name, draft)
+                    for name in _files_in(folder):
+                        (draft / name).parent.mkdir(exist_ok=True)
+                        shutil.copy(folder / name, draft / name)
                     return True
         return False
 
@@ -90,3 +96,12 @@ class Record:
         yield self.folder
         for pattern in (f"*/{SUMMARY_FILE}", f"*/*{self.job.fingerprint[:8]}/{SUMMARY_FILE}"):
             yield from (file.parent for file in OUTPUTS.glob(pattern))
+
+
+def _files_in(folder: Path) -> list[str]:
+    """The files of a job in a folder, which may hold the user's own as well."""
+    names = list(FILES)
+    with suppress(OSError, KeyError, TypeError, ValueError):
+        ours = rf"{WORKBOOK}|{FIGURES}/\d+-[\w-]*\.(png|svg)"
+        names += [name for name in read_summary(folder)["files"] if re.fullmatch(ours, name)]
+    return [name for name in names if (folder / name).exists()]

@@ -8,10 +8,12 @@ from greylab._experiment.records.job import Job
 from greylab._experiment.results.baselines import BASELINES
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._experiment.results.scores import GRADE
+from greylab._experiment.results.verdict import TRY_AUTO
 from greylab._numerics.metrics import METRICS
+from greylab._report.series_tables import forecast_table, overview
 from greylab._report.tables import Table, metric, number
 
-_MOST_ROWS = 70
+_MOST_SHOWN = 20  # series
 _WORST = 5
 _MOST_LISTED = 12  # items of a parameter that is a list
 _LABELS = {"mape": "MAPE %", "smape": "sMAPE %"}
@@ -25,6 +27,14 @@ def headline(job: Job, result: Evaluation) -> str:
     return f"{series}{period}{job.split}, {seeds if job.pipeline.uses_seed else 'deterministic'}"
 
 
+def verdict(job: Job, result: Evaluation) -> str:
+    """A poor one on the user's file ends with the command that does better."""
+    command = job.analyst_command
+    if command and result.verdict.endswith(TRY_AUTO):
+        return f"{result.verdict.removesuffix(TRY_AUTO)}Try: {command}"
+    return result.verdict
+
+
 def worst_rows(result: Evaluation) -> list[int]:
     """The series with the largest sMAPE, worst first."""
     return result.series[_ranking(result)].nlargest(_WORST).index.tolist()
@@ -32,40 +42,22 @@ def worst_rows(result: Evaluation) -> list[int]:
 
 def run_tables(result: Evaluation) -> list[Table]:
     if not result.diagnostics:
-        tables = [_future(result), _metrics(result), _worst(result), _panel_checks(result.series)]
+        tables = [
+            overview(result, _MOST_SHOWN),
+            _metrics(result),
+            _worst(result),
+            _panel_checks(result.series),
+        ]
         return tables + _grades(result.series)
     seed = f", seed {result.by_seed.index[0]}" * (result.counts["seeds_run"] > 1)
     tables = [
-        _forecast("Forecast" + ", median over seeds" * bool(seed), result.forecast),
+        forecast_table("Forecast" + ", median over seeds" * bool(seed), result.forecast),
         _metrics(result),
         _params(f"Parameters of the training fit{seed}", result.params),
         _params(f"Parameters of the fit on all the data{seed}", result.future_params),
         _checks(result.diagnostics),
     ]
     return [table for table in tables if table.rows] + _grades(result.series)
-
-
-def _forecast(title: str, frame: pd.DataFrame, named: bool = False) -> Table:
-    bounds = [name for name in frame if name.startswith(("lo-", "hi-"))]
-    if len(frame) > _MOST_ROWS:
-        title += f" ({'first' if named else 'last'} {_MOST_ROWS} rows; all are in forecast.csv)"
-        frame = frame.head(_MOST_ROWS) if named else frame.tail(_MOST_ROWS)
-    rows = []
-    for row in frame.to_dict("records"):
-        error = row["y"] - row["yhat"]
-        share = metric("mape", 100 * abs(error / row["y"])) if row["y"] else "-"
-        values = [number(row[name], 7) for name in ("y", "yhat", *bounds)]
-        cells = [str(row["ds"]), row["split"], *values, number(error), share]
-        rows.append([str(row["unique_id"])] * named + cells)
-    header = ["series"] * named + ["time", "split", "actual", "forecast", *bounds]
-    return Table(title, [*header, "error", "error %"], rows, "l" * (2 + named))
-
-
-def _future(result: Evaluation) -> Table:
-    frame = pd.concat(result.forecast_of(row) for row in result.series.index[:_WORST])
-    split = frame["split"].iloc[-1]
-    title = "Forecast of the first series (all are in forecast.csv)"
-    return _forecast(title, frame[frame["split"] == split], named=True)
 
 
 def _metrics(result: Evaluation) -> Table:

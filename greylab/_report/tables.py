@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -27,6 +29,7 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     align: str = "l"  # l or r for each column; the columns past its end are r
+    links: Sequence[str | None] = ()  # on a page, the address that each row's first cell leads to
 
     @property
     def sides(self) -> str:
@@ -50,6 +53,21 @@ def number(value: Any, digits: int = 4) -> str:
     if not 1e-3 <= abs(value) < 1e12:
         return f"{value:.{digits - 1}e}"
     return f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def decimals(values: np.ndarray) -> int | None:
+    """The places that give a series' usual change three digits; None where powers of ten serve."""
+    known = values[~np.isnan(values)]
+    size = np.abs(known).max()
+    change = max(np.median(np.abs(np.diff(known))), size * 1e-6) if np.ptp(known) else size / 10
+    places = max(2 - math.floor(math.log10(change)), 0) if change else 0
+    return places if places < 10 and size < 1e15 else None
+
+
+def rounded(value: Any, places: int | None) -> str:
+    if places is None or value is None or not abs(value) < 1e15:
+        return number(value, 5)
+    return f"{value:z.{places}f}"
 
 
 def metric(name: str, value: Any) -> str:

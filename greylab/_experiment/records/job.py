@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+import shlex
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields
@@ -20,7 +21,7 @@ from greylab._experiment.results.evaluation import Evaluation
 from greylab._experiment.running.engines import Engine
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.runner import Runner
-from greylab._pipeline.compose import STAGES, compose, label, specify
+from greylab._pipeline.compose import STAGES, compose, label, shortened, specify
 from greylab._pipeline.pipeline import Pipeline
 from greylab._pipeline.registry import DEFAULT, registry
 from greylab._pipeline.settings import checked
@@ -28,7 +29,7 @@ from greylab._version import FORMAT, __version__
 
 _KEYS = (
     *(*STAGES, "optimizer", "protocol", "data", "data_dir", "test", "horizon", "level"),
-    *("seed", "seeds", "jobs", "engine", "tracking", "resume", "out", "format", "case"),
+    *("seed", "seeds", "jobs", "engine", "tracking", "resume", "out", "format", "handout", "case"),
 )
 _READER_KEYS = tuple(field.name for field in fields(ReadOptions))
 _ANY_SOURCE = ("period", "drivers")  # the reader's settings that a built-in data set takes too
@@ -49,6 +50,7 @@ class Job:
         require_known("setting", config, _KEYS)
         checked("format", config["format"], Literal["table", "csv", "json"])
         checked("resume", config["resume"], bool)
+        checked("handout", config["handout"], bool)
         pipeline = compose(**{role: config[role] for role in (*STAGES, "optimizer")})
         engine = config["engine"]
         workers = Engine(engine=engine["name"], jobs=config["jobs"], address=engine["address"])
@@ -66,6 +68,25 @@ class Job:
     @property
     def name(self) -> str:
         return f"{self.label} on {self.dataset.name}"
+
+    @property
+    def method(self) -> str:
+        return shortened(self.label)
+
+    @property
+    def title(self) -> str:
+        return f"{self.method} on {self.dataset.name}"
+
+    @property
+    def analyst_command(self) -> str | None:
+        """The command that runs `auto` on the user's file, read as it is now."""
+        data, usual = self.config["data"], ReadOptions()
+        if data["path"] is None:
+            return None
+        words = [
+            f"data.{key}={data[key]}" for key in _READER_KEYS if data[key] != getattr(usual, key)
+        ]
+        return shlex.join(["greylab", "forecast", str(data["path"]), *words])
 
     @property
     def split(self) -> str:
@@ -120,7 +141,14 @@ class Job:
     def fingerprint(self) -> str:
         """The same for jobs that must give the same results."""
         refused = [str(failure.unique_id) for failure in self.dataset.panel.failures]
-        identity = [self.settings, self.data_settings, self.dataset.digest, refused, self.versions]
+        identity = [
+            self.settings,
+            self.data_settings,
+            self.dataset.digest,
+            refused,
+            self.versions,
+            self.config["handout"],
+        ]
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:16]
 
     def saved_config(self) -> dict[str, Any]:
@@ -139,6 +167,7 @@ class Job:
             "optimizer": config["optimizer"],
             "data": source,
             "data_dir": _absolute(config["data_dir"]),
+            "handout": config["handout"],
             "tracking": {**tracking, "uri": tracking["uri"] and without_password(tracking["uri"])},
             "recorded": {"data_digest": self.dataset.digest, "versions": self.versions},
         }

@@ -11,6 +11,7 @@ import pandas as pd
 
 from greylab._errors import InputError, unknown
 from greylab._numerics.metrics import METRICS
+from greylab._pipeline.compose import shortened
 from greylab._version import FORMAT, FORMAT_1_BASES
 
 MIN_SERIES = 6  # with fewer, no Wilcoxon test can reach p < 0.05
@@ -35,7 +36,7 @@ class Leaderboard:
     """Of runs of one method on the same data and split, the last one given counts."""
 
     def __init__(self, entries: Iterable[Entry], metric: str | None = None) -> None:
-        given = [replace(entry, method=_shortened(entry.method)) for entry in _told_apart(entries)]
+        given = [replace(entry, method=shortened(entry.method)) for entry in _told_apart(entries)]
         latest = {(entry.digest, entry.split, entry.method): entry for entry in given}
         self.notes: list[str] = []
         if repeats := len(given) - len(latest):
@@ -151,11 +152,6 @@ def _told_apart(entries: Iterable[Entry]) -> Iterator[Entry]:
     for entry, base, plus, rest in parts:
         earlier = entry.format == 1 and base in reused
         yield replace(entry, method=FORMAT_1_BASES[base] + plus + rest) if earlier else entry
-
-
-def _shortened(label: str) -> str:
-    """With no corrector the residual generator does nothing, and the base alone names a method."""
-    return re.sub(r"^([\w-]+)\+[\w-]+\+none(?= |$)", r"\1", label)
 
 
 def _rounded(score: float) -> float:

@@ -25,7 +25,12 @@ class Tracker:
         self._client = self.store.client
 
     def log(
-        self, job: Job, result: Evaluation, files: list[Path], sweep: str | None, began: float
+        self,
+        job: Job,
+        result: Evaluation,
+        files: Mapping[str, Path],
+        sweep: str | None,
+        began: float,
     ) -> str:
         """Write the run, and return its id."""
         from mlflow.entities import Dataset, DatasetInput, Metric, Param
@@ -54,8 +59,8 @@ class Tracker:
                 params=[Param(name, str(value)) for name, value in params.items()],
             )
             self._client.log_inputs(run_id, [DatasetInput(data)])
-            for file in files:
-                self._client.log_artifact(run_id, str(file))
+            for name, file in files.items():
+                self._client.log_artifact(run_id, str(file), name.rpartition("/")[0] or None)
         except BaseException:
             with suppress(Exception):
                 self._client.set_terminated(run_id, "FAILED")

@@ -10,8 +10,8 @@ import pandas as pd
 from greylab._errors import Failure
 from greylab._experiment.results.baselines import BASELINES
 from greylab._experiment.results.forecast_table import ForecastTable
-from greylab._experiment.results.scores import GRADE, Scores
-from greylab._experiment.results.verdict import verdict
+from greylab._experiment.results.scores import GRADE, WORSE_THAN, Scores
+from greylab._experiment.results.verdict import Verdicts
 from greylab._experiment.running.runner import ACTUAL_DRIVERS, Runner
 from greylab._experiment.running.tasks import Learned
 from greylab._numerics.diagnostics import DIAGNOSTICS, lewis_grade
@@ -42,6 +42,7 @@ class Evaluation:
             self._scores.add(block, predictions, self._forecasts.add(block, predictions))
             if len(runner.panel) == 1:
                 example = predictions.example
+        self.plan = runner.plan
         self.components = component_names(runner.pipeline)
         self.metrics = self._scores.summary()
         self.failures: list[Failure] = runner.failures
@@ -63,8 +64,21 @@ class Evaluation:
 
     @cached_property
     def verdict(self) -> str:
-        foreseen = " The test used the drivers' actual values." * (ACTUAL_DRIVERS in self.notes)
-        return verdict(self.metrics, self.series, self.warnings) + foreseen
+        return self._verdicts(self.series).sentence()
+
+    def verdict_of(self, row: int) -> str:
+        return self._verdicts(self.series.loc[[row]]).sentence()
+
+    def warnings_of(self, row: int) -> list[str]:
+        return [text for text, flags in self._runner.flagged.items() if flags[row]]
+
+    def _verdicts(self, series: pd.DataFrame) -> Verdicts:
+        suspect = np.zeros(len(series), bool)
+        for text, flags in self._runner.flagged.items():
+            suspect |= flags[series.index] & (text not in WORSE_THAN.values())
+        caveat = "The test used the drivers' actual values." * (ACTUAL_DRIVERS in self.notes)
+        is_auto = self.components["base"] == "auto"
+        return Verdicts(series, suspect, is_auto, bool(self.plan.levels), caveat)
 
     @cached_property
     def forecast(self) -> pd.DataFrame:
@@ -74,9 +88,9 @@ class Evaluation:
         """`forecast` in pieces of whole series, for panels too large for one table."""
         return self._forecasts.frames()
 
-    def forecast_of(self, row: int) -> pd.DataFrame:
-        """One series' rows, by its index in `series`, with `seeds_min` and `seeds_max` added."""
-        return self._forecasts.frame(np.array([row]), spread=True)
+    def forecast_of(self, *rows: int) -> pd.DataFrame:
+        """Some series' rows, by their index in `series`, with `seeds_min` and `seeds_max` added."""
+        return self._forecasts.frame(np.array(rows), spread=True)
 
     @cached_property
     def by_seed(self) -> pd.DataFrame:
@@ -98,7 +112,9 @@ class Evaluation:
             mape = scores.get(f"{split}_mape", np.full(len(lengths), np.nan))
             columns[f"lewis_{split}"] = lewis_grade(mape)
         table = pd.DataFrame(columns, copy=False)
-        return table if runner.finished.all() else table[runner.finished]
+        table = table if runner.finished.all() else table[runner.finished].copy()
+        table["verdict"] = self._verdicts(table).words()
+        return table
 
     @cached_property
     def diagnostics(self) -> dict[str, Any]:

@@ -65,10 +65,12 @@ class ForecastTable:
             n = panel.offsets[series + 1] - panel.offsets[series]
             split = (positions >= n - plan.held_out(n)).astype(np.int8) + (positions >= n)
             frame["split"] = np.array(_SPLITS, dtype=object)[split]
-            values = panel.values[panel.offsets[series] + np.minimum(positions, n - 1)]
-            frame["y"] = np.where(positions < n, values, np.nan)
+            cells = panel.offsets[series] + np.minimum(positions, n - 1)
+            frame["y"] = np.where(positions < n, panel.values[cells], np.nan)
         names = self._columns if spread else ["yhat", *self._bounds]
         frame |= {name: self._columns[name][self._offsets[series] + place] for name in names}
+        if not self._future_only and panel.filled is not None:
+            frame["filled"] = panel.filled[cells] & (positions < n)
         return pd.DataFrame(frame, copy=False)
 
     def frames(self) -> Iterator[pd.DataFrame]:

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from greylab._experiment.results.baselines import BASELINES, baseline_predictions
+from greylab._experiment.results.origins import over_origins
+from greylab._experiment.results.verdict import clearly_worse
 from greylab._experiment.running.runner import Runner
 from greylab._experiment.running.tasks import Block, Predictions
 from greylab._numerics.arrays import Array
@@ -13,7 +15,6 @@ from greylab._numerics.diagnostics import diagnose, driver_grades
 from greylab._numerics.metrics import METRICS, naive_scale, score, score_interval
 
 GRADE = "grade_"  # before a driver's name
-TIE = 1e-6  # percentage points
 WORSE_THAN = {
     "naive": "The test error is worse than the naive forecast's, which repeats the last value.",
     "snaive": "The test error is worse than that of model=snaive, which repeats the last cycle.",
@@ -57,6 +58,8 @@ class Scores:
                 scored = self._score(block, Predictions(predicted[None], np.empty(0)), scale)
                 values |= {f"{name}_{metric}": value[0] for metric, value in scored.items()}
             values |= diagnose(train[:, fit], median[:, fit]) | predictions.numbers
+            if block.test:
+                values |= over_origins(block, runner.plan, predictions.earlier, values)
             if known.drivers is not None:
                 grades = driver_grades(train[:, fit], known.drivers[..., fit]).T
                 values |= {GRADE + k: v for k, v in zip(known.driver_names, grades, strict=True)}
@@ -67,9 +70,12 @@ class Scores:
         for name, warning in WORSE_THAN.items():
             if f"{name}_test_mape" in values:
                 mape, smape = (
-                    values[k] - values[f"{name}_{k}"] for k in ("test_mape", "test_smape")
+                    clearly_worse(values[k], values[f"{name}_{k}"])
+                    for k in ("test_mape", "test_smape")
                 )
-                runner.flag(warning, block.rows[np.where(np.isnan(mape), smape, mape) > TIE])
+                runner.flag(
+                    warning, block.rows[np.where(np.isnan(values["test_mape"]), smape, mape)]
+                )
 
     def by_seed(self) -> dict[str, Array]:
         """Each metric's mean over series, for each seed."""

@@ -11,6 +11,8 @@ from greylab._errors import InputError
 from greylab._limits import MAX_HORIZON, MAX_POINTS, MAX_SEEDS, MIN_POINTS
 from greylab._pipeline.settings import check_fields, checked, checked_level, is_list, setting
 
+_EARLIER_ORIGINS = 3
+
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
@@ -47,6 +49,14 @@ class Plan:
         if self.test is None:
             return np.minimum(n // 5, self.most_held_out(n))
         return np.full_like(n, self.test)
+
+    def earlier_origins(self, n: int, test: int, period: int) -> range:
+        """Where a holdout test is repeated for the verdict. Each has half the data or more."""
+        split, step = n - test, max(test // 2, 1)
+        if self.protocol != "holdout" or not test:
+            return range(0)
+        fewest = max(n // 2, MIN_POINTS, 2 * period)
+        return range(split - step, fewest - 1, -step)[:_EARLIER_ORIGINS]
 
     def fit_span(self, n: int, test: int) -> slice:
         """The training points that get a fitted value."""

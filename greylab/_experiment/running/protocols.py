@@ -41,6 +41,17 @@ class Protocol:
         predicted = np.concatenate([unfitted, trained.fitted, *forecasts], axis=-1)
         return predicted, np.concatenate(bounds, axis=-1), trained, final
 
+    def earlier(self, test: int, seed: int) -> Iterator[Array]:
+        """The forecasts from the plan's earlier origins; NaN where the model refuses."""
+        series, foresight = self._series, self._plan.future_drivers == "given"
+        for origin in self._plan.earlier_origins(series.n, test, series.period):
+            try:
+                yield self._pipeline.backtest(series.known(origin, None, foresight), seed, test)
+            except Exception:  # a breakdown here must not cost the series its result
+                if series.y.ndim > 1:
+                    raise
+                yield np.full(test, np.nan)
+
     def _test(self, trained: Model, split: int) -> Iterator[tuple[Array, Array]]:
         plan, series, n = self._plan, self._series, self._series.n
         bare = series.filled is None and series.drivers is None

@@ -51,7 +51,7 @@ class Runner:
         self.failures = list(panel.failures)
         self.notes = set(_remarks(plan, panel.lengths))
         self.unused_drivers = unused_drivers(pipeline, panel.driver_names)
-        self._flagged: dict[str, np.ndarray] = {}
+        self.flagged: dict[str, np.ndarray] = {}
         self._refusals_only = True
         self._engine, self._show_progress = engine, show_progress
 
@@ -75,7 +75,7 @@ class Runner:
     def flag(self, text: str, rows: np.ndarray) -> None:
         """Attach a warning to some of the series."""
         if len(rows):
-            self._flagged.setdefault(text, np.zeros(len(self.panel), bool))[rows] = True
+            self.flagged.setdefault(text, np.zeros(len(self.panel), bool))[rows] = True
 
     def flag_suspects(self, block: Block, predicted: np.ndarray, bounds: np.ndarray) -> None:
         """Check the future forecast or, if there is none, the test forecast."""
@@ -113,9 +113,9 @@ class Runner:
     @property
     def warnings(self) -> list[str]:
         if len(self.panel) == 1:
-            return list(self._flagged)
+            return list(self.flagged)
         lines = []
-        for text, flags in self._flagged.items():
+        for text, flags in self.flagged.items():
             names = [str(name) for name in self.panel.ids[flags][: _NAMED + 1]]
             shown = ", ".join(names[:_NAMED] + ["..."] * (len(names) > _NAMED))
             lines.append(f"{flags.sum():,} of {len(flags):,} series ({shown}): {text}")

@@ -56,6 +56,7 @@ class Predictions:
 
     predicted: Array  # (seeds, m, n + horizon)
     bounds: Array  # (seeds, levels, 2, m, test + horizon)
+    earlier: Array = field(default_factory=lambda: np.empty(0))  # (origins, m, test), first seed
     numbers: dict[str, Array] = field(default_factory=dict)  # the first seed's scalar parameters
     example: Learned | None = None  # of the first series, with the first seed that worked
     notes: set[str] = field(default_factory=set)
@@ -85,6 +86,7 @@ def run_task(task: Task) -> Predictions:
     result = Predictions(
         np.full((len(seeds), m, n + plan.horizon), np.nan),
         np.full((len(seeds), len(plan.levels), 2, m, block.test + plan.horizon), np.nan),
+        np.full((len(plan.earlier_origins(n, block.test, series.period)), m, block.test), np.nan),
     )
     if not pipeline.base.takes_drivers:
         series = Series(series.y, series.period, filled=series.filled)
@@ -126,6 +128,8 @@ def _attempt(task: Task, result: Predictions, rows: Any, seed: int, protocol: Pr
         }
         result.example = Learned(trained.params, {} if final is trained else final.params, curves)
     if seed == plan.seed:
+        for index, forecast in enumerate(protocol.earlier(block.test, seed)):
+            result.earlier[index, rows] = np.clip(forecast, -LARGEST_RESULT, LARGEST_RESULT)
         for name, value in trained.params.items():
             if np.shape(value) == predicted.shape[:-1] and not isinstance(value, str):
                 result.numbers.setdefault(name, np.full(len(block.rows), np.nan))[rows] = value

@@ -1,0 +1,45 @@
+"""A holdout test's errors, averaged with those of the same test from earlier origins."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from greylab._experiment.results.baselines import baseline_predictions
+from greylab._experiment.running.plan import Plan
+from greylab._experiment.running.tasks import Block
+from greylab._numerics.arrays import Array
+from greylab._numerics.metrics import score
+from greylab._numerics.series import Series
+
+_MEASURES = ("mape", "smape")
+
+
+def over_origins(
+    block: Block, plan: Plan, earlier: Array, latest: dict[str, Array]
+) -> dict[str, Array]:
+    """`earlier` (origins, m, test) is NaN where the model refused; `latest` scores the test."""
+    series, test = block.series, block.test
+    totals: dict[str, Array] = defaultdict(lambda: np.zeros(len(block.rows)))
+    count = np.ones(len(block.rows))
+    for origin, ours in zip(
+        plan.earlier_origins(series.n, test, series.period), earlier, strict=True
+    ):
+        end = origin + test
+        filled = None if series.filled is None else series.filled[:, :end]
+        real = None if filled is None else ~filled[:, origin:]
+        rivals = baseline_predictions(
+            Series(series.y[:, :end], series.period, filled=filled), plan, test
+        )
+        usable = ~np.isnan(ours).any(axis=1) & (real is None or real.any(axis=1))
+        count += usable
+        for prefix, forecast in (
+            {"": ours} | {f"{k}_": v[:, origin:] for k, v in rivals.items()}
+        ).items():
+            scores = score(series.y[:, origin:end], forecast, count, real)
+            for measure in _MEASURES:
+                totals[f"{prefix}test_{measure}"] += np.where(usable, scores[measure], 0)
+    names = [name for name in latest if name.endswith(tuple(f"test_{m}" for m in _MEASURES))]
+    means = {
+        name.replace("test_", "origins_"): (latest[name] + totals[name]) / count for name in names
+    }
+    return means | {"origins": count}
