@@ -21,6 +21,10 @@ data:
   value: null
   time: null
   id: null
+  series: null
+  frequency: null
+  start: null
+  end: null
   sheet: null
   period: null
   drivers: null

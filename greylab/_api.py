@@ -1,6 +1,7 @@
 """Many series at once, from data frames."""
 
 import re
+import shlex
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
@@ -9,6 +10,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from greylab._data import Panel, ReadOptions, read_frame, read_values
+from greylab._data.wording import SETTING, split_list
 from greylab._errors import ForecastWarning, InputError, require_known, summarize
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._experiment.results.forecast_table import ForecastTable
@@ -21,8 +23,6 @@ from greylab._pipeline.registry import Choice
 from greylab._pipeline.settings import checked
 
 Data: TypeAlias = pd.DataFrame | pd.Series | Sequence[float]
-
-_SETTING = re.compile(r'\bdata\.(\w+)=("[^"]*"|\w[\w-]*)?')
 
 
 def forecast(
@@ -139,7 +139,7 @@ def _read(data: Any, settings: dict[str, Any]) -> Panel:
     except InputError as error:
         raise InputError(_as_arguments(str(error))) from None
     for note in panel.notes:
-        if _SETTING.search(note):  # a guess, with the setting that overrules it
+        if SETTING.search(note):  # a guess, with the setting that overrules it
             warnings.warn(_as_arguments(note), ForecastWarning, stacklevel=3)
     failures = tuple(each._replace(cause=_as_arguments(each.cause)) for each in panel.failures)
     return replace(panel, notes=tuple(map(_as_arguments, panel.notes)), failures=failures)
@@ -149,12 +149,14 @@ def _as_arguments(message: str) -> str:
     """The reader's advice in Python's spelling, such as missing='interpolate'."""
 
     def spelled(match: re.Match[str]) -> str:
-        value = (match[2] or "").strip('"')
-        if value.isdigit() and match[1] == "period":
-            return f"period={value}"
-        return f"{match[1]}=" + (value.title() if value in ("", "true", "false") else repr(value))
+        key, value = match[1], "".join(shlex.split(match[2] or ""))
+        if not value or key == "dayfirst":
+            return f"{key}={value.title()}"
+        if key in ("period", "start", "end") and value.isdecimal():
+            return f"{key}={int(value)}"
+        return f"{key}={split_list(value) if value.startswith('[') else value!r}"
 
-    return _SETTING.sub(spelled, message)
+    return SETTING.sub(spelled, message)
 
 
 def _warn(runner: Runner) -> None:

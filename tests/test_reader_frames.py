@@ -102,7 +102,7 @@ def test_bad_series_are_listed_and_the_rest_kept():
         "skipped": ([1, 2, 5, 6], [1, 2, 5, 6]),
         "repeated": ([1, 2, 2, 3], [1, 2, 3, 4]),
         "missing": ([1, 2, 3, 4, 5], [2, None, 6, 8, 9]),
-        "not a number": ([1, 2, 3, 4], [1, "x", 3, 4]),
+        "not a number": ([1, 2, 3, 4], [1, "abc", 3, 4]),
         "finite": ([1, 2, 3, 4], [1, np.inf, 3, 4]),
         "time": ([1, None, 3, 4], [1, 2, 3, 4]),
     }
@@ -148,7 +148,7 @@ def test_lists(start, last):
         (5, "list of numbers"),
         ([1, 2, 3], "at least 4"),
         ([1, None, 3, 4, 5], "position 2 is missing"),
-        ([1, "x", 3, 4], "'x' at position 2"),
+        ([1, "abc", 3, 4], "'abc' at position 2"),
         ([1, [2, 3], 3, 4], "not a number"),
         ([1, 10**400, 3, 4], "too large"),
     ],

@@ -18,6 +18,7 @@ TEXT_KEYS = frozenset(
     {"out", "config", "data_dir", "tracking.uri", "tracking.experiment", "engine.address"}
     | {f"data.{key}" for key in ("path", "value", "time", "id", "sheet", "drivers")}
     | {f"data.{key}" for key in ("encoding", "separator", "decimal")}
+    | {f"data.{key}" for key in ("series", "start", "end")}
 )
 _MULTIRUN = ("-m", "--multirun")
 _FLAGS_WITH_VALUE = {

@@ -30,6 +30,9 @@ Data
   data.path=FILE       your own CSV, TSV, text, xlsx, xls, ods or Parquet file
   data.values=[..]     your own numbers
   data.value= data.time= data.id= data.sheet=    name columns where they cannot be told
+  data.value=all       every column of values; data.id=[a,b] names a series by several columns
+  data.series=[a,b] data.start=2000 data.end=2020    keep only these series, or this span
+  data.frequency=year  or quarter or month: the rows to take where a file mixes them
   data.missing=interpolate   fill gaps; also data.encoding= .separator= .decimal= .dayfirst=
   data.period=4        points in a seasonal cycle (by default from the times); see base.seasonal=
   data.drivers=[a,b]   columns that drive the value; closing rows with no value are the future

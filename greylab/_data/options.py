@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from greylab._errors import InputError, unknown
 from greylab._limits import MAX_PERIOD
 from greylab._pipeline.settings import checked
 
 SEPARATORS = {"tab": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|"}
+FREQUENCIES = ("year", "quarter", "month")
 DECIMALS = {"point": ".", "comma": ","}
 
 
@@ -17,7 +19,7 @@ class ReadOptions:
 
     value: str | Sequence[str] | None = None
     time: str | None = None
-    id: str | None = None
+    id: str | Sequence[str] | None = None
     sheet: str | int | None = None
     period: int | None = None
     drivers: str | Sequence[str] | None = None
@@ -26,18 +28,32 @@ class ReadOptions:
     separator: str | None = None
     decimal: str | None = None
     dayfirst: bool | None = None
+    series: str | Sequence[Any] | None = None
+    frequency: str | None = None
+    start: Any = None
+    end: Any = None
 
     def __post_init__(self) -> None:
         if self.missing not in ("refuse", "interpolate"):
             raise unknown("data.missing", self.missing, ["refuse", "interpolate"])
         if self.dayfirst is not None and not isinstance(self.dayfirst, bool):
             raise InputError(f"data.dayfirst must be true or false, not {self.dayfirst!r}.")
-        if isinstance(self.value, Sequence) and len(self.value) == 0:
-            raise InputError("data.value is empty. Name a column, or leave the setting out.")
+        if self.frequency is not None and self.frequency not in FREQUENCIES:
+            raise unknown("data.frequency", self.frequency, FREQUENCIES)
         if self.period is not None:
             object.__setattr__(
                 self, "period", checked("data.period", self.period, int, 1, MAX_PERIOD)
             )
+        self._check_names()
+        self._check_marks()
+
+    def _check_names(self) -> None:
+        for key in "value", "id", "series":
+            names = getattr(self, key)
+            if isinstance(names, Iterable) and not isinstance(names, str):
+                object.__setattr__(self, key, names := list(names))
+            if isinstance(names, str | list) and not names:
+                raise InputError(f"data.{key} is empty. Give a name, or leave the setting out.")
         if isinstance(self.drivers, Mapping) or getattr(self.drivers, "ndim", 1) > 1:
             raise InputError(
                 "data.drivers takes the names of columns. Put the values in the table."
@@ -46,6 +62,8 @@ class ReadOptions:
             object.__setattr__(self, "drivers", list(self.drivers))
         elif self.drivers == "[]":
             object.__setattr__(self, "drivers", [])
+
+    def _check_marks(self) -> None:
         if self.encoding is not None:
             try:
                 "a".encode(str(self.encoding))

@@ -10,18 +10,21 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from greylab._data import names
-from greylab._data.assemble import assemble
-from greylab._data.decoding import decode
-from greylab._data.grid import check_size, load_text, load_workbook
-from greylab._data.layout import Points, list_points
-from greylab._data.numbers import parse_numbers
+from greylab._data.cells.decoding import decode
+from greylab._data.cells.delimited import load_text
+from greylab._data.cells.grid import check_size
+from greylab._data.cells.numbers import parse_numbers
+from greylab._data.cells.periods import parse_times
+from greylab._data.cells.workbook import load_workbook
 from greylab._data.options import ReadOptions
 from greylab._data.panel import Panel
-from greylab._data.periods import parse_times
-from greylab._data.table import Table, find_table
-from greylab._data.text import quote
+from greylab._data.roles.layouts import list_points
+from greylab._data.roles.points import Points
+from greylab._data.roles.sheet import find_table
+from greylab._data.roles.table import Table, frame_table
+from greylab._data.series.assemble import assemble
 from greylab._data.timeline import UNREAD, Times
+from greylab._data.wording import quote
 from greylab._errors import InputError
 from greylab._limits import MAX_FILE_BYTES, MAX_WORKBOOK_BYTES
 
@@ -53,7 +56,7 @@ def read_frame(df: pd.DataFrame | pd.Series, options: ReadOptions = _DEFAULTS) -
     if not isinstance(df, pd.DataFrame):
         raise InputError(f"Expected a pandas DataFrame or Series, not {type(df).__name__}.")
     notes: list[str] = []
-    points = list_points(_frame_table(df), options, notes)
+    points = list_points(frame_table(df), options, notes)
     return assemble(points, options, "the data frame", notes)
 
 
@@ -84,7 +87,7 @@ def read_values(
 
     numbers, unread = parse_numbers(cells, options.decimal, ",", notes)
     ids, offsets = np.array([name], dtype=object), np.array([0, len(cells)])
-    points = Points(ids, offsets, None, times, numbers, unread, cite, quote(name))
+    points = Points(ids, offsets, None, times, numbers, unread, cite, "", ragged=False)
     return assemble(points, options, "a list", notes)
 
 
@@ -128,24 +131,4 @@ def _load_parquet(file: Path) -> Table:
         raise InputError(f"The Parquet file cannot be read ({error}). Write it again.") from None
     del table
     pa.default_memory_pool().release_unused()
-    return replace(_frame_table(frame), rows=range(1, len(frame) + 1))
-
-
-def _frame_table(df: pd.DataFrame) -> Table:
-    if df.empty:
-        raise InputError("The table is empty.")
-    check_size(*df.shape)
-    titles = list(df.columns)
-    columns = [column for _, column in df.items()]
-    timed = any(names.key(title) in names.TIME for title in titles)
-    for level in reversed(range(df.index.nlevels)):
-        index = df.index.get_level_values(level)
-        # Unnamed whole numbers are left-over row numbers, unless they look like years.
-        numbered = index.name is None and index.dtype.kind in "iu" and df.index.nlevels == 1
-        if numbered and (timed or index.min() < 1000 or index.max() >= 3000):
-            continue
-        if index.name is None or index.name not in titles:
-            titles.insert(0, "year" if numbered else "index" if index.name is None else index.name)
-            columns.insert(0, pd.Series(index))
-    rows = df.index if df.index.dtype.kind in "iu" and titles[0] != "year" else range(len(df))
-    return Table(titles, columns, rows)
+    return replace(frame_table(frame), rows=range(1, len(frame) + 1))

@@ -93,6 +93,19 @@ class EvenTimeline:
             ticks = _to_days(ticks, self.rules[series])
         return self.scale.write(ticks)
 
+    @property
+    def counts_years(self) -> bool:
+        return self.scale.unit == "number" and bool(
+            ((self.first >= 1000) & (self.first < 3000)).any()
+        )
+
+    def span(self, lengths: Ints) -> Any:
+        """The labels of the earliest and the latest point of all."""
+        first, last = self.first, self.first + self.steps * (lengths - 1)
+        if self.rules is not None:
+            first, last = _to_days(first, self.rules), _to_days(last, self.rules)
+        return self.scale.write(np.array([first.min(), last.max()]))
+
     def periods(self) -> Ints:
         scale, steps = self.scale, self.steps
         if scale.unit == "number":

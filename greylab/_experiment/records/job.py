@@ -31,7 +31,9 @@ _KEYS = (
     *("seed", "seeds", "jobs", "engine", "tracking", "resume", "out", "format", "case"),
 )
 _READER_KEYS = tuple(field.name for field in fields(ReadOptions))
-_ANY_SOURCE = ("period", "drivers")  # the reader's settings that a built-in data set takes too
+# The reader's settings that a built-in data set takes too.
+_ANY_SOURCE = ("period", "drivers", "series", "start", "end")
+_LIST_KEYS = ("missing", "decimal", "period", "start", "end")
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "scikit-learn", "statsforecast")
 
 
@@ -158,7 +160,7 @@ def _load(data: Mapping[str, Any], data_dir: str | None) -> Dataset:
     require_known("setting of data:", settings, ("path", "values", "future_drivers", *_READER_KEYS))
     options = ReadOptions(**{key: data[key] for key in _READER_KEYS})
     if data["path"] is None:
-        usable = ("missing", "decimal", "period") if data["values"] is not None else _ANY_SOURCE
+        usable = _LIST_KEYS if data["values"] is not None else _ANY_SOURCE
         for key in _READER_KEYS:
             if key not in usable and getattr(options, key) != getattr(ReadOptions(), key):
                 raise InputError(f"data.{key} describes a file. Name the file with data.path=.")

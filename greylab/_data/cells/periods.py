@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from greylab._data.text import as_text, cell_text, plain, quote
+from greylab._data.cells.text import as_text, cell_text, plain
 from greylab._data.timeline import UNREAD, Ints, Scale, Times, Unit, fit_calendars
+from greylab._data.wording import quote
 from greylab._errors import InputError
 
 # English, German, French and Spanish. Any beginning of three letters or more will do.
@@ -39,13 +39,14 @@ _MONTH_NUMBER = {
 MONTH_NAME = f"({'|'.join(sorted({name[:3] for name in _MONTH_NUMBER}))})[a-zéû]*"
 
 _NUMBER = (
-    r"(?:fy ?|')?(1[,. ']9\d\d|2[,. ']0\d\d|-?\d{1,18})(?:[.,]0+)? ?(?:年度?|년|\*+|\(?[pe]\)?)?"
-    r"(?:\[yr\d{4}\])?"  # the World Bank's 2010 [YR2010]
+    r"(?:fy ?|'|(?:yr?|[fx])(?=(?:19|20)\d\d$))?"  # FAO's Y1961
+    r"(1[,. ']9\d\d|2[,. ']0\d\d|-?\d{1,18})(?:[.,]0+)? ?(?:年度?|년|\*+|\(?[pe]\)?)?"
+    r"(?:\[yr\d{4}\]|\[(?:[pre]|note ?\d+)\]|\(r\))?"  # as in 2010 [YR2010]
 )
 _FISCAL = r"(?:fy ?)?(\d{4}) ?[/-] ?(\d\d|\d{4})(?:年度?)?"
 _QUARTERS = (
-    r"(?P<year>\d{4})\W*[qt](?P<quarter>[1-4])",
-    r"(?P<year>\d{4})\W*年? ?第?(?P<quarter>[1-4一二三四]) ?(?:q|季度?|四半期)",
+    r"(?P<year>\d{4})\W*(?:[qt]|qtr|quarter) ?0?(?P<quarter>[1-4])",
+    r"(?P<year>\d{4})\W*年? ?第?(?P<quarter>[1-4一二三四]) ?(?:q|季度?|四半期|(?:\.|st|nd|rd|th) ?(?:quartal|quarter|qtr))",
     r"[qt](?P<quarter>[1-4])\W*(?P<year>\d\d|\d{4})",
     r"(?P<quarter>[1-4])\.? ?(?:q|quartal)\W*(?P<year>\d\d|\d{4})",
 )
@@ -68,7 +69,7 @@ def parse_times(column: pd.Series, dayfirst: bool | None, notes: list[str]) -> T
         whole = (
             column.dtype.kind != "f" or ((numbers == numbers.round()) & (abs(numbers) < 1e18)).all()
         )
-        if whole and not _is_compact(numbers[0]):
+        if whole and not is_compact(numbers[0]):
             return Times(numbers.astype(np.int64, copy=False))
 
     codes, distinct = pd.factorize(column)
@@ -77,34 +78,29 @@ def parse_times(column: pd.Series, dayfirst: bool | None, notes: list[str]) -> T
     if content in ("datetime", "period") and labels.infer_objects().dtype != object:
         times = parse_times(labels.infer_objects(), dayfirst, notes)
     else:
-        times = _from_text([s.lower() for s in plain(as_text(labels)).to_pylist()], dayfirst, notes)
+        times = _from_text(simple_labels(labels), dayfirst, notes)
         if content == "date" and times.scale.unit == "day":
             times = Times(times.ticks, replace(times.scale, dtype=object))
-        elif content in ("integer", "floating") and _is_compact(labels[0]):
+        elif content in ("integer", "floating") and is_compact(labels[0]):
             times = Times(times.ticks, replace(times.scale, dtype=int))
     ticks = np.append(times.ticks, UNREAD)[codes]
     return Times(_unwrap(ticks) if times.scale.unit == "monthname" else ticks, times.scale)
 
 
-def find_periods(names: Sequence[Any]) -> NDArray[np.bool_]:
-    """Which of a header's names are periods that run across it."""
-    none = np.zeros(len(names), dtype=bool)
-    if len(names) < 3:
-        return none
-    labels = plain(as_text(pd.Series(names, dtype=object))).to_pylist()
-    readings = [_read_all([label.lower() for label in labels], first) for first in (True, False)]
-    times = max(readings, key=lambda times: (times.ticks != UNREAD).sum())
-    found = times.ticks != UNREAD
-    ticks = times.ticks[found]
-    if len(ticks) < 3 or 2 * len(ticks) < len(names) - found.argmax():
-        return none
-    if times.scale.unit != "number":
-        return found
-    gaps = np.diff(ticks)
-    years = ticks.min() >= 1000 and ticks.max() < 3000 and 0 < np.median(abs(gaps)) <= 10
-    ordered = max((gaps > 0).mean(), (gaps < 0).mean()) >= 0.75
-    counter = not found[0] and ticks[0] in (0, 1) and (gaps == 1).all() and len(ticks) > 3
-    return found if (years and ordered) or counter else none
+def simple_labels(cells: Sequence[Any] | pd.Series) -> list[str]:
+    """Cells in the form that the patterns here expect."""
+    return [label.lower() for label in plain(as_text(pd.Series(cells, dtype=object))).to_pylist()]
+
+
+def read_labels(labels: list[str]) -> Times:
+    """Labels as times, with the day and month in the order that fits more of them."""
+    readings = (_read_all(labels, dayfirst) for dayfirst in (True, False))
+    return max(readings, key=lambda times: (times.ticks != UNREAD).sum())
+
+
+def units_of(labels: list[str]) -> list[Unit | None]:
+    """Each label's own unit."""
+    return [reading[0] if reading else None for reading in _read_each(labels, True)]
 
 
 def from_serial_days(times: Times, notes: list[str]) -> Times:
@@ -115,7 +111,7 @@ def from_serial_days(times: Times, notes: list[str]) -> Times:
     return Times(times.ticks + (date(1899, 12, 30).toordinal() - _EPOCH), Scale("day"))
 
 
-def _is_compact(number: float) -> bool:
+def is_compact(number: float) -> bool:
     """Whether a number could be a month or a date such as 202001 or 20200131."""
     return 1800_01 <= number < 2200_00 or 1800_01_01 <= number < 2200_00_00
 
@@ -148,7 +144,7 @@ def _from_text(labels: list[str], dayfirst: bool | None, notes: list[str]) -> Ti
     two_way = [s for s in labels if re.match(r"\d\d?\W+\d\d?\W+\d\d", s)]
     if two_way and dayfirst is None:
         times = _choose_order(labels, times, _read_all(labels, False), notes)
-    if _is_fiscal(labels):
+    if is_fiscal(labels):
         notes.append("Fiscal years are labelled by the year in which they begin.")
     short = [s for s in labels[:1] if times.ticks[0] != UNREAD and not re.search(r"\d{4}", s)]
     if short and times.scale.unit not in ("number", "monthname"):
@@ -191,21 +187,25 @@ def _fiscal_year(label: str) -> int | None:
     return int(match[1]) if match and str(int(match[1]) + 1).endswith(match[2]) else None
 
 
-def _is_fiscal(labels: list[str]) -> bool:
+def is_fiscal(labels: list[str]) -> bool:
     """2010-11 is a fiscal year among its like, and November among other months."""
     pairs = [label for label in labels if re.fullmatch(_FISCAL, label)]
     return sum(_fiscal_year(label) is not None for label in pairs) > max(len(pairs) / 2, 1)
 
 
-def _read_all(labels: list[str], dayfirst: bool) -> Times:
-    """Read labels in the unit that most of them have; the rest stay unread."""
-    if _is_fiscal(labels):
+def _read_each(labels: list[str], dayfirst: bool) -> list[Reading | None]:
+    if is_fiscal(labels):
         labels = [cell_text(_fiscal_year(label) or label) for label in labels]
     digits = [label for label in labels if label.isascii() and label.isdigit()]
     dated = sum(_read_date(_expand(label), dayfirst) is not None for label in digits)
     if dated > 0.9 * len(digits):
         labels = [_expand(label) for label in labels]
-    readings = [_read(label, dayfirst) for label in labels]
+    return [_read(label, dayfirst) for label in labels]
+
+
+def _read_all(labels: list[str], dayfirst: bool) -> Times:
+    """Read labels in the unit that most of them have; the rest stay unread."""
+    readings = _read_each(labels, dayfirst)
     units = Counter(reading[0] for reading in readings if reading)
     unit: Unit = units.most_common(1)[0][0] if units else "number"
     table = [r[1:] if r and r[0] == unit else (UNREAD, 0, 0) for r in readings]

@@ -1,40 +1,19 @@
-"""Delimited text and workbooks, loaded as a rectangle of cells."""
+"""Delimited text as a grid."""
 
 import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import islice, pairwise
-from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
-from numpy.typing import NDArray
 
-from greylab._data.numbers import COMMA, POINT
-from greylab._data.text import as_column, listing, quote
+from greylab._data.cells.grid import Grid, check_size
+from greylab._data.cells.numbers import COMMA, POINT
+from greylab._data.cells.text import as_column
 from greylab._errors import InputError
-from greylab._limits import MAX_ROWS
-
-MAX_CELLS = 4 * MAX_ROWS
-
-
-@dataclass(frozen=True)
-class Grid:
-    cells: pd.Series  # row after row, each padded to the same width
-    widths: NDArray[np.int64]  # of each row before padding
-    separator: str | None = None
-
-
-def check_size(rows: int, columns: int) -> None:
-    if rows > MAX_ROWS or rows * columns > MAX_CELLS:
-        raise InputError(
-            f"The table has {rows:,} rows and {columns:,} columns; the limit is {MAX_ROWS:,} rows "
-            f"and {MAX_CELLS:,} cells. Split it into smaller ones."
-        )
 
 
 def load_text(text: str, separator: str | None) -> Grid:
@@ -105,54 +84,3 @@ def _is_one_column(lines: list[str], mark: str) -> bool:
     steps = Counter(b - a for a, b in pairwise(int(head[1]) for head in heads if head))
     # Two columns, if what stands before the mark advances evenly, as a time does.
     return not any(step and times > 0.7 * steps.total() for step, times in steps.items())
-
-
-def load_workbook(data: bytes, sheet: str | int | None, notes: list[str]) -> Grid:
-    from python_calamine import CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = _candidate_sheets(book, sheet)
-        sheets = {name: book.get_sheet_by_name(name) for name in names}
-        for page in sheets.values():
-            check_size(*(index + 1 for index in page.end or (0, 0)))
-        figures = {name: _count_figures(page) for name, page in sheets.items() if page.end}
-        if not figures:
-            raise InputError(f"Nothing is written on the sheet {listing(names)}.")
-        # A cover sheet may hold a date or two; the first sheet with more is the one to read.
-        holding = [name for name, number in figures.items() if number >= 4] or list(figures)
-        rows = sheets[holding[0]].to_python(skip_empty_area=False)
-    except (InputError, KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # a panic in the Rust parser is no Exception
-        raise InputError(
-            f"The workbook cannot be opened ({error}). If it is damaged or has a password, "
-            "save it again as a plain xlsx or CSV file."
-        ) from None
-    if others := [name for name in figures if name != holding[0]]:
-        notes.append(
-            f"Read the sheet {quote(holding[0])} and skipped {listing(others)}; "
-            "data.sheet= chooses another."
-        )
-    cells = pd.Series([cell for row in rows for cell in row], dtype=object)
-    return Grid(cells, np.array([len(row) for row in rows]))
-
-
-def _candidate_sheets(book: Any, wanted: str | int | None) -> list[str]:
-    from python_calamine import SheetVisibleEnum
-
-    names: list[str] = book.sheet_names
-    if wanted is None:
-        shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
-        return shown or names
-    key = str(wanted).strip().casefold()
-    found = [name for name in names if name.strip().casefold() == key]
-    found = found or [name for number, name in enumerate(names, 1) if str(number) == key]
-    if not found:
-        raise InputError(f"There is no sheet {quote(wanted)}. Set data.sheet= to {listing(names)}.")
-    return found[:1]
-
-
-def _count_figures(sheet: Any) -> int:
-    cells = (cell for row in sheet.to_python(nrows=100) for cell in row)
-    return sum(bool(re.fullmatch(r"\W*\d[\W\d]*", str(cell))) for cell in cells)

@@ -1,7 +1,5 @@
-"""Cells as text, and the wording that messages share."""
+"""Cells as text."""
 
-import re
-from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -11,7 +9,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-MISSING = r"(?i)^(|#?n[/.]?a\.?|nan|nat|<na>|null|none|[-.:?]+)$"
 _SPACE = " \t\r\n\x1a\xa0\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 
 
@@ -30,6 +27,9 @@ def as_text(column: pd.Series) -> pa.Array:
     """A column as trimmed strings, with "" for an empty cell."""
     if column.dtype != object and pd.api.types.is_string_dtype(column.dtype):
         text = pa.chunked_array(pa.array(column)).combine_chunks().fill_null("")
+    elif isinstance(column.dtype, pd.CategoricalDtype):
+        distinct = as_text(pd.Series([*column.cat.categories, ""], dtype=object))
+        return distinct.take(column.array.codes.astype(np.int64) % len(distinct))
     else:
         text = pa.array([cell_text(cell) for cell in column], pa.large_string())
     return pc.utf8_trim(text, _SPACE)
@@ -51,25 +51,3 @@ def plain(text: pa.Array) -> pa.Array:
 
 def matches(text: pa.Array, pattern: str) -> NDArray[np.bool_]:
     return pc.match_substring_regex(text, pattern).to_numpy(zero_copy_only=False)
-
-
-def quote(cell: Any) -> str:
-    """A name or cell for a message: short, and with control characters escaped."""
-    text = cell_text(cell)
-    return repr(text if len(text) <= 50 else text[:47] + "...")
-
-
-def listing(names: Sequence[Any], most: int = 8) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(quote(name) for name in names[:most]) + more
-
-
-def setting(key: str, value: Any) -> str:
-    """A setting as it is typed in a shell."""
-    text = " ".join(cell_text(value).split())
-    text = "".join(char for char in text if char.isprintable())
-    return f"data.{key}={text}" if re.fullmatch(r"[\w.-]+", text) else f'data.{key}="{text}"'
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -9,7 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from greylab._data.text import MISSING, as_text, matches, plain, quote
+from greylab._data.cells.marks import FLAGGED, MISSING
+from greylab._data.cells.text import as_text, matches, plain
+from greylab._data.wording import count, quote
 from greylab._errors import InputError
 
 
@@ -54,6 +56,18 @@ def flags_as_numbers(column: pd.Series) -> pd.Series:
     return pd.Series(np.where(yes | no, yes, np.nan))
 
 
+def are_numbers(text: pa.Array) -> NDArray[np.bool_]:
+    """Which cells hold a number, by either decimal mark."""
+    return matches(_undressed(text), f"{POINT}|{COMMA}")
+
+
+def _undressed(text: pa.Array, flagged: bool = True) -> pa.Array:
+    """Without flags, currency and per cent signs, and with accountants' brackets as a minus."""
+    text = pc.replace_substring_regex(text, FLAGGED, r"\1") if flagged else text
+    text = pc.replace_substring_regex(plain(text), r"^['=]|\"| ?[$€£¥₹₩] ?| ?%$", "")
+    return pc.replace_substring_regex(text, r"^\((\d.*)\)$", r"-\1")
+
+
 def _is_number(cell: object) -> bool:
     return isinstance(cell, float | Real | Decimal) and not isinstance(cell, bool)
 
@@ -70,8 +84,12 @@ def _parse_text(
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     bare = matches(text, _BARE).all()
     if not bare:
-        text = pc.replace_substring_regex(plain(text), r"^['=]|\"| ?[$€£¥₹₩] ?| ?%$", "")
-        text = pc.replace_substring_regex(text, r"^\((\d.*)\)$", r"-\1")  # accountants' negatives
+        if (flagged := matches(text, FLAGGED)).any():
+            notes.append(
+                f"Dropped the flags from {count(flagged.sum(), 'value')}, such as "
+                f"{quote(text[flagged.argmax()].as_py())}; the publisher's legend explains them."
+            )
+        text = _undressed(text, flagged.any())
     if bare and (decimal == "." or (decimal is None and separator == ",")):
         return pc.cast(text, pa.float64()).to_numpy(), np.zeros(len(text), dtype=bool)
     valid = {".": matches(text, POINT), ",": matches(text, COMMA)}

@@ -1,0 +1,77 @@
+"""Years, quarters and months that share one column or header."""
+
+import re
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from greylab._data.cells.periods import is_compact, is_fiscal, simple_labels, units_of
+from greylab._data.options import FREQUENCIES
+from greylab._data.wording import count, quote, setting
+from greylab._errors import InputError
+from greylab._limits import MIN_POINTS
+
+# A year's total or mean among its months, such as the thirteenth month of the EIA and the BLS.
+_WHOLE_YEAR = re.compile(
+    r"((?:1[89]|2[01])\d\d)(?:[ -]?m?13|\W*(?:q05|a0?1?|annual.*|year|total|jahr|insgesamt))"
+)
+_MOST_LABELS = 20_000  # more than there are months in a thousand years
+
+
+def frequencies_of(labels: list[str]) -> tuple[NDArray[np.str_], list[str]]:
+    """Each label's frequency ("" if none of the three), and the labels with years made plain."""
+    if not is_fiscal(labels):
+        plain = [m[1] if (m := _WHOLE_YEAR.fullmatch(label)) else label for label in labels]
+        counted = any(re.fullmatch(r"\d{4}(00|1[4-9]|[2-9]\d)", label) for label in labels)
+        labels = labels if counted else plain
+    # Read beside 2020, 202001 would be one more number.
+    yearly = [bool(re.fullmatch(r"[12]\d{3}", label)) for label in labels]
+    units = units_of(["" if year else label for year, label in zip(yearly, labels, strict=True)])
+    kinds = [
+        "year"
+        if year or (unit == "number" and re.match(r"\D*[12]\d{3}(?!\d)", label))
+        else unit
+        if unit in FREQUENCIES
+        else ""
+        for year, unit, label in zip(yearly, units, labels, strict=True)
+    ]
+    return np.array(kinds, dtype=str), labels
+
+
+def choose_frequency(
+    labels: pd.Series, wanted: str | None, notes: list[str]
+) -> tuple[NDArray[np.bool_] | None, pd.Series]:
+    """Which labels to keep (None for all), and those labels. Unreadable ones stay."""
+    if labels.dtype.kind in "Mmb" or isinstance(labels.dtype, pd.PeriodDtype):
+        return None, labels
+    if labels.dtype.kind in "iuf" and (labels.hasnans or not is_compact(labels.max())):
+        return None, labels
+    codes, distinct = pd.factorize(labels, use_na_sentinel=False)
+    if len(distinct) > _MOST_LABELS:
+        return None, labels
+    cells = pd.Series(np.asarray(distinct, dtype=object), dtype=object)
+    written = simple_labels(cells)
+    kinds, plain = frequencies_of(written)
+    found = {kind: cells[kinds == kind] for kind in FREQUENCIES if kind in kinds}
+    if len(found) < 2 and plain == written:
+        return None, labels
+    wanted = _choose(found, wanted)
+    kept = np.isin(kinds, [wanted, ""])[codes]
+    if not kept.all():
+        others = " or ".join(f"{kind}s" for kind in found if kind != wanted)
+        notes.append(f"Took the {wanted}s and skipped {count((~kept).sum(), 'time')} in {others}.")
+    cells = cells.where(np.array(plain) == np.array(written), pd.Series(plain, dtype=object))
+    return kept, pd.Series(cells.to_numpy()[codes[kept]], dtype=object)
+
+
+def _choose(found: dict[str, pd.Series], wanted: str | None) -> str:
+    if wanted in found:
+        return wanted
+    usable = [kind for kind, labels in found.items() if len(labels) >= MIN_POINTS] or list(found)
+    if wanted is None and len(usable) == 1:
+        return usable[0]
+    held = " and ".join(f"{kind}s ({quote(labels.iloc[0])})" for kind, labels in found.items())
+    choices = " or ".join(setting("frequency", kind) for kind in usable)
+    fault = f"The times mix {held}" if wanted is None else f"There are no {wanted}s, only {held}"
+    raise InputError(f"{fault}. Choose with {choices}.")

@@ -1,0 +1,22 @@
+"""What publishers write in place of a value, or beside one. A new mark goes here."""
+
+_EMPTY = r"|#?n[/.]?a\.?|nan|nat|<na>|null|none|[-.:?]+"
+_WITHHELD = (
+    r"(data )?not (available|applicable|meaningful|reported|published)|no data( reported)?"
+    r"|unavailable|missing|withheld|suppressed|confidential|n[/.]?[dm]\.?|k\. ?a\.|[xwf/*_]|\*+"
+    r"|: ?@?[a-z]{1,4}"  # Eurostat's ": c"
+    r"|\([a-z]{1,2}\)|\[[a-z]{1,2}\]"  # "(D)" in the United States, "[x]" in Britain
+)
+EMPTY = rf"(?i)^({_EMPTY})$"  # no column is called so
+MISSING = rf"(?i)^({_EMPTY}|{_WITHHELD})$"
+
+# Letters that scale a number, as in "5 k", "5 m" and "5B", are no flags.
+_FLAG = (
+    r"\s+(b[cdefiprsuvz]|[cdefinprsuvz])[bcdefinprsuvz]{0,2}|\s+b"
+    r"|\s*([eprEPR]|\*{1,3}|[†‡]|\([A-Za-z]{1,2}\)|\[[a-z]{1,2}\])"
+)
+FLAGGED = rf"^(.*\d)(?:{_FLAG})$"
+
+# A number or a time, even a mistyped one: it starts with a digit and has few letters.
+_LETTER = r"A-Za-z\x{c0}-\x{1fff}\x{3040}-\x{d7ff}"
+NUMERAL = rf"^[^\d{_LETTER}]*\d[^{_LETTER}]*([{_LETTER}][^{_LETTER}]*){{0,4}}$"

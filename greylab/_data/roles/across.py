@@ -1,0 +1,109 @@
+"""Time runs across the header: one series for each row."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from greylab._data.cells.frequencies import choose_frequency
+from greylab._data.cells.periods import parse_times
+from greylab._data.cells.text import cell_text
+from greylab._data.options import ReadOptions
+from greylab._data.roles import names
+from greylab._data.roles.columns import holds_numbers
+from greylab._data.roles.ids import HEADING, fewest_columns, id_cells, is_blank, join_names
+from greylab._data.roles.points import Points, find_drivers, objects, read_numbers, stack
+from greylab._data.roles.table import Table
+from greylab._data.timeline import Ints, Times
+from greylab._data.wording import listing, quote
+from greylab._errors import InputError
+
+
+def read_across(
+    table: Table, periods: NDArray[np.bool_], options: ReadOptions, notes: list[str]
+) -> Points:
+    first, last = np.flatnonzero(periods)[[0, -1]]
+    # Between two periods, a column of numbers has a mistyped period; any other holds flags.
+    span = [c for c in range(first, last + 1) if periods[c] or _holds_values(table, c)]
+    labels = names.find_all(options.id, table.titles, "id") or _find_labels(table, first)
+    used = {*span, *labels}
+    if unused := [title for column, title in enumerate(table.titles) if column not in used]:
+        notes.append(f"Columns not used: {listing(unused)}.")
+    ids = _name_rows(table, labels, notes)
+    rows, driving = _choose_rows(ids, options)
+
+    header = pd.Series([table.names[column] for column in span])
+    kept, header = choose_frequency(header, options.frequency, notes)
+    columns = [table.columns[c] for c in (span if kept is None else np.array(span)[kept])]
+    times = parse_times(header, options.dayfirst, notes)
+    times = Times(np.repeat(times.ticks, len(rows)), times.scale)
+    cells = stack([column.iloc[rows] for column in columns])
+    beside = {
+        name: stack([column.iloc[np.full(len(rows), row)] for column in columns])
+        for name, row in driving.items()
+    }
+    values, unread, drivers = read_numbers(cells, beside, table, options, notes)
+    order = np.arange(len(cells)).reshape(len(header), -1).T.ravel()
+
+    def cite(point: int) -> tuple[str, Any, Any]:
+        column, row = divmod(point, len(rows))
+        return f"row {table.rows[rows[row]]}", header.array[column], cells.array[point]
+
+    offsets = np.arange(len(rows) + 1) * len(header)
+    source = "one series a row" if len(table.rows) > 1 else "the only row"
+    return Points(ids[rows], offsets, order, times, values, unread, cite, source, True, drivers)
+
+
+def _holds_values(table: Table, column: int) -> bool:
+    remark = names.REMARK.search(names.words(table.names[column]))
+    return not remark and holds_numbers(table.columns[column])
+
+
+def _find_labels(table: Table, first: int) -> list[int]:
+    """The leading column that names every row; failing that, the fewest that do."""
+
+    def merit(column: int) -> tuple[int, bool]:
+        cells = table.columns[column]
+        named = names.key(table.names[column]) in names.ID
+        return cells.nunique(), named or cells.dtype.kind == "O"
+
+    leading = [c for c in range(first) if not names.REMARK.search(names.words(table.names[c]))]
+    best = sorted(leading or range(first), key=merit, reverse=True)[:1]
+    if not best or merit(best[0])[0] == len(table.rows):
+        return best
+    leading += [HEADING] * (table.headings is not None)
+    cells = {column: id_cells(table, column, merged=column < first - 1) for column in leading}
+    return fewest_columns(table, cells, np.zeros(len(table.rows), dtype=np.int64))[0] or best
+
+
+def _name_rows(table: Table, labels: list[int], notes: list[str]) -> NDArray[Any]:
+    """A name for each row. One that has none of its own is called by its number."""
+    if not labels:
+        return objects([f"row {row}" for row in table.rows] if len(table.rows) > 1 else ["series"])
+    ids = np.asarray(join_names([id_cells(table, c, merged=c != labels[-1]) for c in labels]))
+    blank = is_blank(ids)
+    if len(ids) == 1 and blank[0]:
+        return objects(["series"])
+    if len(twins := np.flatnonzero(pd.Index(ids).duplicated(keep=False) | blank)):
+        ids = ids.astype(object)
+        for at in twins:
+            place = f"row {table.rows[at]}"
+            ids[at] = place if blank[at] else f"{cell_text(ids[at])} ({place})"
+        notes.append(
+            f"Rows with no name of their own, such as {quote(ids[twins[0]])}, are told apart by "
+            "their numbers."
+        )
+    return ids
+
+
+def _choose_rows(ids: NDArray[Any], options: ReadOptions) -> tuple[Ints, dict[Any, int]]:
+    """The rows to forecast, and the drivers' rows by name."""
+    driving = {ids[row]: row for row in find_drivers(options, list(ids), "row")}
+    if options.value is None or options.value == "all":
+        rows = np.setdiff1d(np.arange(len(ids)), list(driving.values()))
+    else:
+        rows = np.array(names.find_all(options.value, list(ids), "value", "row"))
+    if not len(rows) or np.isin(rows, list(driving.values())).any():
+        raise InputError("data.drivers must leave out the rows that are to be forecast.")
+    return rows, driving

@@ -1,0 +1,102 @@
+"""Time runs down the rows: one series for each value column and id."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from greylab._data.cells.frequencies import choose_frequency
+from greylab._data.cells.periods import from_serial_days, parse_times
+from greylab._data.options import ReadOptions
+from greylab._data.roles import names
+from greylab._data.roles.columns import Roles, find_ids, find_values, first_roles
+from greylab._data.roles.ids import HEADING, group, id_cells, is_blank, join_names, merge_spellings
+from greylab._data.roles.points import Points, objects, read_numbers, stack, too_long
+from greylab._data.roles.table import Table
+from greylab._data.roles.time_columns import time_labels
+from greylab._data.timeline import Ints, Times
+from greylab._data.wording import listing, quote
+from greylab._errors import InputError
+from greylab._limits import MAX_POINTS
+
+
+def read_down(table: Table, options: ReadOptions, notes: list[str]) -> Points:
+    roles = first_roles(table, options)
+    times = labels = None
+    if roles.time:
+        kept, labels = choose_frequency(time_labels(table, roles.time), options.frequency, notes)
+        table = table if kept is None else table.where(kept)
+        times = parse_times(labels, options.dayfirst, notes)
+        if not table.typed and names.key(table.names[roles.time[0]]) in names.DATE:
+            times = from_serial_days(times, notes)
+    ticks = None if times is None else times.ticks
+    roles.ids = roles.ids or roles.take(find_ids(table, roles, ticks))
+    owners = join_names([id_cells(table, c, merged=True) for c in roles.ids]) if roles.ids else None
+    roles.values = roles.values or roles.take(find_values(table, roles, options, owners))
+
+    titles, height, width = table.titles, len(table.rows), len(roles.values)
+    if owners is None and height > MAX_POINTS and options.start is options.end is None:
+        raise InputError(too_long(height))  # before any time is spent on its cells
+    ids, offsets, order, faults = _name_series(table, roles, owners, ticks, notes)
+    if times is not None and width > 1:
+        times = Times(np.tile(times.ticks, width), times.scale)
+    used = {*roles.values, *roles.time, *roles.drivers, *roles.ids}
+    if unused := [title for column, title in enumerate(titles) if column not in used]:
+        notes.append(f"Columns not used: {listing(unused)}.")
+    cells = stack([table.columns[column] for column in roles.values])
+    beside = {titles[column]: stack([table.columns[column]] * width) for column in roles.drivers}
+    values, unread, drivers = read_numbers(cells, beside, table, options, notes)
+
+    def cite(point: int) -> tuple[str, Any, Any]:
+        row = point % height
+        time = None if labels is None else labels.array[row]
+        return f"row {table.rows[row]}", time, cells.array[point]
+
+    source = _source(table, roles)
+    return Points(ids, offsets, order, times, values, unread, cite, source, True, drivers, faults)
+
+
+def _name_series(
+    table: Table, roles: Roles, owners: pd.Series | None, ticks: Ints | None, notes: list[str]
+) -> tuple[NDArray[Any], Ints, Ints | None, dict[Any, str]]:
+    chosen, height = [table.titles[column] for column in roles.values], len(table.rows)
+    if owners is None:
+        unnamed = len(chosen) == 1 and table.names[roles.values[0]] == ""
+        ids = objects(["series"] if unnamed else chosen)
+        return ids, np.arange(len(ids) + 1) * height, None, {}
+    ids, offsets, order = group(owners)
+    if ticks is not None:
+        ids, offsets, order = merge_spellings(ids, offsets, order, ticks, notes)
+    faults = {}
+    for series in np.flatnonzero(is_blank(ids)):
+        row = table.rows[offsets[series] if order is None else order[offsets[series]]]
+        ids = ids.astype(object)
+        ids[series] = f"row {row}"
+        faults[ids[series]] = (
+            f"Row {row} has nothing in the column {_id_titles(table, roles)}, which names the "
+            "series. Fill it in, or choose another column with data.id=."
+        )
+    if len(chosen) > 1:
+        ids = objects([f"{name}/{title}" for title in chosen for name in ids])
+        faults = {f"{name}/{title}": faults[name] for title in chosen for name in faults}
+        shifts = np.arange(len(chosen))[:, None] * height
+        offsets = np.append(offsets[:-1] + shifts, len(chosen) * height)
+        order = None if order is None else (order + shifts).ravel()
+    return ids, offsets, order, faults
+
+
+def _id_titles(table: Table, roles: Roles) -> str:
+    return " and ".join("heading" if c == HEADING else quote(table.titles[c]) for c in roles.ids)
+
+
+def _source(table: Table, roles: Roles) -> str:
+    chosen = [table.titles[column] for column in roles.values]
+    source = f"column{'s' * (len(chosen) > 1)} {listing(chosen, 3)}"
+    if len(chosen) == 1 and table.names[roles.values[0]] == "":
+        source = chosen[0]
+    if roles.ids:
+        source += f" for each {_id_titles(table, roles)}"
+    if roles.time:
+        source += " by " + " and ".join(quote(table.titles[column]) for column in roles.time)
+    return source

@@ -1,0 +1,113 @@
+"""Headers: which names are periods, and one name a column from several rows."""
+
+import re
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from greylab._data.cells.frequencies import frequencies_of
+from greylab._data.cells.periods import MONTH_NAME, read_labels, simple_labels
+from greylab._data.roles import names
+from greylab._data.timeline import UNREAD
+
+PART_OF_YEAR = (
+    rf"(?i)^({MONTH_NAME}\.?|m(0[1-9]|1[0-3])|(1[0-2]|0?[1-9])月份?|(q|qtr|quarter) ?0?[1-5]"
+    r"|[1-4](\.|st|nd|rd|th) ?(quartal|quarter|qtr)|第?[1-4一二三四]季度|a01|annual.*)$"
+)
+_YEAR = r"(1[89]|2[01])\d\d"
+_SPAN = rf"{_YEAR} ?(-|/|to) ?\d\d(\d\d)?"
+_FLAGS_OF_YEAR = rf"y{_YEAR}[fn]"  # FAO's Y1961F
+
+
+def find_periods(header: Sequence[Any], captions: Sequence[str] = ()) -> NDArray[np.bool_]:
+    """Which of a header's names are periods that run across it."""
+    found = np.zeros(len(header), dtype=bool)
+    if len(header) < 3:
+        return found
+    labels = simple_labels(header)
+    labels = labels[: _end_of_periods(labels, captions)]
+    named = [at for at, s in enumerate(labels) if not at or not _is_beside(s)]
+    found[named] = _are_periods([labels[at] for at in named])
+    return found
+
+
+def _is_beside(label: str) -> bool:
+    return not label or bool(re.fullmatch(_FLAGS_OF_YEAR, label) or names.REMARK.search(label))
+
+
+def _end_of_periods(labels: list[str], captions: Sequence[str]) -> int:
+    """Where growth rates and shares, headed by years as well, follow the run of years."""
+    seen: set[str] = set()
+    spans = [bool(re.fullmatch(_SPAN, label)) for label in labels]
+    for at, label in enumerate(labels):
+        caption = captions[at] if captions else ""
+        if len(seen) >= 4 and (
+            (spans[at] and sum(spans) < len(seen) and _closes(labels[at:], seen))
+            or (label in seen and (caption or any(spans[at : at + 3])))
+            or names.GROWTH.search(names.words(caption))
+        ):
+            return at
+        if re.fullmatch(_YEAR, label):
+            seen.add(label)
+    return len(labels)
+
+
+def _closes(labels: list[str], years: set[str]) -> bool:
+    """Whether labels such as 2001-11 are spans that close the years, and not months."""
+    return not any(re.fullmatch(_YEAR, s) and s not in years for s in labels) and all(
+        int(s[-2:]) > 12 or any(year.endswith(s[-2:]) and year > s[:4] for year in years)
+        for s in labels
+        if re.fullmatch(_SPAN, s)
+    )
+
+
+def _are_periods(labels: list[str]) -> NDArray[np.bool_]:
+    none = np.zeros(len(labels), dtype=bool)
+    times = read_labels(labels)
+    found = times.ticks != UNREAD
+    ticks, kinds = times.ticks[found], frequencies_of(labels)[0]
+    if mixed := len(set(kinds) - {""}) > 1 and (kinds != "").sum() > 4:
+        found = kinds != ""
+    if found.sum() < 3 or 2 * found.sum() < len(labels) - found.argmax():
+        return none
+    if mixed or times.scale.unit != "number":
+        return found
+    gaps = np.diff(ticks)
+    years = ticks.min() >= 1000 and ticks.max() < 3000 and 0 < np.median(abs(gaps)) <= 10
+    ordered = max((gaps > 0).mean(), (gaps < 0).mean()) >= 0.75
+    counter = not found[0] and ticks[0] in (0, 1) and (gaps == 1).all() and len(ticks) > 3
+    return found if (years and ordered) or counter else none
+
+
+def spread(cells: list[str]) -> list[str]:
+    """A merged cell's text in each of its places."""
+    return list(accumulate(cells, lambda before, cell: cell or before))
+
+
+def years_over_parts(upper: list[str], lower: list[str]) -> list[str] | None:
+    """One header from a row of years above a row of their quarters or months."""
+    parts = [bool(re.match(PART_OF_YEAR, cell)) for cell in lower]
+    if sum(parts) < 4 or not re.fullmatch(f"{_YEAR}年?", spread(upper)[parts.index(True)]):
+        return None
+    cells = zip(spread(upper), upper, lower, parts, strict=True)
+    return [f"{year} {low}" if part else low or up for year, up, low, part in cells]
+
+
+def join_rows(rows: list[list[str]], header: list[str], columns: list[int]) -> list[str]:
+    """The header, with these columns named by all the rows where it does not tell them apart."""
+
+    def variety(row: list[str]) -> int:
+        return len({row[column] for column in columns} - {""})
+
+    if variety(header) == len(columns) or len(rows) < 2:
+        return header
+    rows = [spread(row) for row in rows[:-1]] + rows[-1:]
+    joined = [cell if at not in columns else "" for at, cell in enumerate(header)]
+    for row in rows:
+        if len({row[column] for column in columns}) > 1 and variety(joined) < len(columns):
+            for column in columns:
+                joined[column] = "/".join(filter(None, [joined[column], row[column]]))
+    return joined if variety(joined) > variety(header) else header

@@ -1,0 +1,111 @@
+"""Names that reveal a role (a new one goes here), and matching the names that a user types."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from difflib import get_close_matches
+from typing import Any
+
+from greylab._data.cells.text import cell_text
+from greylab._data.wording import listing, quote, split_list
+from greylab._errors import InputError
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+YEAR = _words("year yr fy fiscalyear jahr année annee año ano anno год 年 年份 年度 연도 년도")
+MONTH = _words("month monat mois mes 月 月份")
+QUARTER = _words("quarter qtr quartal trimestre 季度")
+DATE = _words("date datum fecha дата 日期 日付")
+# In order of preference.
+TIME = (
+    "ds",
+    *DATE,
+    *_words("datetime timestamp 年月 time_period ref_date period"),
+    *YEAR,
+    *MONTH,
+    *QUARTER,
+    *_words("time zeit 时间 時間 week day t yyyymm timeperiod periodo période"),
+)
+ID = _words(
+    "unique_id id series series_id item item_id sku entity country region state province city "
+    "store product name land pays país 地区 地區 国家 國家 省份 城市 名称"
+)
+VALUE = _words("y value obs_value observationvalue datavalue wert valor valeur 值 値 数值")
+ROW_NUMBER = ("", *_words("unnamed:0 index # no no. nr nr. row id 序号 序號"))
+TITLE = _words("title name seriestitle")
+
+# These are matched against a name's words, so that "Item Code (CPC)" is "item code".
+REMARK = re.compile(
+    r"(^| )(flags?|status|(foot)?notes?|comments?|remarks?|symbol|quality|obs conf\w*)"
+    r"( (codes?|descriptions?|label|text|\d))?$|. q$|^(last )?updated?\b|^(decimals|terminated)$"
+    r"|^estimates start|注記|注釈|备注"
+)
+CODE = re.compile(
+    r"(^| )(codes?|ids?|iso ?\d?|m49|fips|coordinate|(column|sort) order|unit mult\w*|base per\w*)$"
+    r"|コード|代码|编码"
+)
+GROWTH = re.compile(
+    r"\b(growth|yoy|qoq|veränderung\w*|variaci[oó]n)\b|^(change|share)$|\bchange (%|on|from|over)"
+    r"|(%|percent|percentage|pct|annual|yearly) change|同比|环比|增长率|增速|前年比|増減率"
+)
+OF_TIME = re.compile(r"\b(year|period|time|date)\b")
+# What the rows above a table say about each column, other than its name.
+PROPERTY = re.compile(
+    r"(pre ?)?units?|cdid|source( dataset id| ?key)?|(release|publication) date"
+    r"|next (release|issue)|issued|(last )?updated?( date)?|(important )?notes|frequency"
+    r"|collection month|no obs|(series|data) (type|start|end|id)"
+)
+UNIT = re.compile(
+    r"(?i)[(\[].*[)\]]|(in )?(%|per ?cent|[kmgt]?(wh?|t|toe|j)|[pe]j|kg|bcm|ton(ne)?s|number"
+    r"|persons|(thousand|million|billion)s?\b.*|usd|eur|gbp|[$€£]\w*|index|\d{4} ?= ?100|[万亿]\w*)"
+)
+
+
+def words(name: Any) -> str:
+    """A name as lower-case words, without a closing remark in brackets."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", cell_text(name)))
+    return " ".join(re.findall(r"[^\W_]+|%", re.sub(r"(?<=.)\([^%]*\)\s*$", "", text).lower()))
+
+
+def key(name: Any) -> str:
+    """A name without its case, spaces and character widths."""
+    return "".join(unicodedata.normalize("NFKC", cell_text(name)).casefold().split())
+
+
+def search(wanted: Any, names: Sequence[Any]) -> list[int]:
+    text, loose = cell_text(wanted), key(wanted)
+    exact = [index for index, name in enumerate(names) if cell_text(name) == text]
+    return exact or [index for index, name in enumerate(names) if key(name) == loose]
+
+
+def find(wanted: Any, names: Sequence[Any], option: str, noun: str = "column") -> int:
+    """The position of the one name that `data.<option>` means."""
+    found = search(wanted, names)
+    if len(found) > 1:
+        raise InputError(
+            f"data.{option} fits {len(found)} {noun}s called {quote(wanted)}. Rename all but one."
+        )
+    if not found:
+        close = get_close_matches(cell_text(wanted), [cell_text(n) for n in names[:5000]], n=1)
+        hint = f" Did you mean {quote(close[0])}?" if close else ""
+        raise InputError(
+            f"There is no {noun} {quote(wanted)}.{hint} "
+            f"Set data.{option}= to one of {listing(names, 20)}."
+        )
+    return found[0]
+
+
+def listed(wanted: Any, names: Sequence[Any]) -> list[Any]:
+    """The names in a setting: one name, a list, or `a,b` or `[a,b]` as text."""
+    if isinstance(wanted, str):
+        return [wanted] if search(wanted, names) else split_list(wanted)
+    return list(wanted) if isinstance(wanted, Sequence) else [wanted]
+
+
+def find_all(wanted: Any, names: Sequence[Any], option: str, noun: str = "column") -> list[int]:
+    """The positions that `data.<option>` means; none if it is not set."""
+    chosen = [] if wanted is None else listed(wanted, names)
+    return list(dict.fromkeys(find(name, names, option, noun) for name in chosen))

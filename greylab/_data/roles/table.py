@@ -1,0 +1,67 @@
+"""Named columns, from a grid or a data frame."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from greylab._data.cells.grid import check_size
+from greylab._data.cells.text import cell_text
+from greylab._data.roles import names
+from greylab._errors import InputError
+
+
+@dataclass(frozen=True)
+class Table:
+    names: list[Any]  # "" where a column has none
+    columns: list[pd.Series]
+    rows: Sequence[Any] | NDArray[Any]  # what messages call each row
+    separator: str | None = ","
+    typed: bool = True  # False for a grid's cells, where 7 and "7" are the same id
+    captions: Sequence[str] = ()  # what stands above each name
+    headings: pd.Series | None = None  # the heading that each row stands under
+
+    @cached_property
+    def titles(self) -> list[Any]:
+        """A name of its own for each column."""
+        uses = Counter(map(cell_text, self.names))
+
+        def title(name: Any, number: int) -> Any:
+            if not (text := cell_text(name)):
+                return f"column {number}"
+            return f"{text} (column {number})" if uses[text] > 1 else name
+
+        return [title(name, number) for number, name in enumerate(self.names, 1)]
+
+    def where(self, kept: NDArray[np.bool_]) -> "Table":
+        return replace(
+            self,
+            columns=[column[kept] for column in self.columns],
+            rows=np.asarray(self.rows)[kept],
+            headings=None if self.headings is None else self.headings[kept],
+        )
+
+
+def frame_table(df: pd.DataFrame) -> Table:
+    if df.empty:
+        raise InputError("The table is empty.")
+    check_size(*df.shape)
+    titles = list(df.columns)
+    columns = [column for _, column in df.items()]
+    timed = any(names.key(title) in names.TIME for title in titles)
+    for level in reversed(range(df.index.nlevels)):
+        index = df.index.get_level_values(level)
+        # Unnamed whole numbers are left-over row numbers, unless they look like years.
+        numbered = index.name is None and index.dtype.kind in "iu" and df.index.nlevels == 1
+        if numbered and (timed or index.min() < 1000 or index.max() >= 3000):
+            continue
+        if index.name is None or index.name not in titles:
+            titles.insert(0, "year" if numbered else "index" if index.name is None else index.name)
+            columns.insert(0, pd.Series(index))
+    rows = df.index if df.index.dtype.kind in "iu" and titles[0] != "year" else range(len(df))
+    return Table(titles, columns, rows)

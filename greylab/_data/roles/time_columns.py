@@ -1,0 +1,128 @@
+"""Which columns hold the time, where it runs down the rows."""
+
+import numpy as np
+import pandas as pd
+
+from greylab._data.cells.frequencies import frequencies_of
+from greylab._data.cells.marks import MISSING
+from greylab._data.cells.periods import parse_times, simple_labels
+from greylab._data.cells.text import as_text, matches, plain
+from greylab._data.roles import names
+from greylab._data.roles.header import PART_OF_YEAR, spread
+from greylab._data.roles.sheet import FIGURE
+from greylab._data.roles.table import Table
+from greylab._data.timeline import UNREAD
+
+SAMPLE = 1000
+_COUNTER, _YEARS, _DATES = 1, 2, 3  # how surely a column is the time
+
+
+def has_time_column(table: Table) -> bool:
+    """Whether times run down the first column, so that numbers in the header are mere names."""
+    return names.key(table.names[0]) in names.TIME and _time_merit(table.columns[0]) > 0
+
+
+def first_named(free: dict[int, str], wanted: tuple[str, ...]) -> int | None:
+    return next((column for name in wanted for column, key in free.items() if key == name), None)
+
+
+def sample(column: pd.Series) -> pd.Series:
+    """Cells from all over a column, leaving out the empty ones if there is little else."""
+    cells = column.iloc[:: len(column) // SAMPLE + 1]
+    if len(cells) < len(column) and matches(as_text(cells), MISSING).all():
+        return column[~matches(as_text(column), MISSING)].iloc[:SAMPLE]
+    return cells
+
+
+def holds_figures(column: pd.Series) -> bool:
+    if column.dtype.kind in "iufMb":
+        return column.dtype.kind in "iuf"
+    text = plain(as_text(sample(column)))
+    figures = matches(text, FIGURE).sum()
+    return bool(figures and 2 * figures >= (~matches(text, MISSING)).sum())
+
+
+def find_time(table: Table, free: dict[int, str], values: list[int]) -> list[int]:
+    """No column, one, or a year with its month or quarter."""
+    time = _likeliest(table, free, values)
+    if len(time) != 1 or free[time[0]] == "ds":
+        return time
+    parts = [column for column in list(free)[:40] if _holds_parts(table.columns[column])]
+    if not parts:
+        return time
+    years = [first_named(free, names.YEAR), *time, parts[0] - 1]
+    year = next((c for c in years if c in free and _holds_years(table.columns[c])), None)
+    return [year, parts[0]] if year is not None and time[0] in (year, parts[0]) else time
+
+
+def time_labels(table: Table, columns: list[int]) -> pd.Series:
+    if len(columns) == 1:
+        return table.columns[columns[0]]
+    years, parts = (as_text(table.columns[column]).to_pylist() for column in columns)
+    mark = " Q" if names.key(table.names[columns[1]]) in names.QUARTER else " "
+    pairs = zip(spread(years), parts, strict=True)  # a year may be written once for its months
+    return pd.Series([y + (mark if p.isdigit() else " ") + p for y, p in pairs], dtype=object)
+
+
+def _holds_parts(column: pd.Series) -> bool:
+    if column.dtype.kind in "iufMb":
+        return False
+    text = as_text(column.iloc[:SAMPLE])
+    return bool(matches(text, PART_OF_YEAR).mean() > 0.75) and len(text.unique()) > 2
+
+
+def _holds_years(column: pd.Series) -> bool:
+    text = as_text(column.iloc[:SAMPLE])
+    years = matches(text, r"^[12]\d{3}年?$")
+    return bool(years[0] and (years | matches(text, "^$")).all())
+
+
+def _likeliest(table: Table, free: dict[int, str], values: list[int]) -> list[int]:
+    named = first_named(free, names.TIME)
+    if named is not None and free[named] in names.YEAR:
+        part = first_named(free, names.MONTH + names.QUARTER)
+        if part is not None:
+            whole = _time_merit(table.columns[part]) == _DATES
+            return [part] if whole else [named, part]
+    if named is not None and free[named] == "ds":
+        return [named]
+    merits = {
+        column: _time_merit(table.columns[column])
+        for column in list(free)[:20]
+        if column == named or not names.REMARK.search(names.words(table.names[column]))
+    }
+    # "T" may be a temperature and "Day" a weekday, so a weak name needs fitting cells.
+    if named is not None and (merits.get(named) or free[named] not in ("t", "time", "day")):
+        return [named]
+    # Evenly rising numbers could as well be values, unless they stand before the other numbers.
+    numeric = sorted([*values, *(c for c in free if holds_figures(table.columns[c]))])
+    fitting = [
+        column
+        for column, merit in merits.items()
+        if merit == _DATES
+        or (merit == _YEARS and (column not in numeric or column != numeric[-1]))
+        or (merit == _COUNTER and len(numeric) > 1 and column == numeric[0])
+    ]
+    return sorted(fitting, key=lambda column: -merits[column])[:1]
+
+
+def _time_merit(column: pd.Series) -> int:
+    readings = [parse_times(column.iloc[:200], dayfirst, []) for dayfirst in (True, False)]
+    times = max(readings, key=lambda times: (times.ticks != UNREAD).sum())
+    ticks = times.ticks[times.ticks != UNREAD]
+    if times.scale.unit == "day":
+        return _DATES if len(set(ticks)) > 1 or column.nunique() > 1 else 0  # else a timestamp
+    if len(ticks) < len(times.ticks) or times.scale.unit == "number":
+        kinds = frequencies_of(simple_labels(column.iloc[:200]))[0]
+        if len(set(kinds)) > 1 and (kinds != "").all():
+            return _DATES
+    if len(ticks) < 0.75 * len(times.ticks) or len(ticks) < 2:
+        return 0
+    if times.scale.unit != "number":
+        return _YEARS if times.scale.unit == "monthname" else _DATES
+    gaps = np.diff(np.unique(ticks))
+    if not len(gaps) or (gaps == gaps.min()).mean() < 0.6:
+        return 0
+    if np.median(ticks) // 1000 in (1, 2) and gaps.min() <= 10:
+        return _YEARS
+    return _COUNTER if gaps.min() == 1 else 0

@@ -1,0 +1,1 @@
+"""Roles to series: points chosen, sorted, checked and filled, as a `Panel`."""
