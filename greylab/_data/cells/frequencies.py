@@ -47,22 +47,27 @@ def choose_frequency(
         return None, labels
     if labels.dtype.kind in "iuf" and (labels.hasnans or not is_compact(labels.max())):
         return None, labels
-    codes, distinct = pd.factorize(labels, use_na_sentinel=False)
-    if len(distinct) > _MOST_LABELS:
+    codes, distinct = pd.factorize(labels)
+    if not 0 < len(distinct) <= _MOST_LABELS:
         return None, labels
     cells = pd.Series(np.asarray(distinct, dtype=object), dtype=object)
     written = simple_labels(cells)
     kinds, plain = frequencies_of(written)
     found = {kind: cells[kinds == kind] for kind in FREQUENCIES if kind in kinds}
     if len(found) < 2 and plain == written:
-        return None, labels
+        return None, _coded(codes, cells) if all(isinstance(c, str) for c in cells) else labels
     wanted = _choose(found, wanted)
-    kept = np.isin(kinds, [wanted, ""])[codes]
+    kept = np.append(np.isin(kinds, [wanted, ""]), True)[codes]  # the code of a blank is -1
     if not kept.all():
         others = " or ".join(f"{kind}s" for kind in found if kind != wanted)
         notes.append(f"Took the {wanted}s and skipped {count((~kept).sum(), 'time')} in {others}.")
     cells = cells.where(np.array(plain) == np.array(written), pd.Series(plain, dtype=object))
-    return kept, pd.Series(cells.to_numpy()[codes[kept]], dtype=object)
+    return kept, pd.Series(np.append(cells.to_numpy(), [""])[codes[kept]], dtype=object)
+
+
+def _coded(codes: NDArray[np.int64], distinct: pd.Series) -> pd.Series:
+    """The labels in a form that need not be hashed a second time."""
+    return pd.Series(pd.Categorical.from_codes(codes, pd.Index(distinct, dtype=object)))
 
 
 def _choose(found: dict[str, pd.Series], wanted: str | None) -> str:

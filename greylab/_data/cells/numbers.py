@@ -89,7 +89,7 @@ def _parse_text(
                 f"Dropped the flags from {count(flagged.sum(), 'value')}, such as "
                 f"{quote(text[flagged.argmax()].as_py())}; the publisher's legend explains them."
             )
-        text = _undressed(text, flagged.any())
+        text = _undressed(text, bool(flagged.any()))
     if bare and (decimal == "." or (decimal is None and separator == ",")):
         return pc.cast(text, pa.float64()).to_numpy(), np.zeros(len(text), dtype=bool)
     valid = {".": matches(text, POINT), ",": matches(text, COMMA)}

@@ -46,13 +46,14 @@ _NUMBER = (
 _FISCAL = r"(?:fy ?)?(\d{4}) ?[/-] ?(\d\d|\d{4})(?:年度?)?"
 _QUARTERS = (
     r"(?P<year>\d{4})\W*(?:[qt]|qtr|quarter) ?0?(?P<quarter>[1-4])",
-    r"(?P<year>\d{4})\W*年? ?第?(?P<quarter>[1-4一二三四]) ?(?:q|季度?|四半期|(?:\.|st|nd|rd|th) ?(?:quartal|quarter|qtr))",
+    r"(?P<year>\d{4})\W*年? ?第?(?P<quarter>[1-4一二三四]) ?"
+    r"(?:q|季度?|四半期|(?:\.|st|nd|rd|th) ?(?:quartal|quarter|qtr))",
     r"[qt](?P<quarter>[1-4])\W*(?P<year>\d\d|\d{4})",
     r"(?P<quarter>[1-4])\.? ?(?:q|quartal)\W*(?P<year>\d\d|\d{4})",
 )
 _CLOCK = r"[t ,]+(\d\d?):(\d\d)(?::(\d\d)(?:\.0+)?)? ?([ap]m)? ?(?:z|utc|([+-]\d\d):?(\d\d)?)?$"
 _FILLER = r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th|m)(?![a-z])|\b(of|de)\b"
-_FILLER += "|[年月份日号년월일]"
+_FILLER += r"|\bm(?=\d)|[年月份日号년월일]"
 _EPOCH = date(1970, 1, 1).toordinal()
 
 Reading = tuple[Unit, int, int, int]  # unit, tick, seconds into the day, seconds ahead of UTC

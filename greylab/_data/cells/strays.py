@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,7 +42,7 @@ def without_strays(data: bytes, notes: list[str]) -> bytes:
 
 def _find_strays(sheet: bytes) -> list[str]:
     pairs = ((_column_number(cell[1]), int(cell[2])) for cell in re.finditer(_WRITTEN, sheet))
-    columns, rows = np.fromiter(pairs, np.dtype((np.int64, 2))).reshape(-1, 2).T
+    columns, rows = np.fromiter(chain.from_iterable(pairs), np.int64).reshape(-1, 2).T
     if not len(rows) or rows.max() * columns.max() <= max(_HARMLESS_AREA, 20 * len(rows)):
         return []
     far = _beyond_gap(rows, 1000) | _beyond_gap(columns, 50)

@@ -74,7 +74,8 @@ def _find_labels(table: Table, first: int) -> list[int]:
         return best
     leading += [HEADING] * (table.headings is not None)
     cells = {column: id_cells(table, column, merged=column < first - 1) for column in leading}
-    return fewest_columns(table, cells, np.zeros(len(table.rows), dtype=np.int64))[0] or best
+    needed = fewest_columns(table, cells, np.zeros(len(table.rows), dtype=np.int64))[0]
+    return needed if set(needed) - {HEADING} else [*needed, *best]
 
 
 def _name_rows(table: Table, labels: list[int], notes: list[str]) -> NDArray[Any]:
@@ -87,7 +88,7 @@ def _name_rows(table: Table, labels: list[int], notes: list[str]) -> NDArray[Any
         return objects(["series"])
     if len(twins := np.flatnonzero(pd.Index(ids).duplicated(keep=False) | blank)):
         ids = ids.astype(object)
-        for at in twins:
+        for at in twins.tolist():
             place = f"row {table.rows[at]}"
             ids[at] = place if blank[at] else f"{cell_text(ids[at])} ({place})"
         notes.append(

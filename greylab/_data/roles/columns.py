@@ -11,7 +11,7 @@ from greylab._data.cells.periods import parse_times
 from greylab._data.cells.text import as_text, matches, plain
 from greylab._data.options import ReadOptions
 from greylab._data.roles import names
-from greylab._data.roles.ids import HEADING, codes_of, combine, fewest_columns, id_cells
+from greylab._data.roles.ids import HEADING, codes_of, combine, fewest_columns, group, id_cells
 from greylab._data.roles.points import find_drivers
 from greylab._data.roles.table import Table
 from greylab._data.roles.time_columns import (
@@ -94,6 +94,8 @@ def find_ids(table: Table, roles: Roles, ticks: Ints | None) -> list[int]:
     numbered = [column for column in free if column not in labels and column != value]
     if ticks is None or not repeats or {*labels, *numbered} <= {*single}:
         return single
+    if single and _runs_forward(id_cells(table, single[0]), ticks):
+        return single
     told = combine(codes_of(ticks), codes_of(id_cells(table, single[0]))).max() + 1 if single else 0
     if told >= len(ticks) - 1:
         return single
@@ -108,6 +110,14 @@ def find_ids(table: Table, roles: Roles, ticks: Ints | None) -> list[int]:
     return found if distinct > told + 1 else single
 
 
+def _runs_forward(ids: pd.Series, ticks: Ints) -> bool:
+    """Whether time rises within each id. This is the usual case, and far quicker than hashing."""
+    _, offsets, order = group(ids)
+    rises = np.diff(ticks if order is None else ticks[order]) > 0
+    rises[offsets[1:-1] - 1] = True
+    return bool(rises.all())
+
+
 def _likeliest_id(table: Table, free: dict[int, str], repeats: bool) -> list[int]:
     """A column whose cells recur: one named as ids are, or text that explains repeated times."""
     candidates = [column for name in names.ID for column, key in free.items() if key == name]
@@ -119,9 +129,13 @@ def _likeliest_id(table: Table, free: dict[int, str], repeats: bool) -> list[int
         head = table.columns[candidates[0]].iloc[:SAMPLE]
         if 2 * head.nunique() <= len(head):
             return candidates
-    distinct = {column: table.columns[column].nunique() for column in candidates}
+    distinct = {column: _count_names(table.columns[column]) for column in candidates}
     recurring = [column for column in candidates if 2 * distinct[column] <= len(table.rows)]
     return sorted(recurring, key=lambda column: -distinct[column])[:1]
+
+
+def _count_names(column: pd.Series) -> int:
+    return int(pd.notna(group(column)[0]).sum())
 
 
 def find_values(
@@ -173,6 +187,8 @@ def _describes(table: Table, roles: Roles, column: int) -> bool:
     cells, key, words = table.columns[column], roles.free[column], names.words(table.names[column])
     if _is_code(table, column) or (roles.time and key in names.TIME):
         return True
+    if key in names.TIME and column == 0:
+        return bool(pd.to_numeric(cells, errors="coerce").is_monotonic_increasing)
     if names.REMARK.search(words):
         return 2 * cells.nunique() <= len(cells)
     if names.OF_TIME.search(words):

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -84,7 +83,8 @@ def _are_periods(labels: list[str]) -> NDArray[np.bool_]:
 
 def spread(cells: list[str]) -> list[str]:
     """A merged cell's text in each of its places."""
-    return list(accumulate(cells, lambda before, cell: cell or before))
+    last = ""
+    return [last := cell or last for cell in cells]
 
 
 def years_over_parts(upper: list[str], lower: list[str]) -> list[str] | None:

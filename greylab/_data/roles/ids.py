@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -118,7 +119,10 @@ def merge_spellings(
     firsts = ticks[offsets[:-1] if order is None else order[offsets[:-1]]]
     if ids.dtype != object or (firsts == firsts[0]).all():
         return ids, offsets, order
-    text = as_text(pd.Series(ids, dtype=object))
+    if pd.api.types.infer_dtype(ids, skipna=False) == "string":
+        text = pa.array(ids, pa.large_string())
+    else:
+        text = as_text(pd.Series(ids, dtype=object))
     if pc.all(pc.string_is_ascii(text)).as_py():
         keys = codes_of(as_column(pc.replace_substring(pc.ascii_lower(text), " ", "")))
     else:

@@ -59,7 +59,7 @@ PROPERTY = re.compile(
     r"|collection month|no obs|(series|data) (type|start|end|id)"
 )
 UNIT = re.compile(
-    r"(?i)[(\[].*[)\]]|(in )?(%|per ?cent|[kmgt]?(wh?|t|toe|j)|[pe]j|kg|bcm|ton(ne)?s|number"
+    r"(?i)(in )?([(\[].*[)\]]|%|per ?cent|[kmgt]?(wh?|t|toe|j)|[pe]j|kg|bcm|ton(ne)?s|number"
     r"|persons|(thousand|million|billion)s?\b.*|usd|eur|gbp|[$€£]\w*|index|\d{4} ?= ?100|[万亿]\w*)"
 )
 

@@ -24,6 +24,7 @@ FIGURE = (
     rf"|^{MONTH_NAME} \d\d?(st|nd|rd|th)\W+\d{{4}}$|^\d{{4}} ({MONTH_NAME}|\[yr\d+\])$"
 )
 _PREAMBLE = 60  # rows in which a title or a header is looked for
+_SAMPLE = 5000
 _FOOTER = re.compile(
     r"(?i)((grand |sub)?totals?|sum|summe|gesamt|insgesamt|totale|totaal|average|mean|итого|всего"
     r"|sources?|notes?|quelle|fuente)\b|[合总總小共] *[计計]|平均|합계|注|[#*©]|[^\d]*[:：]"
@@ -56,7 +57,9 @@ class _Sheet:
     def find_top(self) -> tuple[int | None, int, bool]:
         """The header row, where in `rows` the data starts, and whether time runs across."""
         rows, starts = self.rows, self.full[self.rows]
-        starts[:_PREAMBLE] &= [not self._is_property(row) for row in rows[:_PREAMBLE]]
+        starts[:_PREAMBLE] &= [
+            not (self._is_property(row) or self._is_units(row)) for row in rows[:_PREAMBLE]
+        ]
         top = int(starts.argmax())
         if self._names_time(rows[top]):
             return rows[top], top + 1, False
@@ -92,7 +95,9 @@ class _Sheet:
 
     def _is_units(self, row: int) -> bool:
         cells = [cell for cell in self.cells(row)[1:] if cell]
-        return bool(cells) and all(UNIT.fullmatch(cell) for cell in cells)
+        return (
+            bool(cells) and not self.figure[row, 0] and all(UNIT.fullmatch(cell) for cell in cells)
+        )
 
     def _names_time(self, row: int) -> bool:
         return key(self.cells(row)[self.dense[0]]) in TIME
@@ -117,7 +122,8 @@ class _Sheet:
     def _is_listed(self, row: int) -> bool:
         """Whether a row is one of a list of properties; alone, `Unit,Year,Value` is a header."""
         near = self.rows[abs(self.rows - row) <= 3]
-        timed = any(key(cell) in TIME for cell in self.cells(row))
+        cells = {key(cell) for cell in self.cells(row)}
+        timed = len(cells) > 2 and not cells.isdisjoint(TIME)
         return not timed and sum(self._is_property(other) for other in near) > 1
 
     def captions(self, header: int) -> list[str]:
@@ -130,7 +136,7 @@ class _Sheet:
         if across:
             upper = above[above < header][-1:]
             return (years_over_parts(self.cells(upper[0]), cells) if len(upper) else None) or cells
-        figures = self.figure[above[-1] + 1 :].any(axis=0)
+        figures = np.asarray(self.figure[above[-1] + 1 :][:_SAMPLE].any(axis=0))
         figures[: self.dense[0] + 1] = False
         columns = np.flatnonzero(figures).tolist()
         first = header
@@ -143,7 +149,8 @@ class _Sheet:
         self, body: NDArray[np.int64], above: NDArray[np.int64], header: Any, notes: list[str]
     ) -> tuple[NDArray[np.int64], pd.Series | None]:
         """The rows of data, and the line of text that each stands under."""
-        worded = ~self.figure.any(axis=1) & (self.filled.sum(axis=1) == 1)
+        worded = ~self.partial
+        worded[worded] = (self.filled[worded].sum(axis=1) == 1) & ~self.figure[worded].any(axis=1)
         lines = [row for row in body[worded[body]] if not re.match(MISSING, self._line(row))]
         if not lines or len(lines) == len(body):
             return body, None

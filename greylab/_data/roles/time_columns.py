@@ -50,7 +50,7 @@ def find_time(table: Table, free: dict[int, str], values: list[int]) -> list[int
     parts = [column for column in list(free)[:40] if _holds_parts(table.columns[column])]
     if not parts:
         return time
-    years = [first_named(free, names.YEAR), *time, parts[0] - 1]
+    years = [first_named(free, names.YEAR), *time, *reversed(range(parts[0]))]
     year = next((c for c in years if c in free and _holds_years(table.columns[c])), None)
     return [year, parts[0]] if year is not None and time[0] in (year, parts[0]) else time
 
@@ -71,10 +71,18 @@ def _holds_parts(column: pd.Series) -> bool:
     return bool(matches(text, PART_OF_YEAR).mean() > 0.75) and len(text.unique()) > 2
 
 
+def _is_uneven_time(column: pd.Series, key: str) -> bool:
+    """Whether rising whole numbers are times by their name or size, and so no series."""
+    text = as_text(column.iloc[:SAMPLE])
+    if not matches(text, r"^\d{1,9}$" if key in names.TIME else r"^(19|20)\d\d$").all():
+        return False
+    return bool((np.diff(np.array(text.to_pylist(), dtype=int)) > 0).all())
+
+
 def _holds_years(column: pd.Series) -> bool:
     text = as_text(column.iloc[:SAMPLE])
     years = matches(text, r"^[12]\d{3}年?$")
-    return bool(years[0] and (years | matches(text, "^$")).all())
+    return bool(years.any() and (years | matches(text, "^$")).all())
 
 
 def _likeliest(table: Table, free: dict[int, str], values: list[int]) -> list[int]:
@@ -84,16 +92,16 @@ def _likeliest(table: Table, free: dict[int, str], values: list[int]) -> list[in
         if part is not None:
             whole = _time_merit(table.columns[part]) == _DATES
             return [part] if whole else [named, part]
-    if named is not None and free[named] == "ds":
+    # "T" may be a temperature and "Day" a weekday, so a weak name needs fitting cells.
+    if named is not None and (
+        free[named] not in ("t", "time", "day") or _time_merit(table.columns[named])
+    ):
         return [named]
     merits = {
         column: _time_merit(table.columns[column])
         for column in list(free)[:20]
-        if column == named or not names.REMARK.search(names.words(table.names[column]))
+        if not names.REMARK.search(names.words(table.names[column]))
     }
-    # "T" may be a temperature and "Day" a weekday, so a weak name needs fitting cells.
-    if named is not None and (merits.get(named) or free[named] not in ("t", "time", "day")):
-        return [named]
     # Evenly rising numbers could as well be values, unless they stand before the other numbers.
     numeric = sorted([*values, *(c for c in free if holds_figures(table.columns[c]))])
     fitting = [
@@ -103,6 +111,13 @@ def _likeliest(table: Table, free: dict[int, str], values: list[int]) -> list[in
         or (merit == _YEARS and (column not in numeric or column != numeric[-1]))
         or (merit == _COUNTER and len(numeric) > 1 and column == numeric[0])
     ]
+    if (
+        not fitting
+        and not values
+        and 0 in numeric[:-1]
+        and _is_uneven_time(table.columns[0], free[0])
+    ):
+        return [0]
     return sorted(fitting, key=lambda column: -merits[column])[:1]
 
 
