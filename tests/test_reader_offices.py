@@ -239,6 +239,12 @@ FORMS = {
     "index bases as units": (
         "year;Brot;Milch\n;2020=100;2020=100\n" + rows("{t};{y};{z}"),
         {"series": "Brot"}, {"Brot": A}),
+    "prices as units": (
+        ",Dubai,Brent\nUS dollars,$/bbl *,$/bbl †\n" + rows("{t},{y},{z}"),
+        {"series": "Dubai"}, {"Dubai": A}),
+    "a series called units": ("what,year,y\n" + rows("Units,{t},{y}", "Sales,{t},{y}"),
+        {}, {"Units": A, "Sales": B}),
+    "names after the years": ("2016,2017,2018,2019,Area\n10,11\xa0b,12,13,AV\n", {}, {"AV": A}),
     "numbered series": ("age,year,people\n" + rows("20,{t},{y}", "30,{t},{y}"),
         {}, {"20": A, "30": B}),
     "age bands": ("band,year,people\n" + rows("15-24,{t},{y}", "25-34,{t},{y}"),
@@ -271,6 +277,11 @@ def test_forms(read, form, default):
 def test_one_faulty_row_stops_no_other_series(read, fault):
     panel = read("place,year,y,mark\n" + rows("a,{t},{y},", "b,{t},{y},") + fault)
     assert contents(panel)["a"] == A and len(panel.failures) == 1
+
+
+def test_all_makes_no_series_of_a_cross_section(read):
+    with pytest.raises(InputError, match="has no times"):
+        read("Area,Oil,Gas\n" + rows("{t},{y},{z}", times="ABCDE"), value="all")
 
 
 def test_all_leaves_out_drivers(read):

@@ -12,8 +12,8 @@ MISSING = rf"(?i)^({_EMPTY}|{_WITHHELD})$"
 
 # Letters that scale a number, as in "5 k", "5 m" and "5B", are no flags.
 _FLAG = (
-    r"\s+(b[cdefiprsuvz]|[cdefinprsuvz])[bcdefinprsuvz]{0,2}|\s+b"
-    r"|\s*([eprEPR]|\*{1,3}|[†‡]|\([A-Za-z]{1,2}\)|\[[a-z]{1,2}\])"
+    r"[ \xa0]+(b[cdefiprsuvz]|[cdefinprsuvz])[bcdefinprsuvz]{0,2}|[ \xa0]+b"
+    r"|[ \xa0]*([eprEPR]|\*{1,3}|[†‡]|\([A-Za-z]{1,2}\)|\[[a-z]{1,2}\])"
 )
 FLAGGED = rf"^(.*\d)(?:{_FLAG})$"
 

@@ -26,7 +26,7 @@ def read_across(
     first, last = np.flatnonzero(periods)[[0, -1]]
     # Between two periods, a column of numbers has a mistyped period; any other holds flags.
     span = [c for c in range(first, last + 1) if periods[c] or _holds_values(table, c)]
-    labels = names.find_all(options.id, table.titles, "id") or _find_labels(table, first)
+    labels = names.find_all(options.id, table.titles, "id") or _find_labels(table, first, last)
     used = {*span, *labels}
     if unused := [title for column, title in enumerate(table.titles) if column not in used]:
         notes.append(f"Columns not used: {listing(unused)}.")
@@ -60,15 +60,17 @@ def _holds_values(table: Table, column: int) -> bool:
     return not remark and holds_numbers(table.columns[column])
 
 
-def _find_labels(table: Table, first: int) -> list[int]:
-    """The leading column that names every row; failing that, the fewest that do."""
+def _find_labels(table: Table, first: int, last: int) -> list[int]:
+    """The column beside the periods that names every row; failing that, the fewest that do."""
 
     def merit(column: int) -> tuple[int, bool]:
         cells = table.columns[column]
         named = names.key(table.names[column]) in names.ID
         return cells.nunique(), named or cells.dtype.kind == "O"
 
-    leading = [c for c in range(first) if not names.REMARK.search(names.words(table.names[c]))]
+    trailing = (c for c in range(last + 1, len(table.names)) if not holds_numbers(table.columns[c]))
+    beside = range(first) or [c for c in trailing if table.names[c] != ""]
+    leading = [c for c in beside if not names.REMARK.search(names.words(table.names[c]))]
     best = sorted(leading or range(first), key=merit, reverse=True)[:1]
     if not best or merit(best[0])[0] == len(table.rows):
         return best

@@ -162,7 +162,19 @@ def find_values(
         found = rest if len(rest) == 1 else list(free) if len(free) == 1 else []
     if not found or (len(found) > 1 and not every):
         raise _unclear(table, found, roles)
+    if len(found) > 1 and not roles.time and options.time is None:
+        _refuse_cross_section(table, roles)
     return found
+
+
+def _refuse_cross_section(table: Table, roles: Roles) -> None:
+    """Countries down and fuels across make no series, though every column holds numbers."""
+    first = table.columns[0]
+    if 0 in roles.free and not holds_figures(first) and 2 * first.nunique() > len(first):
+        raise InputError(
+            f"The table has no times: its rows are called {listing(first.iloc[:3].tolist())}. "
+            "Choose a table that runs over time, or name the time column with data.time=."
+        )
 
 
 def holds_numbers(column: pd.Series) -> bool:

@@ -48,7 +48,7 @@ CODE = re.compile(
     r"|コード|代码|编码"
 )
 GROWTH = re.compile(
-    r"\b(growth|yoy|qoq|veränderung\w*|variaci[oó]n)\b|^(change|share)$|\bchange (%|on|from|over)"
+    r"\b(growth|yoy|qoq|ver(ä|ae)nderung\w*|variaci[oó]n)\b|^(change|share)$|\bchange (%|on|from|over)"
     r"|(%|percent|percentage|pct|annual|yearly) change|同比|环比|增长率|增速|前年比|増減率"
 )
 OF_TIME = re.compile(r"\b(year|period|time|date)\b")
@@ -59,8 +59,9 @@ PROPERTY = re.compile(
     r"|collection month|no obs|(series|data) (type|start|end|id)"
 )
 UNIT = re.compile(
-    r"(?i)(in )?([(\[].*[)\]]|%|per ?cent|[kmgt]?(wh?|t|toe|j)|[pe]j|kg|bcm|ton(ne)?s|number"
-    r"|persons|(thousand|million|billion)s?\b.*|usd|eur|gbp|[$€£]\w*|index|\d{4} ?= ?100|[万亿]\w*)"
+    r"(?i)(in )?([(\[](?![\d., ]+\)).*[)\]]|%|per ?cent|[kmgt]?(wh?|t|toe|j)|[pe]j|kg|bcm|ton(ne)?s|number"
+    r"|persons|(thousand|million|billion)s?\b.*|usd|eur|gbp|(us)?[$€£](/?\w+)?\W*"
+    r"|index|\d{4} ?= ?100|[万亿]\w*)"
 )
 
 

@@ -91,6 +91,8 @@ class _Sheet:
         label = words(first)
         if not PROPERTY.fullmatch(label):
             return False
+        if sum(self.cells(other)[0] == first for other in self.rows[:_PREAMBLE]) > 2:
+            return False  # a series may be called so
         return label.startswith(("series s", "series e")) or not find_periods([first, *rest]).any()
 
     def _is_units(self, row: int) -> bool:
@@ -143,7 +145,15 @@ class _Sheet:
         while first and header - first < 5 and self.filled[first - 1, columns].any():
             first -= 1
         block = [row for row in above[above >= first] if self.filled[row, columns].any()]
-        return join_rows([self.cells(row) for row in block], cells, columns)
+        if (
+            len(columns) > 1
+            and block[:1] < [header]
+            and self._is_units(header)
+            and not self._names_time(header)
+        ):
+            cells = [cell if column not in columns else "" for column, cell in enumerate(cells)]
+        joined = join_rows([self.cells(row) for row in block], cells, columns)
+        return [name or cell for name, cell in zip(joined, self.cells(header), strict=True)]
 
     def lift_headings(
         self, body: NDArray[np.int64], above: NDArray[np.int64], header: Any, notes: list[str]
