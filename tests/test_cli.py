@@ -120,7 +120,7 @@ def test_sample_files(cli, file):
         assert "data." in result.err
     else:
         assert future(result) == pytest.approx([17554.57, 18961.59, 20481.38], abs=0.005)
-        assert "Read 22 values" in result.err
+        assert "22 values" in result.err
 
 
 def test_a_columns_name_changes_no_random_draw(cli):

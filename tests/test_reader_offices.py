@@ -245,6 +245,8 @@ FORMS = {
     "a series called units": ("what,year,y\n" + rows("Units,{t},{y}", "Sales,{t},{y}"),
         {}, {"Units": A, "Sales": B}),
     "names after the years": ("2016,2017,2018,2019,Area\n10,11\xa0b,12,13,AV\n", {}, {"AV": A}),
+    "marked years": ("Area,2016,2017r,2018 1),2019 (est.)\nAV,10,11,12,13\n", {}, {"AV": A}),
+    "bls years": ("Series ID,Year,Period,Value\n" + rows("C1,{t},A01,{y}"), {}, {"Value": A}),
     "numbered series": ("age,year,people\n" + rows("20,{t},{y}", "30,{t},{y}"),
         {}, {"20": A, "30": B}),
     "age bands": ("band,year,people\n" + rows("15-24,{t},{y}", "25-34,{t},{y}"),
@@ -281,7 +283,7 @@ def test_one_faulty_row_stops_no_other_series(read, fault):
 
 def test_all_makes_no_series_of_a_cross_section(read):
     with pytest.raises(InputError, match="has no times"):
-        read("Area,Oil,Gas\n" + rows("{t},{y},{z}", times="ABCDE"), value="all")
+        read("Area,Oil,Gas\n" + rows("{t},{z},{y}", times="ABCDE"), value="all")
 
 
 def test_all_leaves_out_drivers(read):

@@ -67,7 +67,9 @@ def choose_frequency(
 
 def _coded(codes: NDArray[np.int64], distinct: pd.Series) -> pd.Series:
     """The labels in a form that need not be hashed a second time."""
-    return pd.Series(pd.Categorical.from_codes(codes, pd.Index(distinct, dtype=object)))
+    return pd.Series(
+        pd.Categorical.from_codes(codes, pd.Index(distinct, dtype=object), validate=False)
+    )
 
 
 def _choose(found: dict[str, pd.Series], wanted: str | None) -> str:

@@ -41,7 +41,11 @@ MONTH_NAME = f"({'|'.join(sorted({name[:3] for name in _MONTH_NUMBER}))})[a-zé�
 _NUMBER = (
     r"(?:fy ?|'|(?:yr?|[fx])(?=(?:19|20)\d\d$))?"  # FAO's Y1961
     r"(1[,. ']9\d\d|2[,. ']0\d\d|-?\d{1,18})(?:[.,]0+)? ?(?:年度?|년|\*+|\(?[pe]\)?)?"
-    r"(?:\[yr\d{4}\]|\[(?:[pre]|note ?\d+)\]|\(r\))?"  # as in 2010 [YR2010]
+    r"(?:\[yr\d{4}\]|\[(?:[pre]|note ?\d+)\])?"  # as in 2010 [YR2010]
+)
+# A year marked as revised or provisional, or with a footnote: 2020r, 2020 (est.), 2020 1).
+_MARKED_YEAR = (
+    r"((?:19|20)\d\d)(?: ?r| \d\)| ?\([a-z]\)| ?[(\[]?(?:est|prov|prel|rev)[a-z]*\.?[)\]]?)"
 )
 _FISCAL = r"(?:fy ?)?(\d{4}) ?[/-] ?(\d\d|\d{4})(?:年度?)?"
 _QUARTERS = (
@@ -224,7 +228,7 @@ def _expand(label: str) -> str:
 
 
 def _read(label: str, dayfirst: bool) -> Reading | None:
-    if match := re.fullmatch(_NUMBER, label):
+    if match := re.fullmatch(_NUMBER, label) or re.fullmatch(_MARKED_YEAR, label):
         return "number", int(re.sub("[,. ']", "", match[1])), 0, 0
     for pattern in _QUARTERS:
         if match := re.fullmatch(pattern, label):

@@ -124,7 +124,10 @@ def merge_spellings(
     else:
         text = as_text(pd.Series(ids, dtype=object))
     if pc.all(pc.string_is_ascii(text)).as_py():
-        keys = codes_of(as_column(pc.replace_substring(pc.ascii_lower(text), " ", "")))
+        bare = pc.replace_substring(text, " ", "")
+        if text.equals(lower := pc.ascii_lower(bare)) or text.equals(pc.ascii_upper(bare)):
+            return ids, offsets, order
+        keys = codes_of(as_column(lower))
     else:
         keys = codes_of(np.array([names.key(name) for name in ids], dtype=object))
     if keys.max() + 1 == len(ids):

@@ -48,8 +48,9 @@ CODE = re.compile(
     r"|コード|代码|编码"
 )
 GROWTH = re.compile(
-    r"\b(growth|yoy|qoq|ver(ä|ae)nderung\w*|variaci[oó]n)\b|^(change|share)$|\bchange (%|on|from|over)"
-    r"|(%|percent|percentage|pct|annual|yearly) change|同比|环比|增长率|增速|前年比|増減率"
+    r"\b(growth|yoy|qoq|ver(ä|ae)nderung\w*|variaci[oó]n)\b|^(change|share)$"
+    r"|\bchange (%|on|from|over)|(%|percent|percentage|pct|annual|yearly) change"
+    r"|同比|环比|增长率|增速|前年比|増減率"
 )
 OF_TIME = re.compile(r"\b(year|period|time|date)\b")
 # What the rows above a table say about each column, other than its name.
@@ -59,7 +60,8 @@ PROPERTY = re.compile(
     r"|collection month|no obs|(series|data) (type|start|end|id)"
 )
 UNIT = re.compile(
-    r"(?i)(in )?([(\[](?![\d., ]+\)).*[)\]]|%|per ?cent|[kmgt]?(wh?|t|toe|j)|[pe]j|kg|bcm|ton(ne)?s|number"
+    r"(?i)(in )?([(\[](?![\d., ]+\)).*[)\]]|%|per ?cent|[kmgt]?(wh?|t|toe|j)"
+    r"|[pe]j|kg|bcm|ton(ne)?s|number"
     r"|persons|(thousand|million|billion)s?\b.*|usd|eur|gbp|(us)?[$€£](/?\w+)?\W*"
     r"|index|\d{4} ?= ?100|[万亿]\w*)"
 )

@@ -68,6 +68,8 @@ def _holds_parts(column: pd.Series) -> bool:
     if column.dtype.kind in "iufMb":
         return False
     text = as_text(column.iloc[:SAMPLE])
+    if matches(text, "^(A01|M13|Q05)$").all():  # the BLS's codes for a whole year
+        return True
     return bool(matches(text, PART_OF_YEAR).mean() > 0.75) and len(text.unique()) > 2
 
 
