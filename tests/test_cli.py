@@ -152,7 +152,7 @@ def test_a_series_name_stays_text(cli):
     page = Path("run/report.html").read_text()
     assert "<script" not in page
     assert page.count("&lt;script&gt;alert(1)") > 2
-    assert "$\\frac{$</text>" in page
+    assert "$\\frac{$: forecast to" in page
     for file in ("forecast.csv", "series.csv"):
         with Path("run", file).open(encoding="utf-8-sig", newline="") as stream:
             written = {row["unique_id"] for row in csv.DictReader(stream)}
@@ -199,7 +199,7 @@ def test_a_failed_write_leaves_the_old_results_whole(cli, monkeypatch):
 
     cli("out=run")
     before = {file.name: file.read_bytes() for file in Path("run").iterdir()}
-    monkeypatch.setattr("greylab._report.outputs.render_page", full_disk)
+    monkeypatch.setattr("greylab._report.report.render_page", full_disk)
     assert cli("data=china_energy", "out=run").status == 1
     assert {file.name: file.read_bytes() for file in Path("run").iterdir()} == before
 

@@ -19,7 +19,7 @@ from greylab._version import FORMAT, SERIES_FILE, SUMMARY_FILE
 
 PLOT = "forecast.png"
 FILES = ("forecast.csv", SERIES_FILE, "config.yaml", "report.html", PLOT, SUMMARY_FILE)
-_MOST_SHOWN = 50  # series
+_IN_FULL, _MOST_SHOWN = 10, 50  # series
 _SERIES_AT_ONCE = 100_000
 
 
@@ -89,10 +89,11 @@ def as_table(job: Job, result: Evaluation) -> str:
     opening = f"{printable(job.title)}\n{headline(job, result)}"
     if not job.config["handout"]:
         tables = run_tables(result)
-    elif len(result.series) == 1:
-        tables = [future_table(result.forecast_of(*result.series.index), "Forecast")]
     else:
-        tables = [overview(result, _MOST_SHOWN)]
+        frames = [result.forecast_of(row) for row in result.series.index[:_IN_FULL]]
+        tables = [future_table(frame, str(frame["unique_id"].iloc[0])) for frame in frames]
+        if len(result.series) > 1:
+            tables = [*tables * (len(result.series) <= _IN_FULL), overview(result, _MOST_SHOWN)]
     return "\n\n".join([opening, *map(as_text, tables), printable(verdict(job, result))])
 
 

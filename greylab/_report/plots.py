@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from greylab._report.style import BLUE, GREEN, INK, ORANGE, WIDTH, finish, label, styled
+from greylab._report.tables import text_width
 
 _COLOURS = {"fit": BLUE, "test": ORANGE, "future": GREEN}
 _MOST_MARKERS, _MOST_POINTS = 80, 1200
@@ -77,7 +78,7 @@ def slide_plot(frame: pd.DataFrame, *files: Path) -> str:
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value)))
         axes.grid(axis="y", alpha=0.25)
         _legend(figure, axes, (0.105, 0.82))
-        figure.text(0.115, 0.92, title, size=min(17, 880 / len(title)))
+        figure.text(0.115, 0.92, title, size=min(17, 880 / text_width(title)))
         return finish(figure, *files, dpi=160)
 
 

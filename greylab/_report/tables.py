@@ -58,8 +58,8 @@ def number(value: Any, digits: int = 4) -> str:
 def decimals(values: np.ndarray) -> int | None:
     """The places that give a series' usual change three digits; None where powers of ten serve."""
     known = values[~np.isnan(values)]
-    size = np.abs(known).max()
-    change = max(np.median(np.abs(np.diff(known))), size * 1e-6) if np.ptp(known) else size / 10
+    size, changes = np.abs(known).max(), np.abs(np.diff(known))
+    change = max(np.median(changes[changes > 0]), size * 1e-6) if changes.any() else size / 10
     places = max(2 - math.floor(math.log10(change)), 0) if change else 0
     return places if places < 10 and size < 1e15 else None
 
@@ -80,10 +80,10 @@ def metric(name: str, value: Any) -> str:
 
 def as_text(table: Table) -> str:
     lines = [[printable(cell) for cell in row] for row in (table.header, *table.rows)]
-    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+    widths = [max(map(text_width, column)) for column in zip(*lines, strict=True)]
 
     def padded(cell: str, width: int, side: str) -> str:
-        space = " " * (width - _width(cell))
+        space = " " * (width - text_width(cell))
         return cell + space if side == "l" else space + cell
 
     body = ["  ".join(map(padded, line, widths, table.sides)).rstrip() for line in lines]
@@ -112,7 +112,7 @@ def as_latex(table: Table) -> str:
 RENDERERS = {"table": as_text, "markdown": as_markdown, "latex": as_latex}
 
 
-def _width(text: str) -> int:
+def text_width(text: str) -> int:
     return sum(
         0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
         for c in text

@@ -36,8 +36,8 @@ _WORDS |= {"snaive": "do not rely", "rough": "rough guide", "passed": "passed"}
 
 
 def clearly_worse(error: Any, rival: Any) -> Any:
-    """Between errors in per cent. A smaller gap is a tie."""
-    return error - rival > _TIE_SHARE * rival + _TIE_POINTS
+    """Between errors in per cent. A small gap is a tie, but a large error gets no such grace."""
+    return error - rival > _TIE_SHARE * rival * (error <= _ROUGH) + _TIE_POINTS
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Verdicts:
             step = TRY_AUTO
         elif step.startswith(_INTERVAL) and not self.has_intervals:
             step = f"{_INTERVAL}: add level=80."
-        return " ".join(filter(None, [opening, self._evidence(), self.caveat, step]))
+        return " ".join(filter(None, [opening, self._evidence(), self._tally(), self.caveat, step]))
 
     @property
     def _finding(self) -> str:
@@ -105,19 +105,28 @@ class Verdicts:
             return clearly_worse(mean(ours + 0 * theirs), mean(theirs))  # where both have a score
 
         error, points = mean(self._errors("origins", together)), series["test"] * series["origins"]
-        latest = loses("test", "naive") | loses("test", "snaive")
+        badly = mean(self._errors("test", together)) > _ROUGH
+        lately = {name: loses("test", name) for name in ("naive", "snaive")}
         period = series.get("period", 1)
         applies = {
             "suspect": anywhere(self.suspect),
             "untested": np.isnan(error),
-            **{name: loses("origins", name) for name in BASELINES},
+            # A large error that also loses is more than bad luck.
+            **{name: loses("origins", name) | lost & badly for name, lost in lately.items()},
             "rough": error > _ROUGH,
-            "latest": latest | (mean(self._errors("test", together)) > _ROUGH),
+            "latest": lately["naive"] | lately["snaive"] | badly,
+            "drift": loses("origins", "drift"),
             "few": (np.array([points.sum()]) if together else points.to_numpy()) < _FEWEST_POINTS,
             "cycles": anywhere(series["points"] - series["test"] < 2 * period),
             "passed": np.full(len(error), True),
         }
         return np.argmax([applies[name] for name in _FINDINGS], axis=0)
+
+    def _tally(self) -> str:
+        if len(self.series) == 1 or "origins" not in self.series:
+            return ""
+        counts = pd.Series(self.words()).value_counts()
+        return f"One by one: {'; '.join(f'{word}, {n:,}' for word, n in counts.items())}."
 
     def _evidence(self) -> str:
         series = self.series
