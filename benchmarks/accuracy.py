@@ -22,8 +22,12 @@ import greylab
 from greylab._numerics.metrics import score, score_interval
 
 PEERS = ("AutoETS", "DynamicOptimizedTheta")
+ACCUMULATIONS = ("fractional", "new-information", "conformable", "hausdorff")
 VARIANTS: dict[str, dict[str, Any]] = {
     "grey-trend": {"model": "greynet", "base": {"network": False}},
+    **{f"gm-{kind}": {"base": {"accumulation": kind}} for kind in ACCUMULATIONS},
+    **{f"gm-{kind}": {"base": {"buffer": kind}} for kind in ("awbo", "asbo")},
+    **{f"gm-{name}": {"corrector": name} for name in ("markov-states", "fourier")},
     "auto-driver": {"model": "auto"},
     "auto-random-driver": {"model": "auto"},
 }

@@ -29,6 +29,8 @@ data:
   period: null
   drivers: null
   future_drivers: given
+  uneven: false
+  future_times: null
   missing: refuse
   encoding: null
   separator: null

@@ -7,9 +7,17 @@ from greylab._pipeline.forecaster import Forecaster
 from greylab._version import __version__
 
 if TYPE_CHECKING:
-    from greylab._api import evaluate, forecast
+    from greylab._api import evaluate, forecast, relational_grades
 
-__all__ = ["ForecastWarning", "Forecaster", "InputError", "__version__", "evaluate", "forecast"]
+__all__ = [
+    "ForecastWarning",
+    "Forecaster",
+    "InputError",
+    "__version__",
+    "evaluate",
+    "forecast",
+    "relational_grades",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -5,22 +5,26 @@ import shlex
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from greylab._data import Panel, ReadOptions, read_frame, read_values
+from greylab._data.roles import names
 from greylab._data.wording import SETTING, split_list
-from greylab._errors import ForecastWarning, InputError, require_known, summarize
+from greylab._errors import ForecastWarning, InputError, require_known, summarize, unknown
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._experiment.results.forecast_table import ForecastTable
 from greylab._experiment.running.engines import Engine
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.runner import DRIVERS_FORECAST, Runner
 from greylab._limits import MAX_HORIZON
+from greylab._numerics import diagnostics
 from greylab._pipeline.compose import compose
 from greylab._pipeline.registry import Choice
 from greylab._pipeline.settings import checked
+from greylab._pipeline.values import as_values
 
 Data: TypeAlias = pd.DataFrame | pd.Series | Sequence[float]
 
@@ -124,6 +128,46 @@ def evaluate(
     evaluation.notes[:0] = runner.panel.notes
     _warn(runner)
     return evaluation
+
+
+def relational_grades(
+    df: pd.DataFrame,
+    reference: Any,
+    candidates: Sequence[Any] | None = None,
+    *,
+    rho: float = 0.5,
+    scaling: Any = "mean",
+) -> pd.Series:
+    """Deng's grey relational grade of each candidate column to the reference, highest first.
+
+    The candidates are by default the other columns of numbers, but for a time. `scaling` divides
+    each column by its `mean` size or its `initial` value, or is `none`.
+    """
+    rho = checked("rho", rho, float, 0.001, 1)
+    checked("scaling", scaling, Literal["mean", "initial", "none"])
+    if not isinstance(df, pd.DataFrame) or not df.columns.is_unique:
+        raise InputError("Give a data frame with one column, of its own name, for each series.")
+    if candidates is None:
+        numbers = df.select_dtypes(["number", "bool"])
+        candidates = [
+            name for name in numbers if name != reference and names.key(name) not in names.TIME
+        ]
+    columns = [reference, *([candidates] if isinstance(candidates, str) else candidates)]
+    for name in columns:
+        if name not in df:
+            raise unknown("column", name, map(str, df))
+    table = np.array([as_values(df[name].to_numpy(), f"the column {name!r}") for name in columns])
+    if min(table.shape) < 2:
+        raise InputError("Relational grades need two rows, and a column beside the reference.")
+    scales = {"mean": np.abs(table).mean(axis=1), "initial": table[:, 0], "none": np.ones(1)}[
+        scaling
+    ]
+    if not scales.all():
+        name = columns[np.argmin(scales != 0)]
+        raise InputError(f"The column {name!r} has a scale of 0. Leave it out, or change scaling=.")
+    table /= scales[:, None]
+    grades = diagnostics.relational_grades(table[0], table[1:], rho)
+    return pd.Series(grades, columns[1:], name="grade").sort_values(ascending=False, kind="stable")
 
 
 def _read(data: Any, settings: dict[str, Any]) -> Panel:

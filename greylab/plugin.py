@@ -3,6 +3,7 @@
 from greylab._errors import InputError, missing_extra
 from greylab._numerics.arrays import TINY, Array, lagged, magnitude, relative_weights, signs
 from greylab._numerics.baselines import fit_drift, fit_naive, fit_seasonal_naive
+from greylab._numerics.equations import gm11_equation, written_sum
 from greylab._numerics.fit import Fit
 from greylab._numerics.grey import fit_gm11, fit_line, fit_through, mean_growth
 from greylab._numerics.kernel import kernel, model_kernel
@@ -62,6 +63,7 @@ __all__ = [
     "fit_naive",
     "fit_seasonal_naive",
     "fit_through",
+    "gm11_equation",
     "hookimpl",
     "kernel",
     "lagged",
@@ -73,4 +75,5 @@ __all__ = [
     "relative_weights",
     "setting",
     "signs",
+    "written_sum",
 ]

@@ -87,6 +87,7 @@ def test_awkward_series_get_finite_values_or_a_refusal(base):
     # The Bernoulli curves can be undefined, and a season of zeros has no factor.
     allowed = set(_AWKWARD) if base in ("verhulst", "ngbm11", "ets", "theta") else set()
     allowed |= {"all zero"} if base == "sgm11" else set()
+    allowed |= {"all zero", "partly zero", "jumping"} if base == "logistic" else set()
     allowed |= {"4-point", "jumping"} if base in ("dggm11", "ogm1n") else set()
     assert set(refusals) <= allowed
 

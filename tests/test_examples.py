@@ -3,11 +3,12 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import DATA, REFERENCE, mape, needs_data
 
-from greylab import Forecaster
-from greylab._numerics.diagnostics import relational_grades
+from greylab import Forecaster, relational_grades
+from greylab._numerics.buffers import buffered
 
 LIBRARIES = DATA / "library_examples.json"
 PUBLISHED = json.loads((REFERENCE / "more_examples.json").read_text())
@@ -24,10 +25,38 @@ BASES = {
     "SGM(1,1)": {"name": "sgm11"},
     "DGGM(1,1)": {"name": "dggm11"},
     "DGSM(1,1)": {"name": "dgsm11"},
+    "NDGM(1,1)": {"name": "ndgm11"},
+    **{
+        f"NDGM(1,1), fractional {kind}": {"name": "ndgm11"}
+        for kind in ("order 0.5", "order 0.01", "accumulation")
+    },
+    "NGM(1,1,k)": {"name": "ngm11", "constant": False},
+    "NGM(1,1,k,c)": {"name": "ngm11"},
+    "Grey polynomial, degree 1": {"name": "gpm11", "degree": 1},
+    "Grey polynomial, degree 2": {"name": "gpm11", "degree": 2},
+    "Grey cubic, implicit (VSSGM)": {
+        "name": "general",
+        "scheme": "implicit",
+        "terms": ["k^3", "k^2", "k", 1],
+    },
+    "GM(1,1,t^p)": {"name": "tpgm11", "power": 1.5},
+    **{
+        f"GM(1,1), {kind} accumulation": {"name": "gm11"}
+        for kind in ("new-information", "conformable", "hausdorff")
+    },
+    "DGM(1,1), new-information accumulation": {"name": "dgm11"},
+    "GM(2,1)": {"name": "gm21"},
+    "DGM(2,1)": {"name": "dgm21"},
+    "Verhulst on the raw series": {"name": "logistic"},
+    "Non-equidistant GM(1,1)": {"name": "negm11"},
+    "Grey-Markov, 8 states": {"name": "gm11"},
     "Discrete grey Fourier model": {"name": "dgsm11", "harmonics": 2, "start": "observed"},
 }
 # The sources' names for parameters, where they are not ours.
 RENAMED = {"Discrete grey Fourier model": {"k": "b"}}
+RENAMED["DGM(1,1), new-information accumulation"] = {"phi": "beta1", "c": "beta2"}
+LEFT_OUT = ("MGM(1,m)", "Interval")  # they need several outputs at once
+BUFFERS = {"AWBO": "awbo", "Variable-weight buffer": 0.6}
 
 
 def of(models):
@@ -39,12 +68,27 @@ def of(models):
 def test_a_base_gives_the_printed_numbers(example):
     name, tolerance = example["model"], example["tolerance"]
     drivers = example["drivers"] and {str(i + 1): x for i, x in enumerate(example["drivers"])}
-    model = Forecaster(base=BASES[name], period=example["settings"].get("period"))
-    model.fit(example["y"], drivers)
+    settings, y = example["settings"], example["y"]
+    base = BASES[name] | {
+        key: settings[key] for key in ("accumulation", "order") if key in settings
+    }
+    corrector = (
+        {"name": "markov-states", "edges": settings["edges"]} if "edges" in settings else None
+    )
+    times = settings.get("times")
+    model = Forecaster(
+        base=base, corrector=corrector, period=settings.get("period"), uneven=bool(times)
+    )
+    model.fit(pd.Series(y, times[: len(y)]) if times else y, drivers)
     if fitted := example["fitted"]:
         np.testing.assert_allclose(model.fitted_[: len(fitted)], fitted, rtol=0, atol=tolerance)
     if ahead := example["forecast"]:
-        np.testing.assert_allclose(model.predict(len(ahead)), ahead, rtol=0, atol=tolerance)
+        np.testing.assert_allclose(
+            model.predict(len(ahead), times=times and times[len(y) :]),
+            ahead,
+            rtol=0,
+            atol=tolerance,
+        )
     ours = {key.removeprefix("base.").replace("b_", "b"): v for key, v in model.params_.items()}
     for key, printed in example["params"].items():
         value = ours[RENAMED.get(name, {}).get(key, key)]
@@ -55,12 +99,24 @@ def test_a_base_gives_the_printed_numbers(example):
 @of([f"Deng relational grade{kind}" for kind in ("", ", initial scaling", ", mean scaling")])
 def test_relational_grades(example):
     table, scaling = np.array([example["y"], *example["drivers"]]), example["settings"]["scaling"]
-    scales = {"none": 1, "initial": table[:, :1], "mean": table.mean(axis=1, keepdims=True)}
-    scaled, printed = table / scales[scaling], list(example["params"].values())
-    np.testing.assert_allclose(relational_grades(scaled[0], scaled[1:]), printed, atol=1e-7)
+    printed = list(example["params"].values())
+    grades = relational_grades(pd.DataFrame(table.T).assign(year=2000), 0, scaling=scaling)
+    np.testing.assert_allclose(grades.sort_index(), printed, atol=1e-7)
+    assert grades.is_monotonic_decreasing
     if scaling == "mean":
         shown = Forecaster("auto").fit(table[0], table[1:].T).diagnostics_["relational_grades"]
         np.testing.assert_allclose(list(shown.values()), printed)
+
+
+@of(BUFFERS)
+def test_buffers(example):
+    values = buffered(np.array(example["y"]), BUFFERS[example["model"]], 1)
+    np.testing.assert_allclose(values, example["fitted"], rtol=0, atol=example["tolerance"])
+
+
+def test_no_example_is_passed_over():
+    names = {example["model"] for example in EXAMPLES} - BASES.keys() - BUFFERS.keys()
+    assert [name for name in names if not name.startswith(("Deng", *LEFT_OUT))] == []
 
 
 @needs_data

@@ -43,7 +43,7 @@ def test_the_readmes_commands(cli):
     assert [cli(*words).status for words in runs] == [0] * len(runs)
 
 
-@pytest.mark.parametrize("name", ["seasons-and-drivers.md"])
+@pytest.mark.parametrize("name", ["seasons-and-drivers.md", "methods.md"])
 def test_a_pages_commands(cli, name):
     lines = "".join(blocks(ROOT / "docs" / name, "sh")).splitlines()
     runs = [shlex.split(line, comments=True)[1:] for line in lines]

@@ -18,7 +18,7 @@ TEXT_KEYS = frozenset(
     {"out", "config", "data_dir", "tracking.uri", "tracking.experiment", "engine.address"}
     | {f"data.{key}" for key in ("path", "value", "time", "id", "sheet", "drivers")}
     | {f"data.{key}" for key in ("encoding", "separator", "decimal")}
-    | {f"data.{key}" for key in ("series", "start", "end")}
+    | {f"data.{key}" for key in ("series", "start", "end", "future_times")}
 )
 _MULTIRUN = ("-m", "--multirun")
 _FLAGS_WITH_VALUE = {
@@ -49,7 +49,7 @@ class Arguments:
     def overrides(self) -> dict[str, str]:
         """The same settings in Hydra's grammar."""
         return {
-            key: self._quoted(key) if key in TEXT_KEYS else value
+            key: self._quoted(key) if key in TEXT_KEYS else _with_powers(key, value)
             for key, value in self.typed.items()
             if key != "config"
         }
@@ -124,6 +124,11 @@ def literal(value: Any) -> str:
     if isinstance(value, list):
         return "[" + ",".join(map(literal, value)) + "]"
     return "null" if value is None else repr(value)
+
+
+def _with_powers(key: str, value: str) -> str:
+    """Hydra's grammar has no ^."""
+    return value.replace("^", "**") if key == "base.terms" else value
 
 
 def _is_file(text: str) -> bool:

@@ -21,6 +21,8 @@ def command(words: list[str]) -> int:
     if typed.keys() & {"data.path", "data.values", "data"}:
         raise InputError(f"The data is {file} already. Leave out the other, or the file.")
     usual = {key: value for key, value in _SETTINGS.items() if key not in typed}
+    if typed.get("data.uneven") == "true" and "model" in usual:
+        usual["model"] = "negm11"
     if any(key.startswith("tracking.") for key in typed):
         usual.pop("tracking", None)
     return run.command([f"data.path={file}", *map("=".join, usual.items()), *rest])

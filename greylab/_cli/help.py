@@ -38,6 +38,7 @@ Data
   data.missing=interpolate   fill gaps; also data.encoding= .separator= .decimal= .dayfirst=
   data.period=4        points in a seasonal cycle (by default from the times); see base.seasonal=
   data.drivers=[a,b]   columns that drive the value; closing rows with no value are the future
+  data.uneven=true     keep uneven times, for model=negm11; data.future_times=[110,130]
   data.future_drivers=given   or forecast: whether a test may use the drivers' actual values
 
 Evaluation

@@ -45,6 +45,8 @@ class Dataset:
         if (drivers := panel.drivers) is not None:
             digest.update("\0".join(drivers.names).encode(errors="replace"))
             arrays += [drivers.offsets, np.nan_to_num(drivers.values, nan=np.inf), drivers.filled]
+        if panel.uneven:
+            arrays += [panel.uneven.offsets, panel.uneven.ticks]
         for array in arrays:
             digest.update(b"" if array is None else np.ascontiguousarray(array).data)
         return digest.hexdigest()[:16]

@@ -32,6 +32,8 @@ class ReadOptions:
     frequency: str | None = None
     start: Any = None
     end: Any = None
+    uneven: bool = False
+    future_times: Any = None
 
     def __post_init__(self) -> None:
         if self.missing not in ("refuse", "interpolate"):
@@ -44,6 +46,9 @@ class ReadOptions:
             object.__setattr__(
                 self, "period", checked("data.period", self.period, int, 1, MAX_PERIOD)
             )
+        checked("data.uneven", self.uneven, bool)
+        if self.future_times is not None and not self.uneven:
+            raise InputError("data.future_times is for uneven times. Add data.uneven=true.")
         self._check_names()
         self._check_marks()
 

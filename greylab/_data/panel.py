@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from greylab._data.timeline import UnevenTimeline
 from greylab._errors import Failure
 from greylab._numerics.arrays import Array, Flags
 from greylab._numerics.series import Series
@@ -40,7 +41,7 @@ class Drivers:
 
 @dataclass(frozen=True)
 class Panel:
-    """Series `i` is `values[offsets[i]:offsets[i + 1]]`: finite, oldest first, evenly spaced."""
+    """Series `i` is `values[offsets[i]:offsets[i + 1]]`: finite, and oldest first."""
 
     ids: NDArray[Any]
     offsets: Ints
@@ -65,9 +66,14 @@ class Panel:
         return () if self.drivers is None else self.drivers.names
 
     @property
+    def uneven(self) -> UnevenTimeline | None:
+        return self.timeline if isinstance(self.timeline, UnevenTimeline) else None
+
+    @property
     def ahead(self) -> int:
-        """The future points with drivers: the fewest, of the series that have any."""
-        counts = np.diff(self.drivers.offsets - self.offsets) if self.drivers else np.zeros(1)
+        """The future points with drivers or times: the fewest, of the series that have any."""
+        longer = self.drivers or self.uneven
+        counts = np.diff(longer.offsets - self.offsets) if longer else np.zeros(1)
         return int(counts[counts > 0].min()) if counts.any() else 0
 
     def alike(self, rows: Ints) -> Iterator[Ints]:
@@ -78,6 +84,8 @@ class Panel:
                 np.isnan(drivers.values).any(axis=0), drivers.offsets[:-1], dtype=int
             )
             keys += [np.diff(drivers.offsets)[rows], partial[rows]]
+        if self.uneven:
+            keys.append(np.diff(self.uneven.offsets)[rows])
         order = np.lexsort(keys[::-1])
         changes = np.diff(np.array(keys)[:, order]).any(axis=0)
         yield from np.split(rows[order], np.flatnonzero(changes) + 1) if len(rows) else ()
@@ -96,4 +104,7 @@ class Panel:
                 drivers.offsets, drivers.values, drivers.filled
             )
             series.driver_names = drivers.names
+        if self.uneven:
+            (ticks,) = cut(self.uneven.offsets, self.uneven.ticks)
+            series.times = (ticks - ticks[:, :1]) * self.uneven.tick_length
         return series

@@ -135,6 +135,35 @@ class EvenTimeline:
         return EvenTimeline(self.scale, self.first[kept], self.steps[kept], rules)
 
 
+@dataclass(frozen=True)
+class UnevenTimeline:
+    """Series `i` has the ticks `offsets[i]:offsets[i + 1]`, and goes on by its last gap."""
+
+    scale: Scale
+    offsets: Ints
+    ticks: Ints
+
+    def labels(self, series: Ints, positions: Ints) -> Any:
+        at, last = self.offsets[series] + positions, self.offsets[series + 1] - 1
+        beyond = np.maximum(at - last, 0) * (self.ticks[last] - self.ticks[last - 1])
+        return self.scale.write(self.ticks[np.minimum(at, last)] + beyond)
+
+    @property
+    def tick_length(self) -> float:
+        """Times of day are measured in days, as dates are."""
+        timed = self.scale.unit == "instant"
+        return pd.Timedelta(1, self.scale.resolution) / pd.Timedelta(days=1) if timed else 1.0
+
+    def periods(self) -> Ints:
+        return np.ones(len(self.offsets) - 1, np.int64)
+
+    def select(self, kept: NDArray[np.bool_]) -> "UnevenTimeline":
+        counts = np.diff(self.offsets)
+        return UnevenTimeline(
+            self.scale, np.append(0, counts[kept].cumsum()), self.ticks[kept.repeat(counts)]
+        )
+
+
 def gaps_before(ticks: Ints, offsets: Ints) -> Ints:
     """Each point's distance from the one before. A series' first point repeats the second's."""
     gaps = np.empty_like(ticks)

@@ -13,7 +13,7 @@ def fit_naive(y: Array) -> Fit:
 
 def fit_drift(y: Array) -> Fit:
     """Continue the line through the first and the last value."""
-    return _random_walk(y, mean_slope(y[..., :1], y[..., -1:], y.shape[-1]))
+    return _random_walk(y, (y[..., -1:] - y[..., :1]) / (y.shape[-1] - 1))
 
 
 def fit_seasonal_naive(y: Array, period: int) -> Fit:
@@ -24,10 +24,6 @@ def fit_seasonal_naive(y: Array, period: int) -> Fit:
         start=period,
         origin=y[..., -1:],
     )
-
-
-def mean_slope(first: Array, last: Array, points: int | np.ndarray) -> Array:
-    return (last - first) / (points - 1)
 
 
 def _random_walk(y: Array, slope: Array) -> Fit:

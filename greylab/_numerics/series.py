@@ -22,12 +22,14 @@ class Series:
     drivers:      None, or shape (..., d, n or more): their past and their given future, which may
                   end in NaN. `drivers_through` completes them.
     driver_names: one for each driver.
+    times:        None for even steps, or shape (..., n or more). `times_through` completes them.
     """
 
     y: Array
     period: int = 1
     drivers: Array | None = None
     driver_names: tuple[str, ...] = ()
+    times: Array | None = None
     # Which values were interpolated. No component sees these.
     filled: Flags | None = None
     drivers_filled: Flags | None = None
@@ -50,6 +52,14 @@ class Series:
         blanks = np.full((*self.drivers.shape[:-1], max(h - self.ahead, 0)), np.nan)
         given = np.concatenate([self.drivers, blanks], axis=-1)
         return _continued(given, self.n, self.period)[..., : self.n + h]
+
+    def times_through(self, h: int) -> Array:
+        """The times up to h steps ahead, going on by the last gap. Shape (..., n + h)."""
+        if (times := self.times) is None:
+            return np.broadcast_to(np.arange(1.0, self.n + h + 1), (*self.y.shape[:-1], self.n + h))
+        steps = np.arange(1, self.n + h - times.shape[-1] + 1)
+        later = times[..., -1:] + (times[..., -1:] - times[..., -2:-1]) * steps
+        return np.append(times, later, axis=-1)[..., : self.n + h]
 
     def lacks_drivers(self, h: int) -> bool:
         if self.drivers is None:
@@ -74,13 +84,14 @@ class Series:
         if drivers is not None:
             drivers = drivers if foresight else known_before(origin, drivers, self.drivers_filled)
             drivers = drivers[..., start:].copy()
-        return Series(y, self.period, drivers, self.driver_names)
+        times = None if self.times is None else self.times[..., start:].copy()
+        return Series(y, self.period, drivers, self.driver_names, times)
 
     def with_values(self, y: Array) -> "Series":
-        return Series(y, self.period, self.drivers, self.driver_names)
+        return Series(y, self.period, self.drivers, self.driver_names, self.times)
 
     def extended(self, values: Array) -> "Series":
-        """With further values, whose drivers it must hold already."""
+        """With further values, whose drivers and times it must hold already."""
         return self.with_values(np.concatenate([self.y, values], axis=-1))
 
     def rows(self, index: Any) -> Self:
@@ -94,10 +105,14 @@ class Series:
         if drivers is not None:
             drivers = sliding_window_view(drivers[..., : self.n], size + 1, axis=-1)
             drivers = drivers.swapaxes(-2, -3)[..., chosen, :, :].copy()
-        return Series(y[..., chosen, :].copy(), self.period, drivers, self.driver_names)
+        if (times := self.times) is not None:
+            times = sliding_window_view(times[..., : self.n], size + 1, axis=-1)[
+                ..., chosen, :
+            ].copy()
+        return Series(y[..., chosen, :].copy(), self.period, drivers, self.driver_names, times)
 
 
-_BY_SERIES = ("y", "drivers", "filled", "drivers_filled")
+_BY_SERIES = ("y", "drivers", "times", "filled", "drivers_filled")
 
 
 def known_before(origin: int, values: Array, filled: Flags | None) -> Array:

@@ -1,12 +1,14 @@
-"""Applies the settings that any base takes. From the outside in: season, window, shift, restart."""
+"""Applies any base's settings. From the outside in: season, window, shift, buffer, restart."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
 
 from greylab._errors import InputError
 from greylab._numerics.arrays import Array
+from greylab._numerics.buffers import buffered
 from greylab._numerics.fit import Fit
 from greylab._numerics.series import Series
 from greylab._pipeline.adjustment import fit_adjusted
@@ -18,6 +20,11 @@ _SHIFTED = (
     "base.shift= sets the amount."
 )
 _MIRRORED = "Negative values were mirrored for the grey model; its parameters describe -y."
+_BUFFERED = "The fitted values describe the buffered series, so only the test judges the model."
+_UNEVEN = (
+    "The times are unevenly spaced, and this model needs even steps. Take model=negm11 with "
+    "data.uneven=true."
+)
 _NO_PERIOD = (
     "This model needs a period, the points in one cycle, and the series has none. Give it, as in "
     "data.period=4 (in Python, period=4), or take a model with no seasons."
@@ -42,7 +49,14 @@ def fit_base(base: Base, series: Series, new_rng: Callable[[], Generator]) -> Fi
 
     if series.drivers is not None and not base.takes_drivers:
         series = Series(series.y, series.period)
-    return base.wrap(series, fit_all)
+    if series.times is not None and not base.takes_times and not _is_even(series.times):
+        raise InputError(_UNEVEN)
+    return base.fit_around(series, fit_all)
+
+
+def _is_even(times: Array) -> bool:
+    gaps = np.diff(times)
+    return np.allclose(gaps, gaps[..., :1], atol=0)
 
 
 def _fit_shifted(base: Base, series: Series, rng: Generator) -> Fit:
@@ -72,7 +86,12 @@ def _fit_restarted(base: Base, series: Series, rng: Generator) -> Fit:
 
     A seasonal base steps from cycle to cycle, so that its pattern is not damped.
     """
-    fit = base.fit_series(series, rng)
+    if (kind := base.buffering) == "none":
+        fit = base.fit_series(series, rng)
+    else:
+        values = buffered(series.y, kind, series.period if base.has_seasons else 1)
+        fit = base.fit_series(series.with_values(values), rng)
+        fit = replace(fit, notes=(*fit.notes, _BUFFERED), update=None)
     if not base.anchor and base.damping == 1:
         return fit
     y, lag = series.y, series.period if base.has_seasons else 1

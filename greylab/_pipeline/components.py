@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
+import numpy as np
 from numpy.random import Generator
 
 from greylab._limits import MAX_POINTS, MIN_POINTS
@@ -42,6 +43,8 @@ class Base(Component):
     has_seasons: ClassVar[bool] = False
     # True has the pipeline hand it the series' drivers.
     takes_drivers: ClassVar[bool] = False
+    # True says that it takes unevenly spaced times. Other bases are spared such series.
+    takes_times: ClassVar[bool] = False
     # The significance level of `seasonal=test`.
     season_risk: ClassVar[float] = 0.05
 
@@ -54,14 +57,22 @@ class Base(Component):
     seasonal: Literal["none", "ratio", "additive", "test"] = setting(
         "none", "take a season out first: ratio, additive, or test to see if there is one"
     )
+    buffer: Literal["none", "awbo", "wawbo", "asbo", "wasbo"] | float = setting(
+        "none", "weaken (awbo, wawbo, or the share kept) or strengthen (asbo, wasbo)", low=0, high=1
+    )
 
     @property
     def adjustment(self) -> str:
-        """`seasonal`, unless a plugin has a setting of its own by that name."""
-        if self.seasonal == "none":
-            return "none"
-        common = self.__dataclass_fields__["seasonal"] is Base.__dataclass_fields__["seasonal"]
-        return self.seasonal if common else "none"
+        return "none" if self.seasonal == "none" else self._common("seasonal")
+
+    @property
+    def buffering(self) -> str | float:
+        return "none" if self.buffer == "none" else self._common("buffer")
+
+    def _common(self, name: str) -> Any:
+        """That setting, unless a plugin has one of its own by the name."""
+        shared = self.__dataclass_fields__[name] is Base.__dataclass_fields__[name]
+        return getattr(self, name) if shared else "none"
 
     @property
     def takes_batch(self) -> bool:
@@ -74,7 +85,11 @@ class Base(Component):
     def fit_series(self, series: Series, rng: Generator) -> Fit:
         return self.fit(series.y, rng)
 
-    def wrap(self, series: Series, fit: Callable[[Series], Fit]) -> Fit:
+    def write_equation(self, params: Mapping[str, Any]) -> str:
+        """The fitted equation with these numbers, if the model has one."""
+        return ""
+
+    def fit_around(self, series: Series, fit: Callable[[Series], Fit]) -> Fit:
         """A step outside the settings above. `fit` applies them, and calls `fit_series`."""
         return fit(series)
 
@@ -113,6 +128,7 @@ class Residuals:
     actual: Array  # the series at the same points
     size: Fit  # their modelled absolute size, over the fit and the horizon
     start: int  # the position of the first one in the series
+    base_forecast: Callable[[int], Array] = np.zeros  # h -> what the corrections are added to
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,6 +23,7 @@ from greylab._pipeline.settings import checked, checked_level
 from greylab._pipeline.values import (
     as_drivers,
     as_row,
+    as_times,
     as_values,
     check_aligned,
     check_follows,
@@ -46,7 +47,8 @@ class Forecaster:
 
     `model` names a preset. Each role overrides the preset's with a name, a mapping of settings
     (with `name` if the component changes too) or a component object. `period` is the number of
-    points in a seasonal cycle; by default the dates of a pandas index tell it.
+    points in a seasonal cycle; by default the dates of a pandas index tell it. With `uneven`, the
+    index gives the times as they are.
 
     >>> Forecaster(model="gm").fit([10, 11, 12, 13]).predict(2).round(2)
     array([14.13, 15.36])
@@ -61,11 +63,13 @@ class Forecaster:
         corrector: Choice | None = None,
         optimizer: Choice | None = None,
         period: int | None = None,
+        uneven: bool = False,
         seed: int = 0,
     ) -> None:
         self._pipeline = compose(model, base, residual, corrector, optimizer)
         self._seed = seed if type(seed) is int and seed >= 0 else checked("seed", seed, int, 0)
         self._period = None if period is None else checked("period", period, int, 1, MAX_PERIOD)
+        self._uneven = uneven is not False and checked("uneven", uneven, bool)
         self._times: Any = None
         self._fitted: Model | None = None
 
@@ -77,11 +81,18 @@ class Forecaster:
 
         X holds the drivers: a row for each point, then any for the future, and a column for each.
         """
-        series = Series(as_values(y))
+        series = Series(as_values(getattr(y, "values", y) if self._uneven else y))
         if not MIN_POINTS <= series.n <= MAX_POINTS:
             raise InputError(f"y has {series.n} points; give {MIN_POINTS} to {MAX_POINTS:,}.")
         times = times_of(y)
-        series.period = self._period or (1 if times is None else period_of(times))
+        if self._uneven:
+            if X is not None or self._period not in (None, 1) or not hasattr(y, "to_numpy"):
+                raise InputError(
+                    "uneven=True takes a pandas Series indexed by its times, with no X or period."
+                )
+            series.times = as_times(y.index)  # type: ignore[union-attr]
+        else:
+            series.period = self._period or (1 if times is None else period_of(times))
         if not series.period:
             series.period = 1
             _warn([_UNEVEN])
@@ -93,11 +104,14 @@ class Forecaster:
         self._times = times
         return self
 
-    def update(self, value: float, X: Any = None) -> Self:
+    def update(self, value: float, X: Any = None, *, time: Any = None) -> Self:
         """Add one observation, with X its drivers. The result is `fit` on the longer series."""
         values, model = as_values([checked("value", value, float)]), self._model
         series = model.series
-        if X is not None:
+        if self._uneven or time is not None:
+            series = self._at([time], 1)
+            self._keep(lambda: self._pipeline.fit(series.extended(values), self._seed))
+        elif X is not None:
             row = self._future_drivers(X, 1)
             if row.shape[1] != series.n + 1:
                 raise InputError("update takes one point. Give X as one row.")
@@ -110,28 +124,33 @@ class Forecaster:
             self._keep(lambda: model.update(values))
         return self
 
-    def predict(self, h: int, X: Any = None) -> Array:
-        """The next h values, with X the drivers at those points.
+    def predict(self, h: int, X: Any = None, *, times: Any = None) -> Array:
+        """The next h values, with X the drivers at those points, or at these uneven times.
 
         A suspect forecast comes with a `ForecastWarning`.
         """
-        return self._predict(h, X)[1]
+        return self._predict(h, X, times)[1]
 
-    def predict_interval(self, h: int, level: float = 95, X: Any = None) -> tuple[Array, Array]:
+    def predict_interval(
+        self, h: int, level: float = 95, X: Any = None, *, times: Any = None
+    ) -> tuple[Array, Array]:
         """The lower and upper bounds that should hold `level` per cent of the next h values."""
-        level, (model, forecast) = checked_level(level), self._predict(h, X)
+        level, (model, forecast) = checked_level(level), self._predict(h, X, times)
         with np.errstate(all="ignore"):
             limits = finite(self._backtests.bounds(model, forecast, [level], model.series.n))
         _warn(suspect_bounds(model.y, limits))
         return limits[0, 0], limits[0, 1]
 
-    def _predict(self, h: int, X: Any) -> tuple[Model, Array]:
+    def _predict(self, h: int, X: Any, times: Any) -> tuple[Model, Array]:
         if type(h) is not int or not 0 < h <= MAX_HORIZON:
             h = checked("h", h, int, 1, MAX_HORIZON)
         model = self._model
         with np.errstate(all="ignore"):
             if X is not None:
-                model = model.given(self._future_drivers(X, h))
+                series = replace(model.series, drivers=self._future_drivers(X, h))
+                model = self._pipeline.fit(series, self._seed)
+            if times is not None:
+                model = self._pipeline.fit(self._at(times, h), self._seed)
             forecast = finite(model.predict(h))
             messages = [*model.doubts(), *suspect_forecasts(model.y, forecast)]
             period, allowed_for = model.series.period, self._pipeline.allows_for_season
@@ -141,6 +160,15 @@ class Forecaster:
             messages.append(_DRIVERS_FORECAST)
         _warn(messages, depth=4)
         return model, forecast
+
+    def _at(self, times: Any, h: int) -> Series:
+        """The series, with these as its future times."""
+        series = self._model.series
+        if series.times is None:
+            raise InputError("Times can be named only for a Forecaster with uneven=True.")
+        if len(later := as_times(times, after=series.times[-1])) < h:
+            raise InputError(f"Name a time for each of the {h} steps.")
+        return replace(series, times=np.append(series.times, later))
 
     def _future_drivers(self, X: Any, h: int) -> Array:
         """The drivers of the fit, followed by these."""
@@ -200,7 +228,12 @@ class Forecaster:
 
     # A fit holds closures. Its inputs determine it, so they are what is stored.
     def __getstate__(self) -> dict[str, Any]:
-        state = {"pipeline": self._pipeline, "seed": self._seed, "period": self._period}
+        state = {
+            "pipeline": self._pipeline,
+            "seed": self._seed,
+            "period": self._period,
+            "uneven": self._uneven,
+        }
         return state | {
             "times": self._times,
             "series": self._fitted and asdict(self._fitted.series),
@@ -209,6 +242,7 @@ class Forecaster:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._pipeline, self._seed, self._fitted = state["pipeline"], state["seed"], None
         self._period, self._times = state.get("period"), state.get("times")
+        self._uneven = state.get("uneven", False)
         fields = state.get("series") or {"y": state.get("y")}  # 0.1 stored the values alone
         if fields["y"] is not None:
             self._keep(lambda: self._pipeline.fit(Series(**fields), self._seed))

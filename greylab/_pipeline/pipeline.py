@@ -1,6 +1,6 @@
 """series -> base -> residual generator -> corrector -> forecast"""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -79,7 +79,7 @@ class Pipeline:
         size = self.residual.fit(residuals, _generator(self.residual, seed))
         model.parts["residual"] = size
         if count := len(size.fitted):
-            given = Residuals(residuals[-count:], y[-count:], size, len(y) - count)
+            given = Residuals(residuals[-count:], y[-count:], size, len(y) - count, base.predict)
             model.parts["corrector"] = self.corrector.fit(given, _generator(self.corrector, seed))
         return model
 
@@ -118,11 +118,10 @@ class Model:
             change = change - latest[np.arange(h) % lag]
         return base.predict(h) + change
 
-    def given(self, drivers: Array) -> "Model":
-        """The same model with another future for its drivers, which no fitted value rests on."""
-        series = replace(self.series, drivers=drivers)
-        base = self.pipeline.fit_base(series, self.seed)
-        return replace(self, series=series, parts=self.parts | {"base": base})
+    @property
+    def equation(self) -> str:
+        params = self.parts["base"].params
+        return self.pipeline.base.write_equation(params)
 
     def doubts(self) -> dict[str, Any]:
         """Each reason to distrust the fit, with the series of the batch that it applies to."""

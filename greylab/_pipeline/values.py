@@ -55,6 +55,21 @@ def period_of(times: Any) -> int:
     return max(map(period_of_moments, (times.tz_localize(None).to_numpy(), times.values)))
 
 
+def as_times(times: Any, after: float = -np.inf) -> Array:
+    """Rising times as numbers; dates count days."""
+    if hasattr(times, "to_timestamp"):
+        times = times.to_timestamp()
+    values = np.ravel(getattr(times, "values", times))
+    try:
+        if values.dtype.kind not in "iuf":
+            values = (values.astype("M8[us]") - np.datetime64(0, "D")) / np.timedelta64(1, "D")
+    except (TypeError, ValueError):
+        values = np.array([np.nan])
+    if not (np.diff(values, prepend=after) > 0).all():
+        raise InputError("Give the times as numbers or dates, each after the one before.")
+    return values.astype(float)
+
+
 def check_follows(times: Any, X: Any, directly: bool) -> None:
     """Refuse future drivers whose times do not go on from those of the fit."""
     later = times_of(X)

@@ -46,7 +46,7 @@ class Windows:
             start=self.size,
             origin=latest.y[..., -1:],
             notes=tuple(dict.fromkeys(notes + last.notes)),
-            update=update if series.drivers is None else None,
+            update=update if series.drivers is None and series.times is None else None,
         )
         return rolled
 
@@ -67,6 +67,8 @@ class Windows:
         if series.drivers is not None:  # forecast from all their past, not from one window's
             series = replace(series, drivers=series.drivers_through(h))
             last = self.fit_once(series.known(series.n, self.size))
+        if series.times is not None:
+            series = replace(series, times=series.times_through(h))
         steps = [last.predict(1)]
         for _ in range(h - 1):
             series = series.extended(steps[-1]).known(series.n + 1, self.size)

@@ -38,6 +38,7 @@ def summarize_run(job: Job, result: Evaluation) -> dict[str, Any]:
             "by_seed": result.by_seed.reset_index().to_dict("list"),
             "params": result.params,
             "future_params": result.future_params,
+            "equation": result.equation,
             "diagnostics": result.diagnostics,
             "warnings": result.warnings,
             "notes": result.notes,

@@ -24,7 +24,7 @@ def detailed_plot(frame: pd.DataFrame, *files: Path) -> str:
         figure = Figure(figsize=(WIDTH, 5.2))
         top = figure.add_axes((0.1, 0.33, 0.88, 0.55))
         bottom = figure.add_axes((0.1, 0.07, 0.88, 0.2), sharex=top)
-        frame, small = frame.reset_index(drop=True), len(frame) <= _MOST_MARKERS
+        frame, small = placed(frame), len(frame) <= _MOST_MARKERS
         _history(top, frame, "actual", size=3)
         for split, colour in _COLOURS.items():
             if len(part := _thinned(frame[frame["split"] == split], "yhat")):
@@ -49,7 +49,8 @@ def detailed_plot(frame: pd.DataFrame, *files: Path) -> str:
 def slide_plot(frame: pd.DataFrame, *files: Path) -> str:
     """The latest history and the forecast that goes on from it, with its intervals."""
     name, ahead = frame["unique_id"].iloc[0], int((frame["split"] == "future").sum())
-    frame = frame.tail(ahead + max(_HISTORY_SHOWN, 10 * ahead)).reset_index(drop=True)
+    frame = frame.tail(ahead + max(_HISTORY_SHOWN, 10 * ahead))
+    frame = placed(frame)
     with styled([name], size=12):
         figure = Figure(figsize=(WIDTH, WIDTH * 9 / 16))
         axes = figure.add_axes((0.115, 0.08, 0.84, 0.72))
@@ -82,10 +83,28 @@ def slide_plot(frame: pd.DataFrame, *files: Path) -> str:
         return finish(figure, *files, dpi=160)
 
 
+def placed(frame: pd.DataFrame) -> pd.DataFrame:
+    """Indexed by each row's place on the time axis: 0, 1, ..., unless the times are uneven."""
+    times = frame["ds"]
+    if times.dtype.kind not in "iuM":
+        times = pd.to_datetime(times.astype(str), format="ISO8601", errors="coerce", utc=True)
+    gaps = times.diff().iloc[1:]
+    # Months differ in length, and weekdays skip a weekend.
+    if gaps.isna().any() or gaps.max() <= 1.2 * gaps.min() or (gaps == gaps.min()).mean() > 0.7:
+        return frame.reset_index(drop=True)
+    return frame.set_axis(((times - times.iloc[0]) / gaps.mean()).to_numpy())
+
+
 def time_axis(axes: Axes, times: pd.Series, most: int = 8) -> None:
-    """Label the positions 0, 1, ... with these times, as many as have room."""
+    """Label the places in their index with these times, as many as have room."""
     texts = _times(times)
     room = min(most, 60 // max(map(len, texts[:1] + texts[-1:])))
+    if times.index.dtype.kind == "f":
+        places = times.index.to_numpy()
+        at = np.unique(places // (places[-1] / room), return_index=True)[1]
+        at = at[np.diff(places[at], prepend=-np.inf) > places[-1] / room / 1.5]
+        axes.set_xticks(places[at], [texts[each] for each in at])
+        return
     axes.xaxis.set_major_locator(MaxNLocator(room, integer=True))
     axes.xaxis.set_major_formatter(
         FuncFormatter(lambda x, _: texts[int(x)] if 0 <= x < len(texts) else "")

@@ -55,6 +55,7 @@ def run_tables(result: Evaluation) -> list[Table]:
         _metrics(result),
         _params(f"Parameters of the training fit{seed}", result.params),
         _params(f"Parameters of the fit on all the data{seed}", result.future_params),
+        _equation(result),
         _checks(result.diagnostics),
     ]
     return [table for table in tables if table.rows] + _grades(result.series)
@@ -91,6 +92,13 @@ def _params(title: str, params: dict[str, Any]) -> Table:
         return str(value) if isinstance(value, str | int) else number(value, 6)
 
     return Table(title, ["", ""], [[name, shown(value)] for name, value in params.items()], "ll")
+
+
+def _equation(result: Evaluation) -> Table:
+    legend = "x: the series as the base saw it; u: its accumulation; z: the background value of u"
+    title = f"Equation of the {'fit on all the data' if result.future_params else 'training fit'}"
+    lines = [*result.equation.split("; "), legend] if result.equation else []
+    return Table(title, [""], [[line] for line in lines])
 
 
 def _checks(checks: dict[str, Any]) -> Table:

@@ -6,8 +6,9 @@ series that varies little, u and g are measured in units of the range of its log
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.random import Generator
@@ -23,6 +24,7 @@ from greylab.plugin import (
     Trainable,
     fit_gm11,
     fit_through,
+    gm11_equation,
     hookimpl,
     kernel,
     model_kernel,
@@ -102,6 +104,9 @@ class NNGM(_TrainedCurve, Base):
 
     def fit(self, y: Array, rng: Generator) -> Fit:
         return self.fit_curve(y, rng)
+
+    def write_equation(self, params: Mapping[str, Any]) -> str:
+        return gm11_equation(params)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,6 +13,7 @@ from greylab._data.series.rows import Rows, arrange, offsets_of, past, thin, tri
 from greylab._data.series.selection import keep_series, keep_span
 from greylab._data.series.steps import check_steps, check_times
 from greylab._data.series.summary import frequencies, remarks, summary
+from greylab._data.series.uneven import check_uneven, summarized
 from greylab._data.series.values import check_drivers, check_lengths, check_values
 from greylab._data.timeline import EvenTimeline
 from greylab._data.wording import listing, quote
@@ -25,6 +26,8 @@ def assemble(points: Points, options: ReadOptions, name: str, notes: list[str]) 
     points, rows = _select(points, options, notes)
     faults = Faults(points, rows)
     check_times(faults)
+    if options.uneven:
+        return _uneven(faults, options, name, notes)
     timeline, spans = check_steps(faults, interpolate)
     check_drivers(faults, interpolate)
     every_row = rows = faults.rows
@@ -62,6 +65,16 @@ def assemble(points: Points, options: ReadOptions, name: str, notes: list[str]) 
     return replace(panel, notes=(first, *notes, *remarks(panel, timeline)))
 
 
+def _uneven(faults: Faults, options: ReadOptions, name: str, notes: list[str]) -> Panel:
+    timeline = check_uneven(faults, options, notes)
+    failures, kept = _failures(faults), np.ones(len(faults.points.ids), dtype=bool)
+    kept[list(faults.causes)] = False
+    rows, timeline = faults.rows.of_series(kept), timeline.select(kept)
+    ids, periods = faults.points.ids[kept], timeline.periods()
+    panel = Panel(ids, rows.offsets, rows.values, timeline, periods, failures=failures)
+    return summarized(panel, timeline, name, notes)
+
+
 def _select(points: Points, options: ReadOptions, notes: list[str]) -> tuple[Points, Rows]:
     rows = arrange(points, notes)
     if options.series is not None:
@@ -74,7 +87,7 @@ def _select(points: Points, options: ReadOptions, notes: list[str]) -> tuple[Poi
             empty = listing(points.ids[~held].tolist(), 3)
             notes.append(f"Left out {empty}: no values by {options.frequency}.")
             points, rows = replace(points, ids=points.ids[held]), rows.of_series(held)
-    if points.ragged:
+    if points.ragged and not options.uneven:
         rows = trim(points, rows, notes)
         if points.times is not None and not points.drivers and options.missing == "refuse":
             rows = thin(points, rows, notes)

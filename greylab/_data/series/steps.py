@@ -10,6 +10,8 @@ from greylab._data.timeline import UNREAD, EvenTimeline, Ints, Scale, fit_calend
 from greylab._data.wording import quote, span_text
 from greylab._limits import MAX_POINTS
 
+_KEEP = "To fit them as they are, take model=negm11 with data.uneven=true."
+
 
 def check_times(faults: Faults) -> None:
     rows = faults.rows
@@ -48,7 +50,7 @@ def check_steps(faults: Faults, interpolate: bool) -> tuple[EvenTimeline, Ints]:
 
     later = np.ones(len(gaps), dtype=bool)
     later[starts] = False
-    _report_repeats(faults, later & (gaps == 0))
+    report_repeats(faults, gaps)
     steps = np.maximum(np.gcd.reduceat(gaps, starts), 1)
     timeline = replace(timeline, steps=steps)
     if scale.unit in ("day", "instant"):
@@ -67,7 +69,9 @@ def check_steps(faults: Faults, interpolate: bool) -> tuple[EvenTimeline, Ints]:
     return timeline, spans
 
 
-def _report_repeats(faults: Faults, repeated: NDArray[np.bool_]) -> None:
+def report_repeats(faults: Faults, gaps: Ints) -> None:
+    repeated = gaps == 0
+    repeated[faults.rows.offsets[:-1]] = False
     for series, row in faults.first(repeated):
         (earlier, _, _), (place, time, _) = faults.cite(row - 1), faults.cite(row)
         places = place if place == earlier else f"{earlier} and {place}"
@@ -90,7 +94,7 @@ def _report_uneven(
         remedy = ", or set data.time=none to number the rows instead" * bool(nearly)
         faults.causes[series] = (
             f"The times are not evenly spaced: the step changes at {faults.where(row)}. "
-            f"Correct the times{remedy}."
+            f"Correct the times{remedy}. {_KEEP}"
         )
 
 
@@ -101,8 +105,9 @@ def _report_skips(faults: Faults, timeline: EvenTimeline, skips: NDArray[np.bool
     lasts = timeline.write(owners, ticks[rows] - timeline.steps[owners])
     for (series, row), first, last in zip(found, firsts, lasts, strict=True):
         span = span_text(first, last)
+        remedy = faults.gap_remedy(series, timeline)
         fault = f"The period {span} is" if first == last else f"The periods {span} are"
         faults.causes[series] = (
             f"{fault} skipped between {faults.where(row - 1)} and {faults.where(row)}. "
-            f"Add what is missing{faults.gap_remedy(series, timeline)}."
+            f"Add what is missing{remedy}." + f" {_KEEP}" * ("data." not in remedy)
         )

@@ -9,7 +9,7 @@ from greylab._data.wording import count, quote
 from greylab._limits import MAX_MAGNITUDE, MAX_POINTS, MIN_POINTS
 
 
-def check_values(faults: Faults, timeline: EvenTimeline, interpolate: bool) -> None:
+def check_values(faults: Faults, timeline: EvenTimeline | None, interpolate: bool) -> None:
     values, offsets, origin = faults.rows.values, faults.rows.offsets, faults.rows.origin
     if values.min() >= -MAX_MAGNITUDE and values.max() <= MAX_MAGNITUDE:  # false for NaN
         return
@@ -41,7 +41,7 @@ def check_values(faults: Faults, timeline: EvenTimeline, interpolate: bool) -> N
             f"The value at {faults.where(row)} is missing. Fill it in, or delete the empty "
             "periods at that end (future ones need no row)."
         )
-    if not interpolate:
+    if timeline and not interpolate:
         for series, row in faults.first(missing):
             faults.causes[series] = (
                 f"The value at {faults.where(row)} is missing. "

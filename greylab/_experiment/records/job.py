@@ -83,7 +83,7 @@ class Job:
     def analyst_command(self) -> str | None:
         """The command that runs `auto` on the user's file, read as it is now."""
         data, usual = self.config["data"], ReadOptions()
-        if data["path"] is None:
+        if data["path"] is None or data["uneven"]:
             return None
         words = [
             f"data.{key}={data[key]}" for key in _READER_KEYS if data[key] != getattr(usual, key)

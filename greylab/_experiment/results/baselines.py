@@ -4,7 +4,7 @@ import numpy as np
 
 from greylab._experiment.running.plan import Plan
 from greylab._numerics.arrays import Array
-from greylab._numerics.baselines import fit_drift, fit_naive, fit_seasonal_naive, mean_slope
+from greylab._numerics.baselines import fit_drift, fit_naive, fit_seasonal_naive
 from greylab._numerics.series import Series, known_before, last_observed
 
 # Each in words. `snaive` needs a period.
@@ -30,10 +30,17 @@ def baseline_predictions(series: Series, plan: Plan, test: int) -> dict[str, Arr
         return np.take_along_axis(y, np.minimum(positions, observed), axis=1)
 
     last = known_at(ends)
-    slope = mean_slope(known_at(starts), last, ends - starts + 1)
+    t = np.arange(series.n)[None] if series.times is None else series.times
+    slope = (last - known_at(starts)) / (t[:, ends] - t[:, starts])
+    stepped = fit_drift(train).fitted
+    if series.times is not None:
+        gaps = np.diff(t[:, fit])
+        stepped[:, 1:] = train[:, :-1] + np.diff(train).sum(1, keepdims=True) * gaps / gaps.sum(
+            1, keepdims=True
+        )
     parts = {
         "naive": (fit_naive(train).fitted, last),
-        "drift": (fit_drift(train).fitted, last + (times - ends) * slope),
+        "drift": (stepped, last + (t[:, times] - t[:, ends]) * slope),
     }
     alike = ends - (ends - times) % period  # the latest known point of the same season
     if 1 < period <= fit.stop and (alike >= 0).all():

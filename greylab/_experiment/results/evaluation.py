@@ -31,6 +31,7 @@ class Evaluation:
     params, future_params, convergence, diagnostics: for a single series, what its first seed
                   learned from the training data and from all data, each role's loss curve, and
                   the checks of the fit.
+    equation:     for a single series, the base's equation with the numbers of its last fit.
     failures:     (unique_id, cause, seed) for each series, or single seed, without a result.
     verdict, warnings, notes: sentences for the user.
     """
@@ -51,6 +52,7 @@ class Evaluation:
         self.params: dict[str, Any] = plain(example.params) if example else {}
         self.future_params: dict[str, Any] = plain(example.future_params) if example else {}
         self.convergence = example.convergence if example else {}
+        self.equation = example.equation if example else ""
         self.counts = {
             "series": int(runner.finished.sum()),
             "seeds_run": len(runner.seeds),
@@ -77,7 +79,7 @@ class Evaluation:
         for text, flags in self._runner.flagged.items():
             suspect |= flags[series.index] & (text not in WORSE_THAN.values())
         caveat = "The test used the drivers' actual values." * (ACTUAL_DRIVERS in self.notes)
-        is_auto = self.components["base"] == "auto"
+        is_auto = self.components["base"] == "auto" or bool(self._runner.panel.uneven)
         return Verdicts(series, suspect, is_auto, bool(self.plan.levels), caveat)
 
     @cached_property

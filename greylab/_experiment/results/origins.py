@@ -1,6 +1,7 @@
 """A holdout test's errors, averaged with those of the same test from earlier origins."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.tasks import Block
 from greylab._numerics.arrays import Array
 from greylab._numerics.metrics import score
-from greylab._numerics.series import Series
 
 _MEASURES = ("mape", "smape")
 
@@ -28,7 +28,7 @@ def over_origins(
         filled = None if series.filled is None else series.filled[:, :end]
         real = None if filled is None else ~filled[:, origin:]
         rivals = baseline_predictions(
-            Series(series.y[:, :end], series.period, filled=filled), plan, test
+            replace(series, y=series.y[:, :end], filled=filled), plan, test
         )
         usable = ~np.isnan(ours).any(axis=1) & (real is None or real.any(axis=1))
         count += usable

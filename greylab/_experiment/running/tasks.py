@@ -48,6 +48,7 @@ class Learned(NamedTuple):
     params: dict[str, Any]  # from the training data
     future_params: dict[str, Any]  # from all the data
     convergence: dict[str, Array]
+    equation: str  # of the last fit
 
 
 @dataclass
@@ -89,7 +90,7 @@ def run_task(task: Task) -> Predictions:
         np.full((len(plan.earlier_origins(n, block.test, series.period)), m, block.test), np.nan),
     )
     if not pipeline.base.takes_drivers:
-        series = Series(series.y, series.period, filled=series.filled)
+        series = replace(series, drivers=None, driver_names=(), drivers_filled=None)
     # An interpolated value has the series refitted at each origin, so the others go without it.
     gaps: Any = np.zeros(m, bool) if series.filled is None else series.filled.any(axis=1)
     whole = replace(series, filled=None)
@@ -126,7 +127,9 @@ def _attempt(task: Task, result: Predictions, rows: Any, seed: int, protocol: Pr
         curves = {
             k: fit.convergence for k, fit in trained.parts.items() if fit.convergence is not None
         }
-        result.example = Learned(trained.params, {} if final is trained else final.params, curves)
+        result.example = Learned(
+            trained.params, {} if final is trained else final.params, curves, final.equation
+        )
     if seed == plan.seed:
         for index, forecast in enumerate(protocol.earlier(block.test, seed)):
             result.earlier[index, rows] = np.clip(forecast, -LARGEST_RESULT, LARGEST_RESULT)

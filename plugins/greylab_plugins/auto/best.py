@@ -29,7 +29,7 @@ class Best(SeriesBase):
 
     grey: bool = setting(True, "false takes naive and drift in place of greynet")
 
-    def wrap(self, series: Series, fit_rest: Callable[[Series], Fit]) -> Fit:
+    def fit_around(self, series: Series, fit_rest: Callable[[Series], Fit]) -> Fit:
         """The drivers come out before the season, which may be their doing."""
         if series.drivers is None:
             return fit_rest(series)

@@ -3,14 +3,23 @@
 Working on increments keeps the digits that differencing a large sum would lose.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from greylab.plugin import Array
+from greylab.plugin import Array, Fit
 
 Kind = Literal["sum", "fractional", "new-information", "conformable", "hausdorff"]
+# Where each order is searched for.
+ORDERS = {
+    "fractional": (0.01, 1.5),
+    "new-information": (0.01, 1.0),
+    "conformable": (0.01, 1.0),
+    "hausdorff": (0.01, 1.5),
+}
+LONGEST_FRACTIONAL = 50_000  # its time grows as the square of the length
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,22 @@ class Accumulation:
         if self.kind == "new-information":
             return increments + (1 - self.order) * _before(increments.cumsum(axis=-1))
         return increments / self.own_weights(increments.shape[-1])
+
+    def around(self, fit: Callable[[Array], Fit], y: Array) -> Fit:
+        """A model that is built on the running sum, on this accumulation instead."""
+        if self.kind == "sum":
+            return fit(y)
+        inner, n = fit(self.increments(y)), y.shape[-1]
+
+        def curve(length: int) -> Array:
+            return self.restore(np.append(inner.fitted, inner.predict(length - n), axis=-1))
+
+        return Fit.of_curve(curve, n, params=inner.params, start=1)
+
+    @property
+    def change(self) -> str:
+        """u[k] - u[k-1] in an equation."""
+        return "x(k)" if self.kind == "sum" else "u(k) - u(k-1)"
 
     def own_weights(self, n: int) -> Array:
         """The weight of y[k] in u[k]."""

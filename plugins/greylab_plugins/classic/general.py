@@ -5,15 +5,17 @@ u[k] - u[k-1] + a z[k] = f[k], where f is linear in terms of time and in the acc
 Each scheme then steps u[k] = phi u[k-1] + push[k].
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import Literal
+from abc import abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 import numpy as np
 
-from greylab.plugin import Array, Fit, InputError, Series, magnitude, mean_growth
+from greylab.plugin import Array, Fit, InputError, Series, magnitude, mean_growth, written_sum
 from greylab_plugins.classic.accumulation import Accumulation, recur
-from greylab_plugins.classic.terms import Terms
+from greylab_plugins.classic.shaped import ShapedModel
+from greylab_plugins.classic.terms import MOST_HARMONICS, Terms, written_forcing
 
 Scheme = Literal["discrete", "implicit", "continuous", "trapezoid", "midpoint", "frozen"]
 Sampling = Literal["point", "mean"]
@@ -35,6 +37,12 @@ class Regressors:
 
     terms: Terms
     drivers: Array
+
+    @classmethod
+    def of(cls, terms: Terms, series: Series, accumulation: Accumulation, h: int) -> "Regressors":
+        order = np.asarray(accumulation.order)
+        by_driver = replace(accumulation, order=order[..., None] if order.ndim else order)
+        return cls(terms, by_driver.increments(series.drivers_through(h)).cumsum(axis=-1))
 
     def at(self, share: float) -> Array:
         """Their values this far through each step. Shape (..., columns, length - 1)."""
@@ -60,19 +68,21 @@ class Form:
     start: Start = "first"
     accumulation: Accumulation = field(default_factory=Accumulation)
     alpha: float | Array = 0.5
+    searched: int = 0  # shape parameters that are fitted too
 
     def fit(self, series: Series) -> Fit:
         n, increments = series.n, self.accumulation.increments(series.y)
         names = coefficient_names(self.terms, series, others=1)
         before = increments.cumsum(axis=-1)[..., :-1]
         z = before if self.scheme == "discrete" else before + self.alpha * increments[..., 1:]
-        columns = self._regressors(series, 0).sampled(self.sampling)
+        columns = Regressors.of(self.terms, series, self.accumulation, 0).sampled(self.sampling)
         check_independent(columns, names, series)
         solved = least_squares(np.append(-z[..., None, :], columns, axis=-2), increments[..., 1:])
         a, b = solved[..., :1], solved[..., 1:]
 
         def curve(length: int) -> Array:
-            response = self._response(increments, a, b, self._regressors(series, length - n))
+            regressors = Regressors.of(self.terms, series, self.accumulation, length - n)
+            response = self._response(increments, a, b, regressors)
             if self.start == "first":
                 return self.accumulation.restore(response)
             misses = (response[..., :n] - increments) / self.accumulation.own_weights(n)
@@ -82,15 +92,8 @@ class Form:
         params = {"phi": 1 - a[..., 0]} if self.scheme == "discrete" else {"a": a[..., 0]}
         params |= {name: b[..., i] for i, name in enumerate(names)}
         origin = series.y[..., -1:] if self.start == "observed" else None
-        warnings = interpolation_warning(solved, n)
+        warnings = interpolation_warning(solved, n - self.searched)
         return Fit.of_curve(curve, n, params=params, start=1, origin=origin, warnings=warnings)
-
-    def _regressors(self, series: Series, h: int) -> Regressors:
-        order = np.asarray(self.accumulation.order)
-        by_driver = Accumulation(self.accumulation.kind, order[..., None] if order.ndim else order)
-        return Regressors(
-            self.terms, by_driver.increments(series.drivers_through(h)).cumsum(axis=-1)
-        )
 
     def _response(self, observed: Array, a: Array, b: Array, regressors: Regressors) -> Array:
         """The increments of u at k = 1..length."""
@@ -131,6 +134,39 @@ class Form:
         return np.expm1(-a), _integral(lambda share: np.exp(a * (share - 1)) * f(share))
 
 
+@dataclass(frozen=True, kw_only=True)
+class GeneralModel(ShapedModel):
+    """A base of the general form. It is linear, so it takes values of any sign as they are."""
+
+    needs_positive = False
+
+    @abstractmethod
+    def form(self, period: int) -> Form: ...
+
+    def fit_shape(self, series: Series, **shape: Any) -> Fit:
+        if self.takes_drivers:
+            require_drivers(series)
+        chosen = {"alpha": shape.get("alpha", 0.5), "searched": len(self.searched)}
+        return replace(self.form(series.period), accumulation=self.summed(shape), **chosen).fit(
+            series
+        )
+
+    def write_equation(self, params: Mapping[str, Any]) -> str:
+        forcing = written_forcing(self.form(2 * MOST_HARMONICS).terms, params)
+        if "phi" in params:
+            return f"u(k) = {written_sum([(params['phi'], 'u(k-1)'), *forcing])}"
+        left = written_sum([(1, self.summed({}).change), (params["a"], "z(k)")])
+        return f"{left} = {written_sum(forcing)}"
+
+
+def require_drivers(series: Series) -> None:
+    if series.drivers is None:
+        raise InputError(
+            "This model needs drivers, and the series has none. Name their columns with "
+            "data.drivers= (in Python, drivers= or X), or take model=gm."
+        )
+
+
 def _integral(function: Callable[[float], Array]) -> Array:
     return np.add.reduce([w * function(node) for node, w in zip(_NODES, _WEIGHTS, strict=True)])
 
@@ -156,7 +192,7 @@ def coefficient_names(terms: Terms, series: Series, others: int) -> list[str]:
 
 
 def interpolation_warning(coefficients: Array, n: int) -> dict[str, bool]:
-    return {_INTERPOLATES: coefficients.shape[-1] == n - 1}
+    return {_INTERPOLATES: coefficients.shape[-1] >= n - 1}
 
 
 def check_independent(columns: Array, names: Sequence[str], series: Series) -> None:

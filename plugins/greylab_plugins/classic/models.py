@@ -1,5 +1,6 @@
 """GM(1,1) and its best-known relatives."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal
 
@@ -12,68 +13,84 @@ from greylab.plugin import (
     Base,
     Fit,
     InputError,
+    Series,
     fit_gm11,
     fit_line,
+    gm11_equation,
     magnitude,
     mean_growth,
     setting,
+    written_sum,
 )
-from greylab_plugins.classic.accumulation import fractional_sum
-from greylab_plugins.classic.shaped import ShapedModel
+from greylab_plugins.classic.shaped import Fittable, ShapedModel, alpha_setting
+
+_S_CURVE = (
+    "The data rises toward a ceiling, and this model, whose running sum saturates, forecasts a "
+    "fall. Take model=logistic."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class GM11(ShapedModel):
     """GM(1,1): an exponential curve, by least squares on the accumulated series."""
 
-    def fit_shape(self, y: Array, **shape: Any) -> Fit:
-        return fit_gm11(y, shape["alpha"])
+    ranges: ClassVar = {"alpha": (0.0, 1.0)}
+
+    alpha: Fittable = alpha_setting()
+
+    def fit_shape(self, series: Series, **shape: Any) -> Fit:
+        if self.accumulation == "sum":
+            return fit_gm11(series.y, shape["alpha"])
+        return self.summed(shape).around(lambda x: fit_gm11(x, shape["alpha"]), series.y)
+
+    def write_equation(self, params: Mapping[str, Any]) -> str:
+        return gm11_equation(params, self.summed({}).change)
 
 
 @dataclass(frozen=True, kw_only=True)
-class FGM11(ShapedModel):
+class FGM11(GM11):
     """GM(1,1) on an accumulation of fractional order."""
 
-    ranges: ClassVar = ShapedModel.ranges | {"order": (0.0, 1.5)}
+    ranges: ClassVar = GM11.ranges | {"order": (0.0, 1.5)}
 
-    order: float | Literal["fit"] = setting("fit", "accumulation order, or fit", low=0, high=3)
-
-    def fit_shape(self, y: Array, **shape: Any) -> Fit:
-        # GM(1,1) accumulates once by itself, which leaves order - 1.
-        extra, n = shape["order"] - 1, y.shape[-1]
-        inner = fit_gm11(fractional_sum(y, extra), shape["alpha"])
-
-        def curve(length: int) -> Array:
-            return fractional_sum(
-                np.append(inner.fitted, inner.predict(length - n), axis=-1), -extra
-            )
-
-        return Fit.of_curve(curve, n, params=inner.params, start=1)
+    accumulation: Literal["fractional"] = setting("fractional", "gm11 takes the others")
 
 
 @dataclass(frozen=True, kw_only=True)
-class NGBM11(ShapedModel):
+class _Bernoulli(GM11):
+    def fit_shape(self, series: Series, **shape: Any) -> Fit:
+        alpha, power = shape["alpha"], shape.get("power", 2.0)
+        return self.summed(shape).around(lambda x: _fit_bernoulli(x, alpha, power), series.y)
+
+    def write_equation(self, params: Mapping[str, Any]) -> str:
+        power = params.get("power", getattr(self, "power", 2))
+        return f"{super().write_equation(params)} z(k)^{power:.6g}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class NGBM11(_Bernoulli):
     """The nonlinear grey Bernoulli model, x + a z = b z^power."""
 
-    ranges: ClassVar = ShapedModel.ranges | {"power": (-0.99, 0.99)}
+    ranges: ClassVar = GM11.ranges | {"power": (-0.99, 0.99)}
 
-    power: float | Literal["fit"] = setting("fit", "any power but 1, or fit", low=-10, high=10)
+    power: Fittable = setting("fit", "any power but 1, or fit", low=-10, high=10)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.power == 1:
             raise InputError("base.power=1 has no solution. Take another power, or fit.")
 
-    def fit_shape(self, y: Array, **shape: Any) -> Fit:
-        return _fit_bernoulli(y, shape["alpha"], shape["power"])
-
 
 @dataclass(frozen=True, kw_only=True)
-class Verhulst(ShapedModel):
-    """The grey Verhulst model: the accumulated series follows a logistic curve."""
+class Verhulst(_Bernoulli):
+    """The grey Verhulst model of the running sum: the series rises and falls. See logistic."""
 
-    def fit_shape(self, y: Array, **shape: Any) -> Fit:
-        return _fit_bernoulli(y, shape["alpha"], 2.0)
+    def fit_series(self, series: Series, rng: Generator) -> Fit:
+        fit, y = super().fit_series(series, rng), series.y
+        rising = (np.diff(y) >= 0).mean(axis=-1) >= 0.75
+        at_top = (y[..., -1] >= 0.97 * y.max(axis=-1)) & (y[..., -1] > y[..., 0])
+        fit.warnings = {_S_CURVE: rising & at_top & (fit.predict(3)[..., -1] < y[..., -1])}
+        return fit
 
 
 def _fit_bernoulli(y: Array, alpha: float | Array, power: float | Array) -> Fit:
@@ -105,14 +122,17 @@ def _project(values: Array, onto: Array) -> Array:
 
 
 @dataclass(frozen=True, kw_only=True)
-class DGM11(Base):
+class DGM11(ShapedModel):
     """The discrete grey model, x1[k+1] = beta1 x1[k] + beta2."""
 
-    stochastic = False
-    batched = True
-    needs_positive = True
+    def fit_shape(self, series: Series, **shape: Any) -> Fit:
+        return self.summed(shape).around(self._fit_increments, series.y)
 
-    def fit(self, y: Array, rng: Generator) -> Fit:
+    def write_equation(self, params: Mapping[str, Any]) -> str:
+        return f"u(k) = {written_sum([(params['beta1'], 'u(k-1)'), (params['beta2'], '')])}"
+
+    @staticmethod
+    def _fit_increments(y: Array) -> Fit:
         scale, first = magnitude(y), y[..., :1]
         x = y[..., 1:] / scale
         growth, second = fit_line(x.cumsum(axis=-1) - x, x)
@@ -146,6 +166,9 @@ class AGM11(Base):
             membership[..., k] += membership[..., k - 1] / 2
         alpha = membership / (2 - 0.5 ** np.arange(y.shape[-1]))
         return fit_gm11(y, alpha[..., 1:])
+
+    def write_equation(self, params: Mapping[str, Any]) -> str:
+        return gm11_equation(params)
 
 
 def _mean_of_positive(values: Array) -> Array:

@@ -1,15 +1,24 @@
 """Grey models of a series with a season. Season 1 is that of the first point fitted."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from greylab.plugin import Array, Fit, InputError, Series, SeriesBase, fit_gm11, setting
-from greylab_plugins.classic.general import Form, Start
+from greylab.plugin import (
+    Array,
+    Fit,
+    InputError,
+    Series,
+    SeriesBase,
+    fit_gm11,
+    gm11_equation,
+    setting,
+)
+from greylab_plugins.classic.general import Form, GeneralModel, Start
 from greylab_plugins.classic.terms import Terms
-
-_MOST_DUMMIES = 400
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +61,9 @@ class SGM11(_Seasonal):
             start=1,
         )
 
+    def write_equation(self, params: Mapping[str, Any]) -> str:
+        return f"{gm11_equation(params)}, with x divided by its season's factor f"
+
 
 @dataclass(frozen=True, kw_only=True)
 class DGGM11(_Seasonal):
@@ -72,12 +84,17 @@ class DGGM11(_Seasonal):
         params = {f"{k}{j + 1}": v for j, fit in enumerate(fits) for k, v in fit.params.items()}
         return Fit.of_curve(curve, series.n, params=params, start=period)
 
+    def write_equation(self, params: Mapping[str, Any]) -> str:
+        seasons = [name[1:] for name in params if name[0] == "a"]
+        pairs = {j: {"a": params[f"a{j}"], "b": params[f"b{j}"]} for j in seasons}
+        return "; ".join(f"season {j}: {gm11_equation(pair)}" for j, pair in pairs.items())
+
 
 @dataclass(frozen=True, kw_only=True)
-class DGSM11(_Seasonal):
+class DGSM11(GeneralModel):
     """The discrete seasonal model, x1[k] = phi x1[k-1] + s, with an s for each season."""
 
-    needs_positive = False
+    has_seasons = True
 
     harmonics: int | None = setting(
         None,
@@ -89,15 +106,10 @@ class DGSM11(_Seasonal):
 
     def fit_series(self, series: Series, rng: Generator) -> Fit:
         _require_cycles(series, 2)
-        period = series.period
+        return super().fit_series(series, rng)
+
+    def form(self, period: int) -> Form:
         if self.harmonics is None:
-            if period > _MOST_DUMMIES:
-                raise InputError(
-                    f"A period of {period} has too many seasons. Set base.harmonics=2."
-                )
-            terms = Terms({}, period, seasons=True)
-        elif 2 * self.harmonics > period:
-            raise InputError(f"A period of {period} allows up to base.harmonics={period // 2}.")
-        else:
-            terms = Terms({"b": "k", "c": "1"}, period, harmonics=self.harmonics)
-        return Form("discrete", terms, start=self.start).fit(series)
+            return Form("discrete", Terms({}, period, seasons=True), start=self.start)
+        terms = Terms({"b": "k", "c": "1"}, period, harmonics=self.harmonics)
+        return Form("discrete", terms, start=self.start)

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from greylab.plugin import Array
+from greylab.plugin import Array, InputError
 
+MOST_HARMONICS, _MOST_DUMMIES = 100, 400
 _POWER = re.compile(r"k\^(-?\d+(?:\.\d*)?(?:e[+-]?\d+)?)")
 
 
@@ -20,6 +22,16 @@ class Terms:
     seasons: bool = False  # a dummy for each season
     harmonics: int = 0  # pairs of cosine and sine
 
+    def __post_init__(self) -> None:
+        if self.seasons and self.period > _MOST_DUMMIES:
+            raise InputError(
+                f"A period of {self.period} has too many seasons. Set base.harmonics=2."
+            )
+        if 2 * self.harmonics > self.period:
+            raise InputError(
+                f"A period of {self.period} allows up to base.harmonics={self.period // 2}."
+            )
+
     def at(self, t: Array) -> dict[str, Array]:
         columns = {name: _power(term, t) for name, term in self.named.items()}
         for season in range(self.period * self.seasons):
@@ -30,6 +42,23 @@ class Terms:
             if 2 * turn < self.period:  # the last sine of an even period is zero at every point
                 columns[f"sin{turn}"] = np.sin(angle)
         return columns
+
+
+def written_forcing(terms: Terms, params: Mapping[str, Any]) -> list[tuple[float, str]]:
+    """Each coefficient of f, with what it multiplies."""
+    plain = {"1": "", "k^0": "", "k^1": "k", "k-1": "(k-1)"}
+    written = []
+    for name, value in params.items():
+        if name in terms.named:
+            written.append(
+                (value, plain.get(terms.named[name], terms.named[name].removesuffix(".0")))
+            )
+        elif name.startswith("b_"):
+            written.append((value, f"u[{name[2:]}](k)"))
+        elif match := re.fullmatch(r"(s|cos|sin)(\d+)", name):
+            wave = f"{match[1]}(2π {match[2]} k / period)"
+            written.append((value, f"[season {match[2]}]" if match[1] == "s" else wave))
+    return written
 
 
 def exponent(term: str) -> float | None:
