@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from greylab._data.cells.periods import is_compact, is_fiscal, simple_labels, units_of
+from greylab._data.cells.periods import is_compact, is_fiscal, is_half_year, simple_labels, units_of
 from greylab._data.options import FREQUENCIES
 from greylab._data.wording import count, quote, setting
 from greylab._errors import InputError
@@ -14,7 +14,7 @@ from greylab._limits import MIN_POINTS
 
 # A year's total or mean among its months, such as the thirteenth month of the EIA and the BLS.
 _WHOLE_YEAR = re.compile(
-    r"((?:1[89]|2[01])\d\d)(?:[ -]?m?13|\W*(?:q05|a0?1?|annual.*|year|total|jahr|insgesamt))"
+    r"((?:1[89]|2[01])\d\d)(?:[ -]?m?13|\W*(?:q05|s03|a0?1?|annual.*|year|total|jahr|insgesamt))"
 )
 _MOST_LABELS = 20_000  # more than there are months in a thousand years
 
@@ -36,6 +36,10 @@ def frequencies_of(labels: list[str]) -> tuple[NDArray[np.str_], list[str]]:
         else ""
         for year, unit, label in zip(yearly, units, labels, strict=True)
     ]
+    # Half-years count as months, unless there are true months that they would be joined to.
+    halves = [is_half_year(label) for label in labels]
+    if 0 < sum(halves) < kinds.count("month"):
+        kinds = ["half-year" if half else kind for half, kind in zip(halves, kinds, strict=True)]
     return np.array(kinds, dtype=str), labels
 
 
@@ -54,12 +58,14 @@ def choose_frequency(
     written = simple_labels(cells)
     kinds, plain = frequencies_of(written)
     found = {kind: cells[kinds == kind] for kind in FREQUENCIES if kind in kinds}
-    if len(found) < 2 and plain == written:
+    if len(found) < 2 and "half-year" not in kinds and plain == written:
         return None, _coded(codes, cells) if all(isinstance(c, str) for c in cells) else labels
     wanted = _choose(found, wanted)
     kept = np.append(np.isin(kinds, [wanted, ""]), True)[codes]  # the code of a blank is -1
     if not kept.all():
-        others = " or ".join(f"{kind}s" for kind in found if kind != wanted)
+        others = " or ".join(
+            f"{kind}s" for kind in dict.fromkeys(kinds) if kind not in (wanted, "")
+        )
         notes.append(f"Took the {wanted}s and skipped {count((~kept).sum(), 'time')} in {others}.")
     cells = cells.where(np.array(plain) == np.array(written), pd.Series(plain, dtype=object))
     return kept, pd.Series(np.append(cells.to_numpy(), [""])[codes[kept]], dtype=object)

@@ -16,6 +16,10 @@ _FLAG = (
     r"|[ \xa0]*([eprEPR]|\*{1,3}|[†‡]|\([A-Za-z]{1,2}\)|\[[a-z]{1,2}\])"
 )
 FLAGGED = rf"^(.*\d)(?:{_FLAG})$"
+FLAG_FIRST = (
+    r"^(?:[eprEPR][ \xa0]+|(?:\*{1,3}|[†‡]|\([A-Za-z]{1,2}\)|\[[a-z]{1,2}\]) *)([-−]?\d.*)$"
+)
+TRIANGLE = r"^[△▲] ?(\d)"  # Japan's minus sign
 
 # A number or a time, even a mistyped one: it starts with a digit and has few letters.
 _LETTER = r"A-Za-z\x{c0}-\x{1fff}\x{3040}-\x{d7ff}"

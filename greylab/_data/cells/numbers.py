@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from greylab._data.cells.marks import FLAGGED, MISSING
+from greylab._data.cells.marks import FLAG_FIRST, FLAGGED, MISSING, TRIANGLE
 from greylab._data.cells.text import as_text, matches, plain
 from greylab._data.wording import count, quote
 from greylab._errors import InputError
@@ -84,11 +84,15 @@ def _parse_text(
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     bare = matches(text, _BARE).all()
     if not bare:
-        if (flagged := matches(text, FLAGGED)).any():
+        if (flagged := matches(text, f"{FLAGGED}|{FLAG_FIRST}")).any():
             notes.append(
                 f"Dropped the flags from {count(flagged.sum(), 'value')}, such as "
                 f"{quote(text[flagged.argmax()].as_py())}; the publisher's legend explains them."
             )
+            text = pc.replace_substring_regex(text, FLAG_FIRST, r"\1")
+        if (negative := matches(text, TRIANGLE)).any():
+            notes.append(f"Read {quote(text[negative.argmax()].as_py())} as a negative number.")
+            text = pc.replace_substring_regex(text, TRIANGLE, r"-\1")
         text = _undressed(text, bool(flagged.any()))
     if bare and (decimal == "." or (decimal is None and separator == ",")):
         return pc.cast(text, pa.float64()).to_numpy(), np.zeros(len(text), dtype=bool)

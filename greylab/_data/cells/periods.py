@@ -37,6 +37,18 @@ _MONTH_NUMBER = {
     for length in range(3, len(name) + 1)
 }
 MONTH_NAME = f"({'|'.join(sorted({name[:3] for name in _MONTH_NUMBER}))})[a-zéû]*"
+# Portuguese, Italian and Dutch stay out of that pattern: "output" and "gender" begin as they do.
+_MONTH_NUMBER |= {
+    name[:length]: number
+    for names in (
+        "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+        "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre "
+        "dicembre",
+        "januari februari maart april mei juni juli augustus september oktober november december",
+    )
+    for number, name in enumerate(names.split(), 1)
+    for length in (3, len(name))
+}
 
 _NUMBER = (
     r"(?:fy ?|'|(?:yr?|[fx])(?=(?:19|20)\d\d$))?"  # FAO's Y1961
@@ -45,18 +57,33 @@ _NUMBER = (
 )
 # A year marked as revised or provisional, or with a footnote: 2020r, 2020 (est.), 2020 1).
 _MARKED_YEAR = (
-    r"((?:19|20)\d\d)(?: ?r| \d\)| ?\([a-z]\)| ?[(\[]?(?:est|prov|prel|rev)[a-z]*\.?[)\]]?)"
+    r"((?:19|20)\d\d)(?: ?r|[a-d]| \d[)/]|jj00"
+    r"| ?\([a-z]\)| ?[(\[]?(?:est|prov|prel|rev)[a-z]*\.?[)\]]?)"
 )
 _FISCAL = r"(?:fy ?)?(\d{4}) ?[/-] ?(\d\d|\d{4})(?:年度?)?"
+_THREE_MONTHS = (
+    r"(?=jan.*mar|apr.*jun|jul.*sep|oct.*dec)(?P<quarter>[a-z]{3})[a-z]* ?(?:-|to) ?[a-z]+"
+)
+_QUARTER_NUMBER = {
+    name: number
+    for names in ("1 2 3 4", "一 二 三 四", "i ii iii iv", "jan apr jul oct")
+    for number, name in enumerate(names.split())
+}
+_HALF = re.compile(r"(\d{4})\W*(?:[sh]|hj|half) ?0?([12])|[sh]([12])\W+(\d{4})")
+_ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018}  # the year before each began
 _QUARTERS = (
-    r"(?P<year>\d{4})\W*(?:[qt]|qtr|quarter) ?0?(?P<quarter>[1-4])",
+    r"(?P<year>\d{4})\W*(?:[qtk]|qtr|quarter) ?0?(?P<quarter>[1-4])",
+    r"(?P<year>\d{4})kw0(?P<quarter>[1-4])",  # Dutch; with a space it is a German week
+    r"(?P<year>\d{4})\W+(?P<quarter>i{1,3}|iv)",
+    rf"(?P<year>\d{{4}})\W+{_THREE_MONTHS}",
+    rf"{_THREE_MONTHS}\W+(?P<year>\d{{4}})",
     r"(?P<year>\d{4})\W*年? ?第?(?P<quarter>[1-4一二三四]) ?"
     r"(?:q|季度?|四半期|(?:\.|st|nd|rd|th) ?(?:quartal|quarter|qtr))",
     r"[qt](?P<quarter>[1-4])\W*(?P<year>\d\d|\d{4})",
     r"(?P<quarter>[1-4])\.? ?(?:q|quartal)\W*(?P<year>\d\d|\d{4})",
 )
 _CLOCK = r"[t ,]+(\d\d?):(\d\d)(?::(\d\d)(?:\.0+)?)? ?([ap]m)? ?(?:z|utc|([+-]\d\d):?(\d\d)?)?$"
-_FILLER = r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th|m)(?![a-z])|\b(of|de)\b"
+_FILLER = r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th|mm?)(?![a-z])|\b(of|de)\b"
 _FILLER += r"|\bm(?=\d)|[年月份日号년월일]"
 _EPOCH = date(1970, 1, 1).toordinal()
 
@@ -151,6 +178,8 @@ def _from_text(labels: list[str], dayfirst: bool | None, notes: list[str]) -> Ti
         times = _choose_order(labels, times, _read_all(labels, False), notes)
     if is_fiscal(labels):
         notes.append("Fiscal years are labelled by the year in which they begin.")
+    if any(map(is_half_year, labels)):
+        notes.append("Half-years are labelled by their first months, January and July.")
     short = [s for s in labels[:1] if times.ticks[0] != UNREAD and not re.search(r"\d{4}", s)]
     if short and times.scale.unit not in ("number", "monthname"):
         first = times.scale.write(times.ticks[:1])[0]
@@ -192,6 +221,10 @@ def _fiscal_year(label: str) -> int | None:
     return int(match[1]) if match and str(int(match[1]) + 1).endswith(match[2]) else None
 
 
+def is_half_year(label: str) -> bool:
+    return bool(_HALF.fullmatch(label))
+
+
 def is_fiscal(labels: list[str]) -> bool:
     """2010-11 is a fiscal year among its like, and November among other months."""
     pairs = [label for label in labels if re.fullmatch(_FISCAL, label)]
@@ -230,9 +263,15 @@ def _expand(label: str) -> str:
 def _read(label: str, dayfirst: bool) -> Reading | None:
     if match := re.fullmatch(_NUMBER, label) or re.fullmatch(_MARKED_YEAR, label):
         return "number", int(re.sub("[,. ']", "", match[1])), 0, 0
+    if match := re.fullmatch(r"(昭和|平成|令和) ?(\d\d?|元) ?(年.*)", label):
+        year = _ERAS[match[1]] + int(match[2].replace("元", "1"))
+        return _read(f"{year}{match[3]}", dayfirst)
+    if match := _HALF.fullmatch(label):
+        year, half = int(match[1] or match[4]), int(match[2] or match[3])
+        return "month", (year - 1970) * 12 + (half - 1) * 6, 0, 0
     for pattern in _QUARTERS:
         if match := re.fullmatch(pattern, label):
-            quarter = "1234一二三四".index(match["quarter"]) % 4
+            quarter = _QUARTER_NUMBER[match["quarter"]]
             return "quarter", (_year(match["year"]) - 1970) * 4 + quarter, 0, 0
     return _read_date(label, dayfirst)
 

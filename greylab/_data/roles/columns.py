@@ -8,7 +8,7 @@ import pandas as pd
 from greylab._data.cells.marks import MISSING
 from greylab._data.cells.numbers import are_numbers
 from greylab._data.cells.periods import parse_times
-from greylab._data.cells.text import as_text, matches, plain
+from greylab._data.cells.text import as_column, as_text, matches, plain
 from greylab._data.options import ReadOptions
 from greylab._data.roles import names
 from greylab._data.roles.ids import HEADING, codes_of, combine, fewest_columns, group, id_cells
@@ -25,6 +25,7 @@ from greylab._data.roles.time_columns import (
 from greylab._data.timeline import Ints
 from greylab._data.wording import listing, setting
 from greylab._errors import InputError
+from greylab._limits import MIN_POINTS
 
 
 @dataclass
@@ -49,7 +50,7 @@ def wants_all(table: Table, options: ReadOptions) -> bool:
 def first_roles(table: Table, options: ReadOptions) -> Roles:
     """The roles that the settings give, and the time."""
     titles = table.titles
-    keys = {column: names.key(name) for column, name in enumerate(table.names)}
+    keys = {column: names.role_key(name) for column, name in enumerate(table.names)}
     untimed = names.key(options.time) == "none" and "none" not in keys.values()
     roles = Roles(
         [] if options.time is None or untimed else [names.find(options.time, titles, "time")],
@@ -75,6 +76,26 @@ def first_roles(table: Table, options: ReadOptions) -> Roles:
 
 def find_ids(table: Table, roles: Roles, ticks: Ints | None) -> list[int]:
     """The columns that make the rows unique; one alone, if it does."""
+    ids = _find_plain_ids(table, roles, ticks)
+    remarks = [c for c in roles.free if names.REMARK.search(names.words(table.names[c]))]
+    if ticks is None or not remarks or len(roles.free) + len(roles.values) <= 1:
+        return ids
+    # A share's "symbol" or a worker's "status" is no flag: it parts the rows into whole series.
+    told = codes_of(ticks)
+    for column in ids:
+        told = combine(told, codes_of(id_cells(table, column, merged=True)))
+    if len(ticks) - (told.max() + 1) < MIN_POINTS:
+        return ids
+    for column in remarks:
+        cells = as_text(table.columns[column])
+        codes = codes_of(as_column(cells))
+        whole = np.bincount(codes).min() >= MIN_POINTS and not matches(cells, "^$").any()
+        if whole and combine(told, codes).max() + 1 == len(ticks):
+            return sorted([*ids, column])
+    return ids
+
+
+def _find_plain_ids(table: Table, roles: Roles, ticks: Ints | None) -> list[int]:
     free = [
         column
         for column in roles.free
@@ -154,7 +175,7 @@ def find_values(
         owners = np.zeros(len(table.rows), np.int64) if ids is None else codes_of(ids)
         found = [c for c in found if c == named or _varies(table.columns[c], owners)] or found
     if every:
-        found = [c for c in found if not names.GROWTH.search(names.words(table.names[c]))] or found
+        found = [c for c in found if not names.is_derived(table.names[c])] or found
     if not found:  # the likeliest column, so that its faults are reported
         rest = [c for c in free if c == named] or [
             c for c in free if holds_figures(table.columns[c])

@@ -8,17 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from greylab._data.cells.frequencies import frequencies_of
+from greylab._data.cells.marks import MISSING
 from greylab._data.cells.periods import MONTH_NAME, read_labels, simple_labels
 from greylab._data.roles import names
 from greylab._data.timeline import UNREAD
+from greylab._limits import MIN_POINTS
 
 PART_OF_YEAR = (
     rf"(?i)^({MONTH_NAME}\.?|m(0[1-9]|1[0-3])|(1[0-2]|0?[1-9])月份?|(q|qtr|quarter) ?0?[1-5]"
-    r"|[1-4](\.|st|nd|rd|th) ?(quartal|quarter|qtr)|第?[1-4一二三四]季度|a01|annual.*)$"
+    r"|[1-4](\.|st|nd|rd|th) ?(quartal|quarter|qtr)|第?[1-4一二三四]季度|a01|annual.*"
+    r"|i{1,3}|iv|[sh]0?[12]|s03|(jan|apr|jul|oct)\w* ?(-|to) ?(mar|jun|sep|dec)\w*)$"
 )
 _YEAR = r"(1[89]|2[01])\d\d"
 _SPAN = rf"{_YEAR} ?(-|/|to) ?\d\d(\d\d)?"
 _FLAGS_OF_YEAR = rf"y{_YEAR}[fn]"  # FAO's Y1961F
+PERIOD = re.compile(r"(?<!\d)(?:19|20)\d\d(?:[ -]?[QKSH][1-4]\b|[M-][01]\d\b|年)?(?!\d)")
+Measures = dict[str, dict[str, int]]  # each measure's column for each period
+# Beside a year, "Feb-Apr" and "P07" are parts of it, and no measures.
+_PART = re.compile(rf"(?i){MONTH_NAME} ?(-|to) ?{MONTH_NAME}|[a-z]{{1,2}}0\d")
 
 
 def find_periods(header: Sequence[Any], captions: Sequence[str] = ()) -> NDArray[np.bool_]:
@@ -94,6 +101,37 @@ def years_over_parts(upper: list[str], lower: list[str]) -> list[str] | None:
         return None
     cells = zip(spread(upper), upper, lower, parts, strict=True)
     return [f"{year} {low}" if part else low or up for year, up, low, part in cells]
+
+
+def years_over_measures(upper: list[str], lower: list[str]) -> list[str] | None:
+    """One header from a row of years above the same few words, such as Men and Women."""
+    years = spread(upper)
+    under: dict[str, list[str]] = {}
+    for year, cell in zip(years, lower, strict=True):
+        if cell and re.fullmatch(f"{_YEAR}年?", year):
+            under.setdefault(year, []).append(cell)
+    first, *others = list(under.values()) or [[]]
+    if len(set(first)) < 2 or others.count(first) < 3 or any(re.match(MISSING, c) for c in first):
+        return None
+    cells = zip(years, upper, lower, strict=True)
+    return [f"{year} {low}" if low and year in under else low or up for year, up, low in cells]
+
+
+def split_measures(texts: list[str]) -> Measures:
+    """The measures in names such as `Births 2016`, if each has a run of periods."""
+    measures: Measures = {}
+    for column, text in enumerate(texts):
+        if len(found := PERIOD.findall(text)) == 1:
+            name = " ".join(PERIOD.sub(" ", text).strip(" _-/,.:").split())
+            if measures.setdefault(name, {}).setdefault(found[0], column) != column:
+                return {}
+    if any(_PART.fullmatch(name) for name in measures):
+        return {}
+    return {
+        name: columns
+        for name, columns in measures.items()
+        if len(columns) >= MIN_POINTS and find_periods(list(columns)).all()
+    }
 
 
 def join_rows(rows: list[list[str]], header: list[str], columns: list[int]) -> list[str]:

@@ -16,6 +16,7 @@ from greylab._data.roles.across import read_across
 from greylab._data.roles.columns import holds_numbers
 from greylab._data.roles.down import read_down
 from greylab._data.roles.header import PART_OF_YEAR, find_periods
+from greylab._data.roles.measures import unfold_measures
 from greylab._data.roles.points import Points, stack
 from greylab._data.roles.table import Table
 from greylab._data.roles.time_columns import has_time_column
@@ -47,6 +48,31 @@ def _drop_repeated_headers(table: Table, _: ReadOptions, notes: list[str]) -> Ta
     return table.where(~np.isin(np.arange(len(table.rows)), rows))
 
 
+def _drop_column_numbers(table: Table, _: ReadOptions, notes: list[str]) -> Table | None:
+    """Yearbooks number their columns in a row under the header."""
+    if table.typed or len(table.names) < 3 or len(table.rows) < 2:
+        return None
+    cells = [cell_text(column.iloc[0]).strip("() ") for column in table.columns]
+    counted = cells == [str(number + 1) for number in range(len(cells))]
+    if not counted or re.fullmatch(r"\d{1,3}", cell_text(table.columns[0].iloc[1]).strip()):
+        return None
+    notes.append(f"Skipped row {table.rows[0]}, which numbers the columns.")
+    return table.where(np.arange(len(table.rows)) > 0)
+
+
+def _drop_flag_rows(table: Table, _: ReadOptions, notes: list[str]) -> Table | None:
+    """Where time runs across, each series may have a row of flags below it."""
+    if table.typed or not (periods := find_periods(table.names, table.captions)).any():
+        return None
+    flags = matches(as_text(table.columns[0]), "(?i)^(codes?|flags?|status)$")
+    for column in np.flatnonzero(periods) if flags.any() else ():
+        flags = flags & ~are_numbers(as_text(table.columns[column]))
+    if flags.all() or not flags.any():
+        return None
+    notes.append(f"Skipped the rows of flags, first in row {table.rows[int(flags.argmax())]}.")
+    return table.where(~flags)
+
+
 def _drop_unit_row(table: Table, _: ReadOptions, notes: list[str]) -> Table | None:
     """Under periods that run across, the first row may give their unit or status in words."""
     if table.typed or len(table.rows) < 2:
@@ -68,7 +94,7 @@ def _unfold_calendar(table: Table, options: ReadOptions, notes: list[str]) -> Ta
     chosen = options.value not in (None, "all") or options.time or options.drivers
     if chosen or not years or len(parts) not in (4, 12):
         return None
-    if len(parts) == 4 and not all(re.search(r"(?i)q|季", texts[c]) for c in parts):
+    if len(parts) == 4 and not all(re.search(r"(?i)q|季|^i[iv]*$|-| to ", texts[c]) for c in parts):
         return None
     others = [c for c in range(len(texts)) if c not in (*parts, years[0])]
     totals = [c for c in others if c > parts[0] and holds_numbers(table.columns[c])]
@@ -90,4 +116,11 @@ def _unfold_calendar(table: Table, options: ReadOptions, notes: list[str]) -> Ta
 
 
 # Each rule gives a plainer table, or None where it does not apply.
-_RULES = (_drop_repeated_headers, _drop_unit_row, _unfold_calendar)
+_RULES = (
+    _drop_repeated_headers,
+    _drop_column_numbers,
+    unfold_measures,
+    _drop_unit_row,
+    _drop_flag_rows,
+    _unfold_calendar,
+)

@@ -15,8 +15,8 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(text.split())
 
 
-YEAR = _words("year yr fy fiscalyear jahr année annee año ano anno год 年 年份 年度 연도 년도")
-MONTH = _words("month monat mois mes 月 月份")
+YEAR = _words("year yr fy fiscalyear jahr jaar année annee año ano anno год 年 年份 年度 연도 년도")
+MONTH = _words("month monat mois mes mês mese maand 月 月份")
 QUARTER = _words("quarter qtr quartal trimestre 季度")
 DATE = _words("date datum fecha дата 日期 日付")
 # In order of preference.
@@ -27,7 +27,7 @@ TIME = (
     *YEAR,
     *MONTH,
     *QUARTER,
-    *_words("time zeit 时间 時間 week day t yyyymm timeperiod periodo période"),
+    *_words("time zeit 时间 時間 week day t yyyymm timeperiod periodo période perioden"),
 )
 ID = _words(
     "unique_id id series series_id item item_id sku entity country region state province city "
@@ -35,7 +35,7 @@ ID = _words(
 )
 VALUE = _words("y value obs_value observationvalue datavalue wert valor valeur 值 値 数值")
 ROW_NUMBER = ("", *_words("unnamed:0 index # no no. nr nr. row id 序号 序號"))
-TITLE = _words("title name seriestitle")
+TITLE = _words("title name seriestitle libellé")
 
 # These are matched against a name's words, so that "Item Code (CPC)" is "item code".
 REMARK = re.compile(
@@ -51,6 +51,15 @@ GROWTH = re.compile(
     r"\b(growth|yoy|qoq|ver(ä|ae)nderung\w*|variaci[oó]n)\b|^(change|share)$"
     r"|\bchange (%|on|from|over)|(%|percent|percentage|pct|annual|yearly) change"
     r"|同比|环比|增长率|增速|前年比|増減率"
+    r"|\b(month|quarter|year) (net )?change|. (pch|pc1|pca|chg|ch1)$"  # the BLS's and FRED's
+)
+SHARE = re.compile(
+    r"^shares? (of|in|%)|(%|per ?cent|percentage) (of total|share)"
+    r"|^(part|proportion) of (all|total)|占比|比重|構成比"
+)
+_PRECISION = re.compile(
+    r"\b(standard error|std err(or)?|margin of error|confidence (interval|limit))"
+    r"|\b(lower|upper) (\d+ (% )?)?(bound|limit|ci)\b|value numeric (low|high)$|^rank$"
 )
 OF_TIME = re.compile(r"\b(year|period|time|date)\b")
 # What the rows above a table say about each column, other than its name.
@@ -58,6 +67,7 @@ PROPERTY = re.compile(
     r"(pre ?)?units?|cdid|source( dataset id| ?key)?|(release|publication) date"
     r"|next (release|issue)|issued|(last )?updated?( date)?|(important )?notes|frequency"
     r"|collection month|no obs|(series|data) (type|start|end|id)"
+    r"|id bank|dernière mise à jour"
 )
 UNIT = re.compile(
     r"(?i)(in )?([(\[](?![\d., ]+\)).*[)\]]|%|per ?cent|[kmgt]?(wh?|t|toe|j)"
@@ -71,6 +81,17 @@ def words(name: Any) -> str:
     """A name as lower-case words, without a closing remark in brackets."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", cell_text(name)))
     return " ".join(re.findall(r"[^\W_]+|%", re.sub(r"(?<=.)\([^%]*\)\s*$", "", text).lower()))
+
+
+def is_derived(name: Any) -> bool:
+    """Whether a name is that of another column's growth, share, rank or precision."""
+    text = words(name)
+    return any(pattern.search(text) for pattern in (GROWTH, SHARE, _PRECISION))
+
+
+def role_key(name: Any) -> str:
+    """The key of a column's name, without the label in SDMX's `OBS_VALUE: Observation value`."""
+    return re.sub(r"^(obs_value|time_period):.*", r"\1", key(name))
 
 
 def key(name: Any) -> str:

@@ -12,8 +12,14 @@ from greylab._data.cells.grid import Grid
 from greylab._data.cells.marks import EMPTY, MISSING, NUMERAL
 from greylab._data.cells.periods import MONTH_NAME
 from greylab._data.cells.text import as_text, matches, plain
-from greylab._data.roles.header import find_periods, join_rows, years_over_parts
-from greylab._data.roles.names import PROPERTY, TIME, TITLE, UNIT, key, words
+from greylab._data.roles.header import (
+    find_periods,
+    join_rows,
+    split_measures,
+    years_over_measures,
+    years_over_parts,
+)
+from greylab._data.roles.names import GROWTH, PROPERTY, SHARE, TIME, TITLE, UNIT, key, words
 from greylab._data.roles.table import Table
 from greylab._data.wording import count, listing
 from greylab._errors import InputError
@@ -29,6 +35,7 @@ _FOOTER = re.compile(
     r"(?i)((grand |sub)?totals?|sum|summe|gesamt|insgesamt|totale|totaal|average|mean|итого|всего"
     r"|sources?|notes?|quelle|fuente)\b|[合总總小共] *[计計]|平均|합계|注|[#*©]|[^\d]*[:：]"
 )
+_LEGEND = re.compile(r"(?i)((foot)?notes?|(symbol )?legend|symbols|fu(ß|ss)noten)\W*")
 
 
 class _Sheet:
@@ -64,8 +71,10 @@ class _Sheet:
         if self._names_time(rows[top]):
             return rows[top], top + 1, False
         for at in range(1, min(top + 2, len(rows), _PREAMBLE)):
-            if years_over_parts(self.cells(rows[at - 1]), self.cells(rows[at])):
+            if self._under_years(rows[at - 1], rows[at]):
                 return rows[at], at + 1, True
+        if any(split_measures(self.cells(rows[top]))):  # "2016 Men" passes for a figure
+            return rows[top], top + 1, True
         headed = top and (self.filled & ~self.figure)[rows[top - 1], self.dense].all()
         if not headed and self._holds_periods(rows[top]):
             return rows[top], top + 1, True
@@ -79,6 +88,10 @@ class _Sheet:
                 break  # ",0" is the header that pandas gives an unnamed series
             top -= 1
         return self._best_header(rows[:top][-20:]), top, False
+
+    def _under_years(self, upper: int, lower: int) -> list[str] | None:
+        pair = self.cells(upper), self.cells(lower)
+        return years_over_parts(*pair) or (None if self.full[lower] else years_over_measures(*pair))
 
     def _holds_periods(self, row: int) -> bool:
         cells = self.cells(row)
@@ -137,7 +150,7 @@ class _Sheet:
         cells = self.cells(header)
         if across:
             upper = above[above < header][-1:]
-            return (years_over_parts(self.cells(upper[0]), cells) if len(upper) else None) or cells
+            return (self._under_years(upper[0], header) if len(upper) else None) or cells
         figures = np.asarray(self.figure[above[-1] + 1 :][:_SAMPLE].any(axis=0))
         figures[: self.dense[0] + 1] = False
         columns = np.flatnonzero(figures).tolist()
@@ -175,14 +188,32 @@ class _Sheet:
 
     def find_end(self, top: int, across: bool) -> int:
         """Where in `rows` the notes and totals start."""
-        for end in range(len(self.rows), top, -1):
+        for end in range(self._find_legend(top), top, -1):
             row = self.rows[end - 1]
+            if not across and self._sums_up(row, self.rows[top]):
+                continue
             if not _is_footer(self.cells(row)):
                 if self.partial[row] or (across and self.filled[row, self.dense].sum() > 1):
                     return end
             elif self.full[row] and len(self.dense) > 1 and (across or self._recurs(row)):
                 return end  # among several series, "Total" is one more
         return top
+
+    def _find_legend(self, top: int) -> int:
+        """Where a list of footnotes starts, whose numbers would pass for times."""
+        after = max(top, int(np.flatnonzero(self.full[self.rows]).max(initial=0))) + 1
+        tail = range(after, len(self.rows))
+        found = (at for at in tail[:_SAMPLE] if _LEGEND.fullmatch(self._line(self.rows[at])))
+        return next(found, len(self.rows))
+
+    def _sums_up(self, row: int, first: int) -> bool:
+        """Whether a growth rate, a share or a span of years stands where the time should."""
+        label, start = (self.cells(each)[self.dense[0]] for each in (row, first))
+        if len(self.dense) < 2 or self.filled[row, : self.dense[0]].any():
+            return False
+        if span := re.fullmatch(r"(\d{4}) ?(?:[-–/]|to) ?(\d{4})", label):
+            return start.isdigit() and abs(int(span[2]) - int(span[1])) > 1
+        return bool(GROWTH.search(words(label)) or SHARE.search(words(label)))
 
     def _recurs(self, row: int) -> bool:
         """Whether a row begins with a name that other rows have too, as the rows of a series do."""

@@ -1,5 +1,7 @@
 """Which columns hold the time, where it runs down the rows."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -20,6 +22,14 @@ _COUNTER, _YEARS, _DATES = 1, 2, 3  # how surely a column is the time
 def has_time_column(table: Table) -> bool:
     """Whether times run down the first column, so that numbers in the header are mere names."""
     return names.key(table.names[0]) in names.TIME and _time_merit(table.columns[0]) > 0
+
+
+def holds_times(table: Table, columns: Sequence[int]) -> bool:
+    """Whether any of these columns holds years or dates, or is called a time and counts."""
+    return any(
+        _time_merit(table.columns[c]) > (0 if names.key(table.names[c]) in names.TIME else _COUNTER)
+        for c in columns
+    )
 
 
 def first_named(free: dict[int, str], wanted: tuple[str, ...]) -> int | None:
@@ -59,9 +69,17 @@ def time_labels(table: Table, columns: list[int]) -> pd.Series:
     if len(columns) == 1:
         return table.columns[columns[0]]
     years, parts = (as_text(table.columns[column]).to_pylist() for column in columns)
-    mark = " Q" if names.key(table.names[columns[1]]) in names.QUARTER else " "
+    key = names.key(table.names[columns[1]])
+    quarters = key in names.QUARTER or (key == "period" and _parts_in_year(parts) == 4)
+    mark = " Q" if quarters else " "
     pairs = zip(spread(years), parts, strict=True)  # a year may be written once for its months
     return pd.Series([y + (mark if p.isdigit() else " ") + p for y, p in pairs], dtype=object)
+
+
+def _parts_in_year(cells: list[str]) -> int:
+    """4 or 12 if the cells number a year's quarters or months, and otherwise 0."""
+    found = {cell.lstrip("0") for cell in set(cells)}
+    return next((n for n in (4, 12) if found == {str(part + 1) for part in range(n)}), 0)
 
 
 def _holds_parts(column: pd.Series) -> bool:
@@ -70,7 +88,9 @@ def _holds_parts(column: pd.Series) -> bool:
     text = as_text(column.iloc[:SAMPLE])
     if matches(text, "^(A01|M13|Q05)$").all():  # the BLS's codes for a whole year
         return True
-    return bool(matches(text, PART_OF_YEAR).mean() > 0.75) and len(text.unique()) > 2
+    return bool(matches(text, PART_OF_YEAR).mean() > 0.75) and (
+        len(text.unique()) > 2 or bool(matches(text, "^[SH]0?[12]$").all())
+    )
 
 
 def _is_uneven_time(column: pd.Series, key: str) -> bool:
@@ -94,6 +114,10 @@ def _likeliest(table: Table, free: dict[int, str], values: list[int]) -> list[in
         if part is not None:
             whole = _time_merit(table.columns[part]) == _DATES
             return [part] if whole else [named, part]
+    if named is not None and free[named] == "period":
+        year = first_named(free, names.YEAR)
+        if year is not None and _parts_in_year(as_text(table.columns[named]).to_pylist()):
+            return [year, named]
     # "T" may be a temperature and "Day" a weekday, so a weak name needs fitting cells.
     if named is not None and (
         free[named] not in ("t", "time", "day") or _time_merit(table.columns[named])

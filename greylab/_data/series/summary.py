@@ -70,6 +70,8 @@ def _every_seconds(seconds: float) -> str:
 
 
 def _every(step: int, units: dict[str, tuple[int, str]]) -> str:
+    if units is _MONTHS and step == 6:
+        return "every 6 months"
     unit, (size, adverb) = next(item for item in units.items() if step % item[1][0] == 0)
     return adverb if step == size else f"every {count(step // size, unit)}"
 
