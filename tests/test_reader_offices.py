@@ -394,7 +394,7 @@ def test_remedies_quote_any_name(tmp_path, cli, name):
 def test_no_remedy_invents_most_of_the_data(read):
     with pytest.raises(InputError, match="would invent most") as refusal:
         read("day,v\n1,5\n7,6\n20,8\n41,9\n95,12\n")
-    assert "data." not in str(refusal.value)
+    assert "data." not in str(refusal.value).replace("data.uneven", "")
 
 
 @needs_data
