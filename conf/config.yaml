@@ -37,6 +37,7 @@ data:
   decimal: null
   dayfirst: null
 data_dir: null
+select: {}
 test: null
 horizon: null
 level: null

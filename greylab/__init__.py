@@ -7,7 +7,7 @@ from greylab._pipeline.forecaster import Forecaster
 from greylab._version import __version__
 
 if TYPE_CHECKING:
-    from greylab._api import evaluate, forecast, relational_grades
+    from greylab._api import evaluate, forecast, load_data, relational_grades
 
 __all__ = [
     "ForecastWarning",
@@ -16,6 +16,7 @@ __all__ = [
     "__version__",
     "evaluate",
     "forecast",
+    "load_data",
     "relational_grades",
 ]
 

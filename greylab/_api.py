@@ -1,20 +1,22 @@
-"""Many series at once, from data frames."""
+"""Many series at once, from data frames and files."""
 
+import os
 import re
 import shlex
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
-from typing import Any, Literal, TypeAlias
+from dataclasses import asdict, fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from greylab._data import Panel, ReadOptions, read_frame, read_values
+from greylab._data import Panel, ReadOptions, read_file, read_frame, read_values
+from greylab._data.datasets import Dataset, load_built_in
 from greylab._data.roles import names
 from greylab._data.wording import SETTING, split_list
 from greylab._errors import ForecastWarning, InputError, require_known, summarize, unknown
-from greylab._experiment.results.evaluation import Evaluation
 from greylab._experiment.results.forecast_table import ForecastTable
 from greylab._experiment.running.engines import Engine
 from greylab._experiment.running.plan import Plan
@@ -22,11 +24,16 @@ from greylab._experiment.running.runner import DRIVERS_FORECAST, Runner
 from greylab._limits import MAX_HORIZON
 from greylab._numerics import diagnostics
 from greylab._pipeline.compose import compose
-from greylab._pipeline.registry import Choice
+from greylab._pipeline.conf import read_option
+from greylab._pipeline.registry import DEFAULT, Choice
 from greylab._pipeline.settings import checked
 from greylab._pipeline.values import as_values
+from greylab._plain import plain
 
-Data: TypeAlias = pd.DataFrame | pd.Series | Sequence[float]
+if TYPE_CHECKING:
+    from greylab._notebook import Result
+
+Data: TypeAlias = pd.DataFrame | pd.Series | Sequence[float] | str | os.PathLike[str]
 
 
 def forecast(
@@ -38,6 +45,7 @@ def forecast(
     residual: Choice | None = None,
     corrector: Choice | None = None,
     optimizer: Choice | None = None,
+    select: Mapping[str, Any] | None = None,
     level: float | Sequence[float] | None = None,
     future_drivers: Any = "given",
     seed: int = 0,
@@ -58,7 +66,7 @@ def forecast(
     panel = _read(df, columns)
     horizon = checked("h", panel.ahead if h is None and panel.ahead else h, int, 1, MAX_HORIZON)
     runner = Runner(
-        compose(model, base, residual, corrector, optimizer),
+        compose(model, base, residual, corrector, optimizer, select),
         Plan(
             test=0,
             horizon=horizon,
@@ -90,6 +98,7 @@ def evaluate(
     residual: Choice | None = None,
     corrector: Choice | None = None,
     optimizer: Choice | None = None,
+    select: Mapping[str, Any] | None = None,
     protocol: Any = "holdout",
     window: int | None = None,
     step: int = 1,
@@ -103,12 +112,15 @@ def evaluate(
     address: str | None = None,
     progress: bool = True,
     **columns: Any,
-) -> Evaluation:
+) -> "Result":
     """Score a model on the last `test` points of each series (by default a fifth).
 
     This is what the command line computes. `window` and `step` belong to `protocol="rolling"`.
     `horizon` is by default the number of closing rows with drivers and no value.
     """
+    from greylab._experiment.records.job import Job
+    from greylab._notebook import Result
+
     panel = _read(df, columns)
     plan = Plan(
         protocol=protocol,
@@ -121,13 +133,38 @@ def evaluate(
         seed=seed,
         seeds=seeds,
     )
-    pipeline = compose(model, base, residual, corrector, optimizer)
+    pipeline = compose(model, base, residual, corrector, optimizer, select)
     workers = Engine(engine=engine, jobs=jobs, address=address)
     runner = Runner(pipeline, plan, panel, workers, progress)
-    evaluation = Evaluation(runner)
+    path = Path(df).expanduser() if isinstance(df, str | os.PathLike) else None
+    source = {
+        "path": path,
+        "values": None,
+        "in_memory": path is None,
+        "future_drivers": future_drivers,
+    }
+    config = {
+        "data": plain(asdict(ReadOptions(**columns))) | source,
+        "optimizer": {"name": DEFAULT},  # the components hold theirs
+        "tracking": {"name": "none", "uri": None, "experiment": None},
+        "data_dir": None,
+        "handout": False,
+        "resume": False,
+    }
+    name = path.name if path else str(panel.ids[0]) if len(panel) == 1 else "a data frame"
+    evaluation = Result(Job(config, pipeline, Dataset(name, panel, path), plan, workers), runner)
     evaluation.notes[:0] = runner.panel.notes
     _warn(runner)
     return evaluation
+
+
+def load_data(name: str, data_dir: str | os.PathLike[str] | None = None) -> pd.DataFrame:
+    """A built-in data set as unique_id, ds, y and any drivers. `attrs` has its source and test."""
+    entry = read_option("data", checked("name", name, str))["dataset"]
+    folder = None if data_dir is None else os.fspath(data_dir)
+    frame = load_built_in(name, entry, folder, ReadOptions()).panel.frame()
+    frame.attrs = {key: entry[key] for key in ("source", "test")}
+    return frame
 
 
 def relational_grades(
@@ -179,7 +216,7 @@ def _read(data: Any, settings: dict[str, Any]) -> Panel:
         require_known("argument", settings, [field.name for field in fields(ReadOptions)])
         options = ReadOptions(**settings)
         read: Any = read_frame if isinstance(data, pd.DataFrame | pd.Series) else read_values
-        panel = read(data, options)
+        panel = (read_file if isinstance(data, str | os.PathLike) else read)(data, options)
     except InputError as error:
         raise InputError(_as_arguments(str(error))) from None
     for note in panel.notes:

@@ -4,4 +4,5 @@ __version__ = "0.2.0"
 FORMAT = 2
 FORMAT_1_BASES = {"auto": "ensemble"}  # what a name of that time stands for
 SUMMARY_FILE = "metrics.json"  # written last, so its presence marks a folder as complete
+FORECAST_FILE = "forecast.csv"
 SERIES_FILE = "series.csv"

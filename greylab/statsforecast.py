@@ -55,7 +55,7 @@ class GreyModel:
         given, pipeline = X is not None and np.size(X) > 0, self._unfitted._pipeline
         for note in unused_drivers(pipeline, ["X"] * given):
             warnings.warn(note, ForecastWarning, stacklevel=2)
-        self._driven = given and pipeline.base.takes_drivers and _is_complete(X)
+        self._driven = given and pipeline.takes_drivers and _is_complete(X)
         self.model_ = copy.copy(self._unfitted).fit(y, X if self._driven else None)
         return self
 

@@ -262,7 +262,7 @@ def test_gm11_needs_no_heavy_library():
 
 def test_the_public_names():
     names = ["ForecastWarning", "Forecaster", "InputError", "__version__", "evaluate", "forecast"]
-    assert set(dir(greylab)) == {*names, "relational_grades"}
+    assert set(dir(greylab)) == {*names, "load_data", "relational_grades"}
 
 
 def test_interpolation_carries_no_held_out_value_into_the_fit_scores():

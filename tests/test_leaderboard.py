@@ -22,7 +22,8 @@ def test_only_runs_on_the_same_data_and_split_are_ranked_together():
     runs = [entry("a", 9), entry("a", 5), entry("b", 2), entry("c", 5), entry("d", 1, incomplete=1)]
     rows = Leaderboard([*runs, entry("e", 7, split="rolling"), entry("f", 8, digest="x")]).rows
     ranks = [(row["method"], row["rank"]) for row in rows]
-    assert ranks == [("b", 1), ("a", 2), ("c", 2), ("d", None), ("e", 1), ("f", 1)]
+    assert ranks[:5] == [("b", 1), ("a", 2), ("c", 2), ("naive", 4), ("d", None)]
+    assert ranks[5:] == [("e", 1), ("naive", 2), ("f", 1), ("naive", 2)]
     assert rows[0]["skill"] == pytest.approx(0.8)
 
 
@@ -57,9 +58,11 @@ def test_a_sweep_carries_on_after_a_failure_and_ends_with_one_leaderboard(cli):
     result = cli("corrector=last,markov", "base.alpha=7,0.5", "-m", "out=sweep", "format=json")
     assert result.status == 1
     assert "[1/4] corrector=last base.alpha=7: FAILED: base.alpha must be" in result.err
-    assert [row["mean"] for row in result.json["leaderboard"]] == pytest.approx([3.9] * 2, abs=0.01)
+    assert [row["mean"] for row in result.json["leaderboard"]] == pytest.approx(
+        [3.9, 3.9, 8.84, 17.34], abs=0.01
+    )
     assert len(result.json["failed_jobs"]) == 2
-    assert Path("sweep/leaderboard.html").read_text().count("<svg") == 2
+    assert Path("sweep/leaderboard.html").read_text().count("<svg") == 4
     assert len(list(Path("sweep").glob("*/report.html"))) == 2
 
 
@@ -99,5 +102,5 @@ def test_resume_without_tracking_skips_the_same_job_only(cli):
 
 def test_an_idle_residual_makes_no_second_method():
     board = Leaderboard([entry("gm11+gm11+none", 1), entry("gm11+signed+none", 1)])
-    assert [row["method"] for row in board.rows] == ["gm11"]
+    assert [row["method"] for row in board.rows] == ["gm11", "naive"]
     assert "Left out 1 run" in board.notes[0]

@@ -1,4 +1,6 @@
 import json
+import re
+import shlex
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -48,6 +50,15 @@ def test_the_tutorials_plugin_joins_lists_sweeps_and_workers(tmp_path):
     methods = {row["method"] for row in json.loads(out)["leaderboard"]}
     assert "nngm+nngm+fading [base.optimizer=random residual.optimizer=random]" in methods
     assert "greylab-fading" in next(tmp_path.glob("outputs/*/*fading*/config.yaml")).read_text()
+
+    study = (ROOT / "docs" / "study.md").read_text()
+    runs = [shlex.split(line)[1:] for line in study.splitlines() if line.startswith("greylab ")]
+    board, tuned, _, table = (finish(start(tmp_path, *words, **site)) for words in runs)
+    for shown in re.findall("```text\n(.*?)```", study, re.S):
+        assert shown in board[0] + tuned[1]
+    assert "\\textbf{" in table[0]
+    assert "select.base.memory" in table[0]
+    assert (tmp_path / "paper" / "curves.pdf").read_bytes().startswith(b"%PDF")
 
 
 HEADER = "from greylab.plugin import hookimpl\nfrom greylab_plugins.trig import Trig\n"

@@ -1,20 +1,50 @@
-"""A corrector and an optimizer for greylab."""
+"""A base model, a corrector and an optimizer for greylab."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from greylab.plugin import (
+    Array,
+    Base,
     Corrector,
     Fit,
     Objective,
     Optimizer,
     Residuals,
     Solution,
+    fit_through,
+    gm11_equation,
     hookimpl,
+    magnitude,
+    mean_growth,
     setting,
 )
+
+
+@dataclass(frozen=True, kw_only=True)
+class FadingGM(Base):
+    """GM(1,1) by weighted least squares, in which old points fade."""
+
+    stochastic = False
+    needs_positive = True
+
+    memory: float = setting(0.7, "a point's weight against the next one's", low=0.01, high=1)
+
+    def fit(self, y: Array, rng: Generator) -> Fit:
+        z = (y.cumsum() - y / 2)[1:]
+        roots = self.memory ** (np.arange(len(z))[::-1] / 2)
+        scale = magnitude(y)
+        columns = np.column_stack([-z / scale, np.ones(len(z))])
+        a, b = np.linalg.lstsq(columns * roots[:, None], y[1:] / scale * roots)[0]
+        second = (b * scale[0] - a * y[0]) * mean_growth(-a)
+        return fit_through(y, a, second)
+
+    def write_equation(self, params: Mapping[str, Any]) -> str:
+        return gm11_equation(params)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +73,11 @@ class RandomSearch(Optimizer):
         points = objective.draw(self.points, rng)
         losses = objective.loss(points)
         return Solution(points[losses.argmin()], np.minimum.accumulate(losses))
+
+
+@hookimpl
+def greylab_bases() -> dict[str, type[Base]]:
+    return {"fading-gm": FadingGM}
 
 
 @hookimpl

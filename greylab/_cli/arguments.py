@@ -128,7 +128,7 @@ def literal(value: Any) -> str:
 
 def _with_powers(key: str, value: str) -> str:
     """Hydra's grammar has no ^."""
-    return value.replace("^", "**") if key == "base.terms" else value
+    return value.replace("^", "**") if key.endswith("base.terms") else value
 
 
 def _is_file(text: str) -> bool:

@@ -1,22 +1,17 @@
-"""`greylab compare`: the leaderboard of tracked runs."""
+"""`greylab compare`: tracked runs as a leaderboard, or with their forecasts side by side."""
 
 import shlex
 from pathlib import Path
-from typing import Literal
 
 from greylab._cli.arguments import parse_options
-from greylab._cli.console import DONE, new_id, say
+from greylab._cli.console import DONE, say
 from greylab._experiment.records.entries import entries_of_store
 from greylab._experiment.records.job import without_password
-from greylab._experiment.records.leaderboard import Leaderboard
 from greylab._experiment.records.store import DEFAULT_EXPERIMENT, reading
-from greylab._pipeline.settings import checked
 from greylab._progress import progress
-from greylab._report.board import FORMATS, board_page, render_board
+from greylab._report.board import PAGE, Showing
 from greylab._report.files import staged
-from greylab._report.record import OUTPUTS
-
-_PAGE = "leaderboard.html"
+from greylab._report.record import OUTPUTS, new_id
 
 
 def command(words: list[str]) -> int:
@@ -28,21 +23,25 @@ def command(words: list[str]) -> int:
         tracking_uri=None,
         sweep=None,
         metric=None,
+        view="leaderboard",
+        series=None,
         format="table",
         out=None,
     )
-    form = checked("format", options["format"], Literal[(*FORMATS, "html")])
+    showing = Showing(options["view"], options["format"], options["metric"], options["series"])
     experiment = options["tracking_experiment"] or options["experiment"]
-    with progress("Reading the runs"), reading(options["tracking_uri"]) as store:
-        board = Leaderboard(
-            entries_of_store(store, experiment, options["sweep"]), options["metric"]
-        )
-        page = board_page(board, without_password(shlex.join(["greylab", "compare", *words])))
     folder = Path(options["out"] or OUTPUTS / new_id()).expanduser()
-    with staged(folder, [_PAGE]) as draft:
-        (draft / _PAGE).write_text(page, encoding="utf-8")
-    print(page if form == "html" else render_board(board, form), flush=True)
+    command = without_password(shlex.join(["greylab", "compare", *words]))
+    uri = options["tracking_uri"]
+    with (
+        staged(folder, showing.files) as draft,
+        progress("Reading the runs"),
+        reading(uri) as store,
+    ):
+        board = showing.board(entries_of_store(store, experiment, options["sweep"]))
+        text = showing.write(board, draft, command)
+    print(text or folder / showing.workbook, flush=True)
     for note in board.notes:
         say(note, "note")
-    say(f"The plots are in {folder / _PAGE}.")
+    say(f"The plots are in {folder / PAGE}.")
     return DONE

@@ -64,7 +64,7 @@ def count_jobs(overrides: Mapping[str, str], multirun: bool, config_dir: str | N
         if not override.is_sweep_override():
             values = [override.get_value_element_as_str()]
         elif not multirun:
-            is_list = key in ("level", "data.values") or key.endswith("range")
+            is_list = key in ("level", "data.values") or key.endswith("range") or role == "select"
             remedy = f"Write {key}=[{text}]" if is_list else "Add -m to sweep over them"
             raise InputError(f"{key}={text} holds several values. {remedy}.")
         elif override.is_choice_sweep() or override.is_range_sweep():
@@ -91,7 +91,11 @@ def as_words(overrides: Mapping[str, str]) -> list[str]:
         has_settings = any(other.startswith(f"{key}.") for other in overrides)
         if setting == "optimizer" and has_settings and not value.startswith("{"):
             key += ".name"
-        words.append(f"{'++' * bool(setting and group in (*ROLES, 'protocol'))}{key}={value}")
+        if group == "select" and setting:  # flat, since both base and base.window may be selected
+            key = f"select.{setting.replace('.', '__')}"
+        words.append(
+            f"{'++' * bool(setting and group in (*ROLES, 'protocol', 'select'))}{key}={value}"
+        )
     return words
 
 

@@ -10,7 +10,8 @@ Usage
   greylab -m key=a,b ...         sweep over every combination, ending with a leaderboard
   greylab list [base ...]        components and their settings, presets, data sets, experiments
   greylab compare [key=value]    the leaderboard of tracked runs
-      experiment=  sweep=ID|last  metric=  format=table|csv|json|markdown|latex|html  out=
+      experiment=  sweep=ID|last  metric=a,b  view=leaderboard|forecasts  series=  out=
+      format=table|csv|json|markdown|latex|html|xlsx     (a sweep takes all from metric= on)
   greylab ui [key=value]         the MLflow UI
       experiment=  port=  browser=false       (compare and ui also take tracking.uri=)
   greylab reproduce [key=value]  the papers' figures beside ours
@@ -26,6 +27,7 @@ Model
   model=gm             auto, any other base, or a preset: gm, nn, flngm, pemea-bp, fnagm, ...
   base= residual= corrector=    one role of the preset; settings as base.window=4
   optimizer=           sgd, lm, ga, pemea or de for all that is trained; base.optimizer= for one
+  select.base.window=[4,6,8]    choose inside the training data; also select.model=[gm,auto]
 
 Data
   data=china_electricity   a built-in data set, with its paper's split
@@ -51,7 +53,7 @@ Evaluation
 Running
   out=FOLDER           for forecast.csv, series.csv, metrics.json, config.yaml and report.html
   handout=true         also forecast.xlsx, and figures for the first 50 series
-  format=table         or csv or json, on standard output
+  format=table         or csv, json, markdown or latex, on standard output
   tracking=mlflow      or none; tracking.uri=, tracking.experiment=
   jobs=N engine=local  workers; engine=dask starts a cluster or joins engine.address=
   resume=true          skip jobs that have finished before

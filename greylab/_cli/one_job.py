@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from greylab._cli.console import DONE, PARTLY_FAILED, new_id, say
+from greylab._cli.console import DONE, PARTLY_FAILED, say
 from greylab._errors import MOST_FAILURES, summarize
 from greylab._experiment.records.entries import entry_of_folder
 from greylab._experiment.records.job import Job
@@ -14,8 +14,8 @@ from greylab._progress import progress
 from greylab._report.board import render_board
 from greylab._report.files import FIGURES, WORKBOOK, write_csv
 from greylab._report.outputs import as_table, print_json, to_json
-from greylab._report.record import OUTPUTS, Record
-from greylab._report.tables import printable
+from greylab._report.record import OUTPUTS, Record, new_id
+from greylab._report.tables import as_line, printable
 
 
 def run_job(
@@ -48,6 +48,8 @@ def run_job(
     else:
         if config["format"] == "json":
             print_json(job, result, {"out": str(folder), "run_id": record.run_id}, sys.stdout)
+        elif config["format"] != "csv":
+            print(as_table(job, result, config["format"]))
         else:
             write_csv(result.forecast_pieces(), sys.stdout.buffer)
         sys.stdout.flush()
@@ -86,6 +88,8 @@ def _show_stored(record: Record) -> int:
         print(to_json(summary | {"out": str(folder), "run_id": record.run_id} | tables))
     else:
         print(
-            render_board(Leaderboard([entry_of_folder(folder)]), form), summary["verdict"], sep="\n"
+            render_board(Leaderboard([entry_of_folder(folder)]), form),
+            as_line(summary["verdict"], form),
+            sep="\n",
         )
     return PARTLY_FAILED if summary["failures"] else DONE

@@ -3,27 +3,25 @@
 import json
 import re
 import shutil
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from greylab._cli.arguments import TEXT_KEYS, Arguments, literal
 from greylab._cli.composition import launch, to_plain
-from greylab._cli.console import BAD_INPUT, DONE, PARTLY_FAILED, new_id, say
+from greylab._cli.console import BAD_INPUT, DONE, PARTLY_FAILED, say
 from greylab._errors import InputError, describe
 from greylab._experiment.records.entries import entry_of_folder
 from greylab._experiment.records.job import Job, without_password
-from greylab._experiment.records.leaderboard import Leaderboard
-from greylab._pipeline.settings import checked
-from greylab._report.board import FORMATS, board_page, render_board
+from greylab._pipeline.components import ROLES
+from greylab._report.board import PAGE, Showing
 from greylab._report.files import staged
-from greylab._report.record import OUTPUTS, Record
+from greylab._report.record import OUTPUTS, Record, new_id
 from greylab._report.tables import metric
-
-_BOARD_FILES = ("leaderboard.csv", "leaderboard.html")
 
 
 @dataclass(frozen=True)
@@ -84,9 +82,28 @@ class Sweep:
         return {"folder": str(folder), "status": status, "failures": failures, "notes": notes}
 
 
-def run_sweep(arguments: Arguments, words: list[str], total: int) -> int:
-    form = arguments.typed.get("format", "table")
-    checked("format", form, Literal[FORMATS])
+def take_showing(arguments: Arguments) -> Showing:
+    """A sweep's own settings, which its jobs do not have."""
+    view, metric, series = map(arguments.text, ("view", "metric", "series"))
+    for key in ("view", "metric", "series"):
+        arguments.typed.pop(key, None)
+    return Showing(view or "leaderboard", arguments.typed.get("format", "table"), metric, series)
+
+
+def _tuning_notes(arguments: Arguments) -> Iterator[str]:
+    for key, text in arguments.typed.items():
+        swept = re.fullmatch(r"range\(.*\)|[^][]*,[^][]*", text) and re.search(
+            r"(^|[,(])-?\.?\d", text
+        )
+        if swept and "." in key and key.partition(".")[0] in ROLES:
+            listed = text if "(" not in text else "..."
+            yield (
+                f"Picking the best {key} from this sweep uses the test points, which flatters it. "
+                f"select.{key}=[{listed}] chooses inside the training data."
+            )
+
+
+def run_sweep(arguments: Arguments, words: list[str], total: int, showing: Showing) -> int:
     sweep_id = new_id()
     folder = Path(arguments.text("out") or OUTPUTS / sweep_id).expanduser()
     sweep = Sweep(arguments, total, sweep_id, folder)
@@ -96,7 +113,7 @@ def run_sweep(arguments: Arguments, words: list[str], total: int) -> int:
 
     source = arguments.text("data.path")
     inputs = [Path(source)] if source and Path(source).is_file() else []
-    with staged(folder, _BOARD_FILES, inputs) as draft:
+    with staged(folder, showing.files, inputs) as draft:
         sweep.outcomes.mkdir()
         try:
             place = [f"hydra.sweep.dir={literal(str(sweep.outcomes))}", "hydra.sweep.subdir=."]
@@ -112,19 +129,18 @@ def run_sweep(arguments: Arguments, words: list[str], total: int) -> int:
         if not done:
             say(f"All {total} jobs failed.", "error")
             return BAD_INPUT if all(outcome["refused"] for outcome in failed) else PARTLY_FAILED
-        board = Leaderboard(entry_of_folder(Path(outcome["folder"])) for outcome in done)
-        page = board_page(board, without_password(arguments.command()))
-        for name, text in zip(_BOARD_FILES, (render_board(board, "csv") + "\n", page), strict=True):
-            (draft / name).write_text(text, encoding="utf-8")
-    failures = [{"job": outcome["job"], "cause": outcome["cause"]} for outcome in failed]
-    extra = {"sweep": sweep_id, "out": str(folder), "failed_jobs": failures}
-    print(render_board(board, form, extra), flush=True)
+        board = showing.board(entry_of_folder(Path(outcome["folder"])) for outcome in done)
+        board.notes += _tuning_notes(arguments)
+        failures = [{"job": outcome["job"], "cause": outcome["cause"]} for outcome in failed]
+        extra = {"sweep": sweep_id, "out": str(folder), "failed_jobs": failures}
+        text = showing.write(board, draft, without_password(arguments.command()), extra)
+    print(text or folder / showing.workbook, flush=True)
     for note in dict.fromkeys(
         [note for outcome in done for note in outcome["notes"]] + board.notes
     ):
         say(note, "note")
     for outcome in failed:
         say(f"{outcome['job']}: {outcome['cause']}", "error")
-    say(f"Sweep {sweep_id}: {len(done)} of {total} jobs done. Open {folder / _BOARD_FILES[1]}.")
+    say(f"Sweep {sweep_id}: {len(done)} of {total} jobs done. Open {folder / PAGE}.")
     complete = len(done) == total and not any(outcome["failures"] for outcome in done)
     return DONE if complete else PARTLY_FAILED

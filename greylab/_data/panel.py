@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from greylab._data.timeline import UnevenTimeline
@@ -76,6 +77,22 @@ class Panel:
         counts = np.diff(longer.offsets - self.offsets) if longer else np.zeros(1)
         return int(counts[counts > 0].min()) if counts.any() else 0
 
+    def frame(self) -> pd.DataFrame:
+        """A long table that reads as this panel does. Interpolated values are left blank."""
+        offsets = (self.drivers or self.uneven or self).offsets
+        series = np.repeat(np.arange(len(self)), np.diff(offsets))
+        positions = np.arange(offsets[-1]) - offsets[series]
+        y = np.full(len(series), np.nan)
+        y[positions < self.lengths[series]] = _observed(self.values, self.filled)
+        columns = {
+            "unique_id": self.ids[series],
+            "ds": self.timeline.labels(series, positions),
+            "y": y,
+        }
+        if drivers := self.drivers:
+            columns |= zip(drivers.names, _observed(drivers.values, drivers.filled), strict=True)
+        return pd.DataFrame(columns)
+
     def alike(self, rows: Ints) -> Iterator[Ints]:
         """These series, in groups that can form a batch."""
         keys: list[Any] = [self.lengths[rows], self.periods[rows]]
@@ -108,3 +125,7 @@ class Panel:
             (ticks,) = cut(self.uneven.offsets, self.uneven.ticks)
             series.times = (ticks - ticks[:, :1]) * self.uneven.tick_length
         return series
+
+
+def _observed(values: Array, filled: Flags | None) -> Array:
+    return values if filled is None else np.where(filled, np.nan, values)

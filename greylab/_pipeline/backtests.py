@@ -26,7 +26,7 @@ class Backtests:
         window: int | None = None,
     ) -> Array:
         """Bounds around the forecast that `model` made at the origin. Shape (levels, 2, ..., h)."""
-        pipeline, series = model.pipeline, self._series
+        pipeline, series = model.selection or model.pipeline, self._series
         # A model that must forecast its drivers is judged on having done so before.
         foresight = not model.series.lacks_drivers(forecast.shape[-1])
         y, own = series.known(origin).y, model.parts["base"].interval
@@ -34,7 +34,7 @@ class Backtests:
         if (
             own
             and "corrector" not in model.parts
-            and (foresight or not pipeline.base.takes_drivers)
+            and (foresight or not model.pipeline.takes_drivers)
         ):
             pairs = [own(forecast.shape[-1], level) for level in levels]
             return intervals.in_order(y, forecast, np.array(pairs))
@@ -45,5 +45,5 @@ class Backtests:
                 self._forecasts[key] = pipeline.backtest(known, model.seed, intervals.STEPS)
             return self._forecasts[key]
 
-        period = series.period if pipeline.allows_for_season else 1
+        period = series.period if model.pipeline.allows_for_season else 1
         return intervals.bounds(y, forecast, levels, forecast_from, period)

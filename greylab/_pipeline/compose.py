@@ -3,13 +3,14 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeGuard
 
 from greylab._pipeline.components import Component, Trainable
 from greylab._pipeline.pipeline import Pipeline
 from greylab._pipeline.presets import preset
-from greylab._pipeline.registry import DEFAULT, Choice, registry, settings_of
+from greylab._pipeline.registry import DEFAULT, NO_CORRECTOR, Choice, registry, settings_of
+from greylab._pipeline.selection import Chosen, Selection, as_grid, candidates, written
 from greylab._pipeline.settings import checked
 
 STAGES = ("base", "residual", "corrector")
@@ -21,9 +22,14 @@ def compose(
     residual: Choice | None = None,
     corrector: Choice | None = None,
     optimizer: Choice | None = None,
+    select: Mapping[str, Any] | None = None,
 ) -> Pipeline:
     """The preset's pipeline, with the roles that are given in place of its own."""
     choices = (model, base, residual, corrector, optimizer)
+    if select is not None and (grid := as_grid(select)):
+        plain, parts = _compose(*choices), _parts(model, base, residual, corrector)
+        found = candidates(grid, partial(_candidate, parts, optimizer))
+        return Selection(plain.base, plain.residual, plain.corrector, (), grid, found)
     by_name = all(choice is None or isinstance(choice, str) for choice in choices)
     return _compose_cached(*choices) if by_name else _compose(*choices)
 
@@ -35,18 +41,12 @@ def _compose(
     corrector: Choice | None,
     optimizer: Choice | None,
 ) -> Pipeline:
-    names = preset(checked("model", model, str))
+    built = _parts(model, base, residual, corrector)
     if _is_unnamed(optimizer):
         chosen = bool(optimizer.keys() - {"name"})
     else:
         chosen = optimizer is not None and registry().build("optimizer", optimizer) is not None
-    parts = {}
-    for role, choice in zip(STAGES, (base, residual, corrector), strict=True):
-        if isinstance(choice, Mapping):
-            choice = {"name": names[role], **choice}
-        component = registry().build(role, names[role] if choice is None else choice)
-        parts[role] = _with_optimizer(component, optimizer)
-    pipeline = Pipeline(**parts)
+    pipeline = Pipeline(**{role: _with_optimizer(part, optimizer) for role, part in built.items()})
     notes = []
     if chosen and not any(getattr(part, "optimizer", None) for part in pipeline.active):
         notes.append(
@@ -59,6 +59,55 @@ def _compose(
 
 
 _compose_cached = cache(_compose)
+
+
+def _parts(model: str, *choices: Choice | None) -> dict[str, Any]:
+    names, parts = preset(checked("model", model, str)), {}
+    for role, choice in zip(STAGES, choices, strict=True):
+        if isinstance(choice, Mapping):
+            choice = {"name": names[role], **choice}
+        parts[role] = registry().build(role, names[role] if choice is None else choice)
+    return parts
+
+
+def _candidate(parts: dict[str, Any], optimizer: Any, chosen: Chosen) -> tuple[Chosen, Pipeline]:
+    """The pipeline with these choices, and those of them that apply to it."""
+    names = dict(preset(checked("select.model", chosen["model"], str))) if "model" in chosen else {}
+    if names.get("corrector") == NO_CORRECTOR:  # the user's corrector goes on each plain model
+        del names["corrector"]
+    names |= {role: chosen[role] for role in STAGES if role in chosen}
+    applied = {key: value for key, value in chosen.items() if "." not in key}
+    roles = {role: _replaced(role, parts[role], names.get(role)) for role in STAGES}
+    shared = chosen.get("optimizer", optimizer)
+    roles["optimizer"] = (
+        dict(shared) if isinstance(shared, Mapping) else {"name": shared or DEFAULT}
+    )
+    for key in chosen.keys() - applied.keys():
+        role, setting, *inner = key.split(".", 2)
+        if role == "optimizer" or setting in settings_of(
+            own := registry().build(role, roles[role]["name"])
+        ):
+            value = applied[key] = chosen[key]
+            if inner:
+                outer = roles[role].get(setting, getattr(own, setting)) or DEFAULT
+                value = {
+                    **(outer if isinstance(outer, Mapping) else {"name": outer}),
+                    inner[0]: value,
+                }
+            roles[role][setting] = value
+    return {key: chosen[key] for key in chosen if key in applied}, _compose("gm", **roles)
+
+
+def _replaced(role: str, component: Any, choice: Any) -> dict[str, Any]:
+    """Another component takes over the settings that the user changed, where it has them."""
+    if choice is None:
+        return {"name": component or NO_CORRECTOR}
+    new = registry().build(role, choice)
+    usual = settings_of(component and _default_of(component))
+    changed = {key: value for key, value in settings_of(component).items() if value != usual[key]}
+    return {"name": new or NO_CORRECTOR} | {
+        key: changed[key] for key in changed.keys() & settings_of(new).keys()
+    }
 
 
 def _with_optimizer(component: Any, shared: Choice | None) -> Any:
@@ -92,7 +141,7 @@ def component_names(pipeline: Pipeline) -> dict[str, str]:
 
 def unused_drivers(pipeline: Pipeline, names: Sequence[str]) -> list[str]:
     """The note for a base that is given drivers and takes none."""
-    if not names or pipeline.base.takes_drivers:
+    if not names or pipeline.takes_drivers:
         return []
     return [
         f"The base {registry().name_of(pipeline.base)} cannot use drivers, so it ignored "
@@ -103,10 +152,13 @@ def unused_drivers(pipeline: Pipeline, names: Sequence[str]) -> list[str]:
 def label(pipeline: Pipeline) -> str:
     """Such as `nngm+nngm+gp`, followed by the settings that differ from the defaults."""
     changes = []
-    for component in pipeline.active:
+    for component in Pipeline(pipeline.base, pipeline.residual, pipeline.corrector).active:
         default = _with_optimizer(_default_of(component), None)
         changes += _changes(component.role, component, default)
     name = "+".join(component_names(pipeline).values())
+    if isinstance(pipeline, Selection):
+        changes.append(written(dict(pipeline.grid), "select."))
+        name = "select" if dict(pipeline.grid).keys() & {"model", "base"} else name
     return f"{name} [{' '.join(changes)}]" if changes else name
 
 

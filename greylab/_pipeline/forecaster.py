@@ -1,14 +1,15 @@
 """One series, one seed."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, replace
+from importlib import import_module
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from greylab._errors import ForecastWarning, InputError
+from greylab._errors import ForecastWarning, InputError, require_known
 from greylab._limits import MAX_HORIZON, MAX_PERIOD, MAX_POINTS, MIN_POINTS
 from greylab._numerics.arrays import Array
 from greylab._numerics.diagnostics import diagnose, driver_grades, lewis_grade
@@ -16,7 +17,8 @@ from greylab._numerics.metrics import naive_scale, score
 from greylab._numerics.series import Series
 from greylab._numerics.suspicion import suspect_bounds, suspect_forecasts, suspect_seasons
 from greylab._pipeline.backtests import Backtests
-from greylab._pipeline.compose import compose, label, unused_drivers
+from greylab._pipeline.components import ROLES
+from greylab._pipeline.compose import STAGES, compose, label, unused_drivers
 from greylab._pipeline.pipeline import Model, finite
 from greylab._pipeline.registry import Choice
 from greylab._pipeline.settings import checked, checked_level
@@ -62,19 +64,52 @@ class Forecaster:
         residual: Choice | None = None,
         corrector: Choice | None = None,
         optimizer: Choice | None = None,
+        select: Mapping[str, Any] | None = None,
         period: int | None = None,
         uneven: bool = False,
         seed: int = 0,
     ) -> None:
-        self._pipeline = compose(model, base, residual, corrector, optimizer)
+        self._params = {
+            "model": model,
+            "base": base,
+            "residual": residual,
+            "corrector": corrector,
+            "optimizer": optimizer,
+            "select": select,
+            "period": period,
+            "uneven": uneven,
+            "seed": seed,
+        }
+        self._pipeline = compose(model, base, residual, corrector, optimizer, select)
         self._seed = seed if type(seed) is int and seed >= 0 else checked("seed", seed, int, 0)
         self._period = None if period is None else checked("period", period, int, 1, MAX_PERIOD)
         self._uneven = uneven is not False and checked("uneven", uneven, bool)
         self._times: Any = None
+        self._index: Any = None
         self._fitted: Model | None = None
 
     def __repr__(self) -> str:
         return f"<Forecaster {label(self._pipeline)}, seed {self._seed}>"
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """The arguments that it was made with."""
+        return dict(self._params)
+
+    def set_params(self, **params: Any) -> Self:
+        """Change arguments, or a role's settings as in `base__window=4`. The fit is dropped."""
+        chosen = self.get_params()
+        for key in sorted(params, key=len):
+            name, _, setting = key.partition("__")
+            require_known("argument", [name], ROLES if setting else chosen)
+            value, role = params[key], chosen[name]
+            if setting:
+                named = (
+                    role if isinstance(role, Mapping) else {} if role is None else {"name": role}
+                )
+                value = {**named, setting: value}
+            chosen[name] = value
+        vars(self).update(vars(Forecaster(**chosen)))
+        return self
 
     def fit(self, y: ArrayLike, X: Any = None) -> Self:
         """Fit a list, array or pandas Series of four or more numbers, oldest first.
@@ -101,7 +136,7 @@ class Forecaster:
             check_aligned(y, X, series.drivers.shape[-1])
             _warn(unused_drivers(self._pipeline, series.driver_names))
         self._keep(lambda: self._pipeline.fit(series, self._seed))
-        self._times = times
+        self._times, self._index = times, y.index if hasattr(y, "iloc") else None  # type: ignore[union-attr]
         return self
 
     def update(self, value: float, X: Any = None, *, time: Any = None) -> Self:
@@ -141,6 +176,21 @@ class Forecaster:
         _warn(suspect_bounds(model.y, limits))
         return limits[0, 0], limits[0, 1]
 
+    def forecast(self, h: int, level: Any = None, X: Any = None, *, times: Any = None) -> Any:
+        """A data frame of yhat, lo-80, hi-80 and so on, which continues the index of y."""
+        return _notebook().forecast_frame(self, h, level, X, times)
+
+    def plot(self, h: int = 3, level: Any = (80, 95), X: Any = None) -> Any:
+        """A matplotlib figure of the data, the fit and the forecast."""
+        return _notebook().forecaster_plot(self, h, level, X)
+
+    def summary(self) -> str:
+        """The parameters, equation, fit errors and diagnostics."""
+        return _notebook().forecaster_summary(self)
+
+    def _repr_html_(self) -> str:
+        return _notebook().forecaster_html(self)
+
     def _predict(self, h: int, X: Any, times: Any) -> tuple[Model, Array]:
         if type(h) is not int or not 0 < h <= MAX_HORIZON:
             h = checked("h", h, int, 1, MAX_HORIZON)
@@ -156,7 +206,7 @@ class Forecaster:
             period, allowed_for = model.series.period, self._pipeline.allows_for_season
             counted = allowed_for and period == 1 and self._period is None and self._times is None
             messages += suspect_seasons(model.y, None if counted else period, allowed_for)
-        if self._pipeline.base.takes_drivers and model.series.lacks_drivers(h):
+        if self._pipeline.takes_drivers and model.series.lacks_drivers(h):
             messages.append(_DRIVERS_FORECAST)
         _warn(messages, depth=4)
         return model, forecast
@@ -235,6 +285,8 @@ class Forecaster:
             "uneven": self._uneven,
         }
         return state | {
+            "params": self._params,
+            "index": self._index,
             "times": self._times,
             "series": self._fitted and asdict(self._fitted.series),
         }
@@ -243,9 +295,17 @@ class Forecaster:
         self._pipeline, self._seed, self._fitted = state["pipeline"], state["seed"], None
         self._period, self._times = state.get("period"), state.get("times")
         self._uneven = state.get("uneven", False)
+        roles: Any = {role: getattr(self._pipeline, role) or "none" for role in STAGES}
+        self._params = state.get("params") or Forecaster(**roles, seed=self._seed).get_params()
+        self._index = state.get("index")
         fields = state.get("series") or {"y": state.get("y")}  # 0.1 stored the values alone
         if fields["y"] is not None:
             self._keep(lambda: self._pipeline.fit(Series(**fields), self._seed))
+
+
+def _notebook() -> Any:
+    """It needs pandas, so it loads on first use."""
+    return import_module("greylab._notebook")
 
 
 def _warn(messages: Iterable[str], depth: int = 3) -> None:

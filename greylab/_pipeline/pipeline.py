@@ -50,6 +50,10 @@ class Pipeline:
         return self.corrector is None and self.base.takes_batch
 
     @property
+    def takes_drivers(self) -> bool:
+        return self.base.takes_drivers
+
+    @property
     def allows_for_season(self) -> bool:
         return self.base.has_seasons or self.base.adjustment != "none"
 
@@ -93,6 +97,8 @@ class Model:
     series: Series
     parts: dict[str, Fit]
     notes: tuple[str, ...] = ()
+    selection: Pipeline | None = None  # that chose this pipeline, and would choose again
+    selected: dict[str, Any] | None = None  # its choice and scores
 
     @property
     def y(self) -> Array:
@@ -131,7 +137,8 @@ class Model:
     @property
     def params(self) -> dict[str, Any]:
         parts = self.parts.items()
-        return {f"{role}.{key}": value for role, fit in parts for key, value in fit.params.items()}
+        own = {f"{role}.{key}": value for role, fit in parts for key, value in fit.params.items()}
+        return (self.selected or {}) | own
 
     @property
     def all_notes(self) -> tuple[str, ...]:
@@ -141,7 +148,7 @@ class Model:
     def online(self) -> bool:
         """Whether every part learns as it goes, so that `update` refits nothing."""
         complete = len(self.parts) == len(self.pipeline.active)
-        return complete and all(fit.update for fit in self.parts.values())
+        return complete and not self.selection and all(fit.update for fit in self.parts.values())
 
     def updated_base(self, values: Array) -> Fit:
         if update := self.parts["base"].update:
@@ -150,6 +157,8 @@ class Model:
 
     def update(self, values: Array, base: Fit | None = None) -> "Model":
         """The model of the longer series. `base` is `updated_base(values)`, if that is at hand."""
+        if self.selection:
+            return self.selection.fit(self.series.extended(values), self.seed)
         series, base = self.series.extended(values), base or self.updated_base(values)
         if not self.online:
             return self.pipeline.correct(series, base, self.seed)

@@ -1,20 +1,104 @@
 """A leaderboard in each of its formats."""
 
-import io
-from typing import Any
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any, Literal
 
 import pandas as pd
 
-from greylab._experiment.records.leaderboard import Leaderboard
-from greylab._report.files import write_csv
+from greylab._errors import InputError
+from greylab._experiment.records.leaderboard import Entry, Leaderboard
+from greylab._experiment.records.store import brief
+from greylab._pipeline.settings import checked
+from greylab._report.comparison import (
+    MEDIANS,
+    MOST_SHOWN,
+    draw_figures,
+    flat,
+    forecast_tables,
+    render_forecasts,
+    side_by_side,
+)
+from greylab._report.files import as_csv
 from greylab._report.outputs import to_json
 from greylab._report.page import Picture, render_page
 from greylab._report.tables import RENDERERS, Table, metric, number
+from greylab._report.workbook import write_frames
 from greylab._version import FORMAT
 
 FORMATS = (*RENDERERS, "csv", "json")
+PAGE = "leaderboard.html"
 _SIGNIFICANT = 0.05
 _MOST_PAIRS = 30  # with more, the tables show only the pairs that include the best method
+
+
+@dataclass(frozen=True)
+class Showing:
+    """How runs are compared: what is printed, and the files beside it."""
+
+    view: str
+    form: str
+    metric: str | None  # one or several
+    series: str | None = None
+
+    def __post_init__(self) -> None:
+        checked("view", self.view, Literal["leaderboard", "forecasts"])
+        checked("format", self.form, Literal[(*FORMATS, "html", "xlsx")])
+
+    @property
+    def workbook(self) -> str:
+        return f"{self.view}.xlsx"
+
+    @property
+    def files(self) -> list[str]:
+        return [PAGE, "leaderboard.csv", *[self.workbook] * (self.form == "xlsx")]
+
+    def board(self, entries: Iterable[Entry]) -> Leaderboard:
+        return Leaderboard(
+            entries, list(dict.fromkeys(re.findall(r"[^][,\s]+", self.metric or "")))
+        )
+
+    def write(
+        self, board: Leaderboard, folder: Path, command: str, extra: dict[str, Any] | None = None
+    ) -> str:
+        """Save the page and the figures, and give what is printed: nothing for a workbook."""
+        forecasts = self.view == "forecasts"
+        views = side_by_side(
+            board, self.series, whole=forecasts and self.form in ("csv", "json", "xlsx")
+        )
+        try:
+            shown: list[list[Any]] = draw_figures(views, folder)
+        except InputError:
+            raise
+        except Exception as error:
+            if forecasts:
+                raise
+            # The scores are in the store itself, and still rank.
+            board.notes.append(f"The runs' files cannot be read for the curves: {brief(error)}")
+            views, shown = [], [[] for _ in views]
+        for sections, view in zip(shown, views, strict=False):
+            sections += islice(forecast_tables(view), MOST_SHOWN if forecasts else 1)
+        if any(view.runs[0].metrics["series"] > 1 for view in views) and not self.series:
+            board.notes.append("Tables and figures show the first series. series= picks another.")
+        if forecasts and any(row["seeds"] > 1 for row in board.rows):
+            board.notes.append(MEDIANS)
+        page = board_page(board, command, shown)
+        (folder / PAGE).write_text(page, encoding="utf-8")
+        (folder / "leaderboard.csv").write_text(render_board(board, "csv") + "\n", encoding="utf-8")
+        if self.form == "xlsx":
+            frames = list(map(flat, views)) if forecasts else [pd.DataFrame(board.rows)]
+            write_frames(frames, folder / self.workbook)
+            return ""
+        if self.form == "html":
+            return page
+        return (
+            render_forecasts(views, self.form, extra)
+            if forecasts
+            else render_board(board, self.form, extra)
+        )
 
 
 def render_board(board: Leaderboard, form: str, extra: dict[str, Any] | None = None) -> str:
@@ -28,17 +112,16 @@ def render_board(board: Leaderboard, form: str, extra: dict[str, Any] | None = N
 
 
 def records_as_csv(records: list[dict[str, Any]]) -> str:
-    stream = io.BytesIO()
-    write_csv([pd.DataFrame(records)], stream)
-    return stream.getvalue().decode().removesuffix("\n")
+    return as_csv(pd.DataFrame(records))
 
 
-def board_page(board: Leaderboard, command: str) -> str:
+def board_page(board: Leaderboard, command: str, shown: list[list[Any]]) -> str:
+    """`shown` has more sections for each data set and split."""
     from greylab._report.board_plots import box_plot, rank_plot
 
     sections: list[Table | Picture] = []
-    for group, table in zip(board.groups.values(), _rankings(board), strict=True):
-        sections.append(table)
+    for group, table, more in zip(board.runs.values(), _rankings(board), shown, strict=True):
+        sections += [table, *more]
         scored = [entry for entry in group if entry.metrics.get(board.metric) is not None]
         if scored:
             by_seed = {entry.method: entry.by_seed(board.metric) for entry in scored}
@@ -48,7 +131,8 @@ def board_page(board: Leaderboard, command: str) -> str:
         alike = _alike(tests)
         title = "Mean ranks" + "; a bar joins methods that no test tells apart" * bool(alike)
         sections.append(Picture(title, rank_plot(tests["mean_ranks"], alike)))
-    subtitle = f"{len(board.rows)} runs by {board.metric}. Skill is 1 - error / naive error."
+    runs = sum(map(len, board.runs.values()))
+    subtitle = f"{runs} runs by {board.metric}. Skill is 1 - error / naive error."
     return render_page(
         "Leaderboard", subtitle, [*sections, *_tests(board)], notes=board.notes, command=command
     )
@@ -56,7 +140,7 @@ def board_page(board: Leaderboard, command: str) -> str:
 
 def _rankings(board: Leaderboard) -> list[Table]:
     tables, name = [], board.metric
-    for key in board.groups:
+    for key, group in board.groups.items():
         rows = [row for row in board.rows if (row["digest"], row["split"]) == key]
         first = rows[0]
         namesakes = {row["digest"] for row in board.rows if row["data"] == first["data"]}
@@ -69,11 +153,23 @@ def _rankings(board: Leaderboard) -> list[Table]:
                 metric(name, row["mean"]),
                 metric(name, row["std"]),
                 "-" if row["skill"] is None else f"{row['skill']:z.2f}",
-                str(row["seeds"]),
+                "baseline" if row["baseline"] else str(row["seeds"]),
+                *(metric(other, row[other]) for other in board.metrics[1:]),
             ]
             for row in rows
         ]
-        tables.append(Table(title, ["rank", "method", name, "std", "skill", "seeds"], cells, "rl"))
+        bold = set()
+        for column, field in ((2, "mean"), *enumerate(board.metrics[1:], 6)):
+            scores = {
+                at: row[field]
+                for at, row in enumerate(rows)
+                if row["rank"] and row[field] is not None
+            }
+            best = min(scores, key=scores.__getitem__, default=0)
+            bold |= {(at, column) for at in scores if cells[at][column] == cells[best][column]}
+        header = ["rank", "method", name, "std", "skill", "seeds", *board.metrics[1:]]
+        links = [entry.report for entry in group]
+        tables.append(Table(title, header, cells, "rl", links, frozenset(bold)))
     return tables
 
 

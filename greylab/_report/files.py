@@ -30,7 +30,7 @@ def write_csv(pieces: Iterable[pd.DataFrame], stream: BinaryIO) -> None:
     for index, piece in enumerate(pieces):
         if index == 0:
             header = io.StringIO()
-            csv.writer(header, lineterminator="\n").writerow(piece.columns)
+            csv.writer(header, lineterminator="\n").writerow(map(_defused, piece.columns))
             stream.write(header.getvalue().encode())
         columns, needs_quotes = {}, False
         for name, column in piece.items():
@@ -47,6 +47,12 @@ def write_csv(pieces: Iterable[pd.DataFrame], stream: BinaryIO) -> None:
         buffer = pa.BufferOutputStream()
         pyarrow.csv.write_csv(pa.table(columns), buffer, options)
         stream.write(buffer.getvalue())
+
+
+def as_csv(frame: pd.DataFrame) -> str:
+    stream = io.BytesIO()
+    write_csv([frame], stream)
+    return stream.getvalue().decode().removesuffix("\n")
 
 
 def save_csv(pieces: Iterable[pd.DataFrame], path: Path, names: np.ndarray) -> None:

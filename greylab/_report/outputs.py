@@ -14,7 +14,7 @@ from greylab._plain import plain
 from greylab._report.files import save_csv
 from greylab._report.run_tables import headline, run_tables, verdict
 from greylab._report.series_tables import future_table, overview
-from greylab._report.tables import as_text, printable
+from greylab._report.tables import RENDERERS, as_line
 from greylab._version import FORMAT, SERIES_FILE, SUMMARY_FILE
 
 PLOT = "forecast.png"
@@ -50,7 +50,13 @@ def summarize_run(job: Job, result: Evaluation) -> dict[str, Any]:
 
 
 def write_outputs(
-    job: Job, result: Evaluation, folder: Path, command: str, png: bool, brief: bool
+    job: Job,
+    result: Evaluation,
+    folder: Path,
+    command: str,
+    png: bool,
+    brief: bool,
+    saved: dict[str, Any],
 ) -> list[str]:
     """Write the files, and give the remarks on what they leave out."""
     from greylab._report.report import Report  # matplotlib takes a while to load
@@ -60,7 +66,7 @@ def write_outputs(
     save_csv(result.forecast_pieces(), folder / "forecast.csv", names)
     save_csv(_series_pieces(result), folder / SERIES_FILE, names)
     texts = {
-        "config.yaml": yaml.safe_dump(job.saved_config(), sort_keys=False, allow_unicode=True),
+        "config.yaml": yaml.safe_dump(saved, sort_keys=False, allow_unicode=True),
         "report.html": report.write(command),
         SUMMARY_FILE: to_json(summarize_run(job, result) | {"files": report.files}, indent=1)
         + "\n",
@@ -85,9 +91,8 @@ def print_json(job: Job, result: Evaluation, extra: dict[str, Any], stream: Text
     stream.write("}\n")
 
 
-def as_table(job: Job, result: Evaluation) -> str:
+def as_table(job: Job, result: Evaluation, form: str = "table") -> str:
     """For a handout, just the forecasts."""
-    opening = f"{printable(job.title)}\n{headline(job, result)}"
     if not job.config["handout"]:
         tables = run_tables(result)
     else:
@@ -95,7 +100,10 @@ def as_table(job: Job, result: Evaluation) -> str:
         tables = [future_table(frame, str(frame["unique_id"].iloc[0])) for frame in frames]
         if len(result.series) > 1:
             tables = [*tables * (len(result.series) <= _IN_FULL), overview(result, _MOST_SHOWN)]
-    return "\n\n".join([opening, *map(as_text, tables), printable(verdict(job, result))])
+    opening = "\n".join(as_line(line, form) for line in (job.title, headline(job, result)))
+    return "\n\n".join(
+        [opening, *map(RENDERERS[form], tables), as_line(verdict(job, result), form)]
+    )
 
 
 def _series_pieces(result: Evaluation) -> Iterable[pd.DataFrame]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader
@@ -37,6 +38,33 @@ def render_page(
     notes: Sequence[str] = (),
     command: str = "",
 ) -> str:
+    return (
+        _pages()
+        .get_template("page.html")
+        .render(
+            title=title,
+            subtitle=subtitle,
+            sections=sections,
+            verdict=verdict,
+            warnings=warnings,
+            notes=notes,
+            command=command,
+            version=__version__,
+            format=FORMAT,
+        )
+    )
+
+
+def render_fragment(
+    title: str, sections: Sequence[Table | Picture], verdict: str = "", warnings: Sequence[str] = ()
+) -> str:
+    """For a notebook's cell."""
+    template = _pages().get_template("fragment.html")
+    return template.render(title=title, sections=sections, verdict=verdict, warnings=warnings)
+
+
+@cache
+def _pages() -> Environment:
     pages = Environment(
         loader=FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
@@ -44,14 +72,4 @@ def render_page(
         lstrip_blocks=True,
     )
     pages.filters["text"] = printable
-    return pages.get_template("page.html").render(
-        title=title,
-        subtitle=subtitle,
-        sections=sections,
-        verdict=verdict,
-        warnings=warnings,
-        notes=notes,
-        command=command,
-        version=__version__,
-        format=FORMAT,
-    )
+    return pages

@@ -1,6 +1,5 @@
 """One series as a figure, from its rows of the forecast table."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from greylab._report.style import BLUE, GREEN, INK, ORANGE, WIDTH, finish, label, styled
+from greylab._report.style import BLUE, GREEN, INK, ORANGE, WIDTH, Drawing, label, styled
 from greylab._report.tables import text_width
 
 _COLOURS = {"fit": BLUE, "test": ORANGE, "future": GREEN}
@@ -17,17 +16,17 @@ _MOST_MARKERS, _MOST_POINTS = 80, 1200
 _HISTORY_SHOWN = 60  # on a slide, or ten times the horizon
 
 
-def detailed_plot(frame: pd.DataFrame, *files: Path) -> str:
+def detailed_plot(frame: pd.DataFrame) -> Figure:
     """The history, fit, test and future forecasts, with the residuals below."""
     name = frame["unique_id"].iloc[0]
     with styled([name]):
-        figure = Figure(figsize=(WIDTH, 5.2))
+        figure = Drawing(figsize=(WIDTH, 5.2))
         top = figure.add_axes((0.1, 0.33, 0.88, 0.55))
         bottom = figure.add_axes((0.1, 0.07, 0.88, 0.2), sharex=top)
         frame, small = placed(frame), len(frame) <= _MOST_MARKERS
         _history(top, frame, "actual", size=3)
         for split, colour in _COLOURS.items():
-            if len(part := _thinned(frame[frame["split"] == split], "yhat")):
+            if len(part := thinned(frame[frame["split"] == split], "yhat")):
                 top.plot(part["yhat"], ".-" if small else "-", c=colour, label=split)
                 errors = part["y"] - part["yhat"]
                 if small:
@@ -43,16 +42,16 @@ def detailed_plot(frame: pd.DataFrame, *files: Path) -> str:
         top.grid(axis="y", alpha=0.25)
         _legend(figure, top, (0.1, 0.895))
         figure.text(0.1, 0.96, label(name), size=12)
-        return finish(figure, *files)
+        return figure
 
 
-def slide_plot(frame: pd.DataFrame, *files: Path) -> str:
+def slide_plot(frame: pd.DataFrame) -> Figure:
     """The latest history and the forecast that goes on from it, with its intervals."""
     name, ahead = frame["unique_id"].iloc[0], int((frame["split"] == "future").sum())
     frame = frame.tail(ahead + max(_HISTORY_SHOWN, 10 * ahead))
     frame = placed(frame)
     with styled([name], size=12):
-        figure = Figure(figsize=(WIDTH, WIDTH * 9 / 16))
+        figure = Drawing(figsize=(WIDTH, WIDTH * 9 / 16))
         axes = figure.add_axes((0.115, 0.08, 0.84, 0.72))
         _history(axes, frame, "History", size=4)
         title = label(name)
@@ -60,7 +59,7 @@ def slide_plot(frame: pd.DataFrame, *files: Path) -> str:
             future = frame.tail(ahead + 1).copy()
             joined = [column for column in frame if column.startswith(("yhat", "lo-", "hi-"))]
             future.loc[future.index[0], joined] = future["y"].iloc[0]
-            future = _thinned(
+            future = thinned(
                 future.drop(columns=["seeds_min", "seeds_max"], errors="ignore"), "yhat"
             )
             style = "o-" if len(frame) <= _MOST_MARKERS else "-"
@@ -80,7 +79,7 @@ def slide_plot(frame: pd.DataFrame, *files: Path) -> str:
         axes.grid(axis="y", alpha=0.25)
         _legend(figure, axes, (0.105, 0.82))
         figure.text(0.115, 0.92, title, size=min(17, 880 / text_width(title)))
-        return finish(figure, *files, dpi=160)
+        return figure
 
 
 def placed(frame: pd.DataFrame) -> pd.DataFrame:
@@ -125,13 +124,13 @@ def _tick(value: float) -> str:
 def _history(axes: Axes, frame: pd.DataFrame, name: str, size: float) -> None:
     style = "o-" if len(frame) <= _MOST_MARKERS else "-"
     axes.plot(
-        _thinned(frame.dropna(subset="y"), "y")["y"], style, c=INK, ms=size, lw=size / 3, label=name
+        thinned(frame.dropna(subset="y"), "y")["y"], style, c=INK, ms=size, lw=size / 3, label=name
     )
-    if "filled" in frame and len(filled := _thinned(frame[frame["filled"]], "y")):
+    if "filled" in frame and len(filled := thinned(frame[frame["filled"]], "y")):
         axes.plot(filled["y"], "o", c=INK, mfc="white", ms=size + 2, label="Filled in")
 
 
-def _thinned(frame: pd.DataFrame, column: str) -> pd.DataFrame:
+def thinned(frame: pd.DataFrame, column: str) -> pd.DataFrame:
     """Of very many rows, the lowest and highest of each stretch, which draw the same picture."""
     if len(frame) <= _MOST_POINTS:
         return frame

@@ -2,6 +2,7 @@
 
 import json
 import re
+import secrets
 import shutil
 import time
 from collections.abc import Iterable
@@ -23,6 +24,13 @@ from greylab._report.outputs import FILES, write_outputs
 from greylab._version import SUMMARY_FILE
 
 OUTPUTS = Path("outputs")
+_DATA = "evaluated.parquet"
+_KEPT_SETTINGS = ("period", "missing", "uneven", "future_drivers")
+
+
+def new_id() -> str:
+    """Names a run or a sweep. Later ones sort later."""
+    return f"{time.strftime('%Y-%m-%d_%H-%M-%S')}_{secrets.token_hex(2)}"
 
 
 @dataclass
@@ -35,34 +43,56 @@ class Record:
     result: Evaluation | None = None
     run_id: str | None = None
     resumed: bool = False
+    began: float = field(default_factory=time.time)
     remarks: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     def make(self) -> None:
         """Find the job finished, or evaluate, save and track it."""
-        job, began, loud = self.job, time.time(), self.sweep is None
-        tracked = job.config["tracking"]["name"] == "mlflow"
+        self.save()
+        self.track()
+
+    def save(self) -> None:
+        job, loud = self.job, self.sweep is None
         names = [*_files_in(self.folder), *[WORKBOOK] * job.config["handout"]]
         with staged(self.folder, names, [job.dataset.path, self.config_file]) as draft:
-            if job.config["resume"] and self._fetch(draft, tracked):
+            if job.config["resume"] and self._fetch(draft, self._tracked):
                 self.resumed = True
                 return
-            self.result = job.evaluate()
+            self.result, saved = self.result or job.evaluate(), job.saved_config()
+            if job.config["data"].get("in_memory"):
+                self._save_data(draft, saved)
             with progress("Writing the results", show=loud):
                 command = without_password(self.command)
                 self.remarks = write_outputs(
-                    job, self.result, draft, command, png=tracked, brief=not loud
+                    job, self.result, draft, command, self._tracked, not loud, saved
                 )
-        if tracked:
-            try:
-                with progress("Logging to MLflow", show=loud):
-                    files = {name: self.folder / name for name in _files_in(self.folder)}
-                    self.run_id = self.tracker.log(job, self.result, files, self.sweep, began)
-            except Exception as error:
-                self.warnings.append(
-                    f"MLflow tracking failed, and the results are saved in {self.folder} only. "
-                    f"Check tracking.uri=, or use tracking=none. The cause: {brief(error)}"
-                )
+
+    def track(self) -> None:
+        if not self._tracked or self.resumed or self.result is None:
+            return
+        try:
+            with progress("Logging to MLflow", show=self.sweep is None):
+                files = {name: self.folder / name for name in _files_in(self.folder)}
+                self.run_id = self.tracker.log(self.job, self.result, files, self.sweep, self.began)
+        except Exception as error:
+            self.warnings.append(
+                f"MLflow tracking failed, and the results are saved in {self.folder} only. "
+                f"Check tracking.uri=, or use tracking=none. The cause: {brief(error)}"
+            )
+
+    def _save_data(self, draft: Path, saved: dict[str, Any]) -> None:
+        """Data from Python goes beside the config, which could not be repeated without it."""
+        panel = self.job.dataset.panel
+        panel.frame().astype({"unique_id": str}).to_parquet(draft / _DATA, index=False)
+        kept = {key: value for key, value in saved["data"].items() if key in _KEPT_SETTINGS}
+        drivers = {"drivers": list(panel.driver_names)} if panel.driver_names else {}
+        saved["data"] = {"path": str((self.folder / _DATA).absolute()), **kept, **drivers}
+        del saved["recorded"]["data_digest"]  # a file's times are written otherwise than a frame's
+
+    @property
+    def _tracked(self) -> bool:
+        return self.job.config["tracking"]["name"] == "mlflow"
 
     @cached_property
     def tracker(self) -> Tracker:

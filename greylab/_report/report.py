@@ -11,7 +11,7 @@ from greylab._report.page import Part, Picture, render_page
 from greylab._report.plots import detailed_plot, slide_plot
 from greylab._report.run_tables import headline, run_tables, verdict, worst_rows
 from greylab._report.series_tables import MOST_LISTED, future_table, overview
-from greylab._report.style import NO_FONT, lacks_font
+from greylab._report.style import NO_FONT, finish, lacks_font
 from greylab._report.tables import Table
 from greylab._report.workbook import series_in_workbook, write_workbook
 
@@ -47,9 +47,9 @@ class Report:
     def write(self, command: str) -> str:
         """Save the figures and the workbook, and give the page."""
         job, result = self._job, self._result
-        read, *notes = [*job.dataset.panel.notes, *result.notes, *self.remarks]
+        read, *notes = dict.fromkeys([*job.dataset.panel.notes, *result.notes, *self.remarks])
         if self._png:
-            detailed = detailed_plot(result.forecast_of(worst_rows(result)[0]), self._png)
+            detailed = finish(detailed_plot(result.forecast_of(worst_rows(result)[0])), self._png)
         if self._handout:
             write_workbook(
                 result,
@@ -63,7 +63,9 @@ class Report:
             links = {row: f"#{part.anchor}" for row, part in zip(self._rows, parts, strict=True)}
             sections = [overview(result, MOST_LISTED, links), *parts, *run_tables(result)[1:]]
         else:
-            picture = Picture("", detailed if self._png else detailed_plot(result.forecast_of(0)))
+            picture = Picture(
+                "", detailed if self._png else finish(detailed_plot(result.forecast_of(0)))
+            )
             sections = [picture, *run_tables(result)]
             if self._handout:
                 sections = [*self._part(0, 1).sections, Part("How it was tested", "test", sections)]
@@ -89,7 +91,7 @@ class Report:
             self.files += files
         plot = slide_plot if self._handout or self._result.plan.horizon else detailed_plot
         sections: list[Picture | Table] = [
-            Picture("", plot(frame, *(self._folder / file for file in files))),
+            Picture("", finish(plot(frame), *(self._folder / file for file in files), dpi=160)),
             future_table(frame),
         ]
         return Part(

@@ -50,15 +50,20 @@ def run_tables(result: Evaluation) -> list[Table]:
         ]
         return tables + _grades(result.series)
     seed = f", seed {result.by_seed.index[0]}" * (result.counts["seeds_run"] > 1)
+    last_fit = "fit on all the data" if result.future_params else "training fit"
     tables = [
         forecast_table("Forecast" + ", median over seeds" * bool(seed), result.forecast),
         _metrics(result),
-        _params(f"Parameters of the training fit{seed}", result.params),
-        _params(f"Parameters of the fit on all the data{seed}", result.future_params),
-        _equation(result),
-        _checks(result.diagnostics),
+        params_table(f"Parameters of the training fit{seed}", result.params),
+        params_table(f"Parameters of the fit on all the data{seed}", result.future_params),
+        equation_table(f"Equation of the {last_fit}", result.equation),
+        checks_table(result.diagnostics),
     ]
     return [table for table in tables if table.rows] + _grades(result.series)
+
+
+def metric_name(name: str) -> str:
+    return _LABELS.get(name, name.upper().replace("_", " "))
 
 
 def _metrics(result: Evaluation) -> Table:
@@ -73,7 +78,7 @@ def _metrics(result: Evaluation) -> Table:
     extra = [name.removeprefix("test_") for name in result.by_seed if name[-1].isdigit()]
     rows = []
     for name in (*METRICS, *extra):
-        row = [_LABELS.get(name, name.upper().replace("_", " ")), cell(f"fit_{name}")]
+        row = [metric_name(name), cell(f"fit_{name}")]
         if tested:
             row.append(cell(f"test_{name}"))
             row += [metric(name, scores.get(f"{each}_test_{name}")) for each in _baselines(result)]
@@ -84,30 +89,28 @@ def _metrics(result: Evaluation) -> Table:
     )
 
 
-def _params(title: str, params: dict[str, Any]) -> Table:
+def params_table(title: str, params: dict[str, Any]) -> Table:
     def shown(value: Any) -> str:
         if isinstance(value, list):
             listed = ", ".join(map(shown, value[:_MOST_LISTED]))
             return listed + f", ... ({len(value)} in all)" * (len(value) > _MOST_LISTED)
-        return str(value) if isinstance(value, str | int) else number(value, 6)
+        return str(value) if isinstance(value, str | int | dict) else number(value, 6)
 
     return Table(title, ["", ""], [[name, shown(value)] for name, value in params.items()], "ll")
 
 
-def _equation(result: Evaluation) -> Table:
+def equation_table(title: str, equation: str) -> Table:
     legend = "x: the series as the base saw it; u: its accumulation; z: the background value of u"
-    title = f"Equation of the {'fit on all the data' if result.future_params else 'training fit'}"
-    lines = [*result.equation.split("; "), legend] if result.equation else []
-    return Table(title, [""], [[line] for line in lines])
+    return Table(title, [""], [[line] for line in [*equation.split("; "), legend] if equation])
 
 
-def _checks(checks: dict[str, Any]) -> Table:
+def checks_table(checks: dict[str, Any]) -> Table:
     least, most, lower, upper = (
         number(checks[f"level_ratio_{part}"]) for part in ("min", "max", "lower", "upper")
     )
     ratio = "passed" if checks["level_ratio_passed"] else "failed"
     grades = [
-        f"{split} {grade}" for split in ("fit", "test") if (grade := checks[f"lewis_{split}"])
+        f"{split} {grade}" for split in ("fit", "test") if (grade := checks.get(f"lewis_{split}"))
     ]
     rows = [
         ["Level-ratio test", ratio, f"ratios {least} to {most}; GM(1,1) suits {lower} to {upper}"],

@@ -3,7 +3,7 @@
 import io
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -25,11 +25,15 @@ _LIKELY_FONTS = ("sanscjk", "msyh", "pingfang", "hiragino", "wqy", "unicode", "s
 _LONGEST_LABEL = 70
 
 
-@contextmanager
-def styled(labels: Iterable[object] = (), size: float = 9) -> Iterator[None]:
+def styled(labels: Iterable[object] = (), size: float = 9) -> AbstractContextManager[None]:
     """With fonts for these labels."""
+    return _style([_USUAL_FONT, *_fonts_for(labels)[0], "sans-serif"], size)
+
+
+@contextmanager
+def _style(fonts: list[str], size: float) -> Iterator[None]:
     style: Any = {
-        "font.family": [_USUAL_FONT, *_fonts_for(labels)[0], "sans-serif"],
+        "font.family": fonts,
         "font.size": size,
         "text.parse_math": False,
         "text.usetex": False,
@@ -52,6 +56,22 @@ def lacks_font(labels: Iterable[object]) -> bool:
 def label(name: object) -> str:
     text = printable(name)
     return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+
+
+class Drawing(Figure):
+    """Keeps the style it was made in, and shows in a notebook without pyplot."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._fonts = list(matplotlib.rcParams["font.family"]), matplotlib.rcParams["font.size"]
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with _style(*self._fonts):
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(png := io.BytesIO(), format="png")
+        return png.getvalue()
 
 
 def finish(figure: Figure, *files: Path, dpi: int = 120) -> str:

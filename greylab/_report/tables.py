@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +19,8 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "[": "{[}",
     "]": "{]}",
     "±": r"$\pm$",
+    "*": "{*}",
+    "π": r"$\pi$",
 }
 _UNPRINTABLE = ("Cc", "Cf", "Cs", "Zl", "Zp")
 
@@ -29,7 +31,9 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     align: str = "l"  # l or r for each column; the columns past its end are r
-    links: Sequence[str | None] = ()  # on a page, the address that each row's first cell leads to
+    links: Sequence[str | None] = ()  # on a page, the address that each row's name leads to
+    bold: frozenset[tuple[int, int]] = frozenset()  # row and column
+    rules: Sequence[int] = ()  # rows with a line above
 
     @property
     def sides(self) -> str:
@@ -55,12 +59,12 @@ def number(value: Any, digits: int = 4) -> str:
     return f"{value:.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
 
 
-def decimals(values: np.ndarray) -> int | None:
-    """The places that give a series' usual change three digits; None where powers of ten serve."""
+def decimals(values: np.ndarray, digits: int = 3) -> int | None:
+    """The places that give a series' usual change these digits; None for powers of ten."""
     known = values[~np.isnan(values)]
     size, changes = np.abs(known).max(), np.abs(np.diff(known))
     change = max(np.median(changes[changes > 0]), size * 1e-6) if changes.any() else size / 10
-    places = max(2 - math.floor(math.log10(change)), 0) if change else 0
+    places = max(digits - 1 - math.floor(math.log10(change)), 0) if change else 0
     return places if places < 10 and size < 1e15 else None
 
 
@@ -91,22 +95,44 @@ def as_text(table: Table) -> str:
 
 
 def as_markdown(table: Table) -> str:
-    def escaped(text: str) -> str:
-        return re.sub(r"[\\`*\[\]<>|&~$]|(?<!\w)_|_(?!\w)", r"\\\g<0>", printable(text))
-
     rule = ["---" if side == "l" else "---:" for side in table.sides]
-    lines = [map(escaped, table.header), rule, *(map(escaped, row) for row in table.rows)]
-    return "\n".join([f"### {escaped(table.title)}", "", *(f"| {' | '.join(c)} |" for c in lines)])
+    header, *rows = _marked(table, _for_markdown, "**{}**")
+    lines = [f"| {' | '.join(cells)} |" for cells in (header, rule, *rows)]
+    return "\n".join([f"### {_for_markdown(table.title)}", "", *lines])
 
 
 def as_latex(table: Table) -> str:
-    def escaped(text: str) -> str:
-        return "".join(_LATEX.get(character, character) for character in printable(text))
+    header, *rows = (
+        " & ".join(cells) + r" \\" for cells in _marked(table, _for_latex, r"\textbf{{{}}}")
+    )
+    rows = ["\\midrule\n" * (at in table.rules) + row for at, row in enumerate(rows)]
+    opening = [r"\begin{table} % needs \usepackage{booktabs}", r"\centering\small"]
+    opening += [rf"\caption{{{_for_latex(table.title)}}}", rf"\begin{{tabular}}{{{table.sides}}}"]
+    body = [r"\toprule", *[header, r"\midrule"] * any(table.header), *rows, r"\bottomrule"]
+    return "\n".join([*opening, *body, r"\end{tabular}", r"\end{table}"])
 
-    header, *rows = (" & ".join(map(escaped, row)) + r" \\" for row in (table.header, *table.rows))
-    opening = [r"\begin{table}", r"\centering", rf"\caption{{{escaped(table.title)}}}"]
-    tabular = [rf"\begin{{tabular}}{{{table.sides}}}", r"\hline", header, r"\hline", *rows]
-    return "\n".join([*opening, *tabular, r"\hline", r"\end{tabular}", r"\end{table}"])
+
+def as_line(text: str, form: str) -> str:
+    """A sentence between tables; in LaTeX, a comment."""
+    return _for_markdown(text) if form == "markdown" else "% " * (form == "latex") + printable(text)
+
+
+def _marked(table: Table, escaped: Callable[[str], str], bold: str) -> list[list[str]]:
+    return [
+        [
+            (bold if (row, at) in table.bold else "{}").format(escaped(cell))
+            for at, cell in enumerate(cells)
+        ]
+        for row, cells in enumerate((table.header, *table.rows), -1)
+    ]
+
+
+def _for_markdown(text: str) -> str:
+    return re.sub(r"[\\`*\[\]<>|&~$]|(?<!\w)_|_(?!\w)", r"\\\g<0>", printable(text))
+
+
+def _for_latex(text: str) -> str:
+    return "".join(_LATEX.get(character, character) for character in printable(text))
 
 
 RENDERERS = {"table": as_text, "markdown": as_markdown, "latex": as_latex}

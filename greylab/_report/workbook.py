@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from greylab._errors import InputError
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._report.tables import decimals
 
@@ -36,8 +37,7 @@ def write_workbook(result: Evaluation, notes: Sequence[str], path: Path) -> None
     rows = series_in_workbook(result)
     frames = [frame for _, frame in result.forecast_of(*rows).groupby("unique_id", sort=False)]
     bounds = [name for name in frames[0] if name.startswith(("lo-", "hi-"))]
-    text_stays_text = {"strings_to_formulas": False, "strings_to_urls": False}
-    with Workbook(path, text_stays_text) as book:
+    with Workbook(path) as book:
         sheets = _Sheets(book)
         sheets.across("Forecast", frames, "future", ["yhat", *bounds])
         sheets.across("History", frames, "past", ["y"])
@@ -47,6 +47,22 @@ def write_workbook(result: Evaluation, notes: Sequence[str], path: Path) -> None
         ]
         sheets.texts("Verdicts", ["series", "verdict"], verdicts)
         sheets.texts("Notes", ["note"], [[note] for note in notes])
+
+
+def write_frames(frames: Sequence[pd.DataFrame], path: Path) -> None:
+    """A sheet for each."""
+    if any(frame.size > 5 * _MOST_CELLS or len(frame) >= 2**20 for frame in frames):
+        raise InputError("The table is too large for a workbook. Take format=csv, or series=.")
+    with pd.ExcelWriter(path, engine="xlsxwriter") as book:
+        for number, frame in enumerate(frames, 1):
+            sheet = book.book.add_worksheet(name := f"Table {number}")
+            sheet.add_write_handler(str, _write_text)
+            sheet.set_column(0, frame.shape[1], 14)
+            frame.to_excel(book, sheet_name=name, index=False, freeze_panes=(1, 0))
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, *look: Any) -> int:
+    return sheet.write_string(row, column, text, *look) if text else 0
 
 
 class _Sheets:

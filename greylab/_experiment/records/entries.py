@@ -3,8 +3,10 @@
 import json
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import pandas as pd
 
@@ -12,7 +14,7 @@ from greylab._errors import InputError, unknown
 from greylab._experiment.records.leaderboard import Entry
 from greylab._experiment.records.store import Store
 from greylab._experiment.records.tracking import SWEEP_TAG, TAG
-from greylab._version import FORMAT, SERIES_FILE, SUMMARY_FILE
+from greylab._version import FORECAST_FILE, FORMAT, SERIES_FILE, SUMMARY_FILE
 
 
 def check_format(version: Any, what: object) -> None:
@@ -29,6 +31,16 @@ def read_summary(folder: Path) -> dict[str, Any]:
     return summary
 
 
+def _read_table(file: Path, rows: int | None = None) -> pd.DataFrame:
+    table = pd.read_csv(
+        file, converters={"unique_id": str}, nrows=rows, float_precision="round_trip"
+    )
+    # Without the apostrophe that keeps a spreadsheet from running a name.
+    return table.assign(
+        unique_id=table["unique_id"].str.replace(r"^'(?=\s*[=+\-@＝＋－＠])", "", regex=True)
+    )
+
+
 def entry_of_folder(folder: Path) -> Entry:
     summary = read_summary(folder)
     return Entry(
@@ -38,8 +50,10 @@ def entry_of_folder(folder: Path) -> Entry:
         summary["split"],
         summary["metrics"] | summary["counts"],
         lambda metric: [value for value in summary["by_seed"][metric] if value is not None],
-        lambda: pd.read_csv(folder / SERIES_FILE, dtype={"unique_id": str}),
+        lambda: _read_table(folder / SERIES_FILE),
         summary["format"],
+        partial(_read_table, folder / FORECAST_FILE),
+        f"{quote(folder.name)}/report.html",
     )
 
 
@@ -81,10 +95,9 @@ def _entry_of_run(client: Any, run: Any) -> Entry:
     run_id, tags = run.info.run_id, run.data.tags
     check_format(int(tags[f"{TAG}format"]), f"The MLflow run {run_id}")
 
-    def by_series() -> pd.DataFrame:
+    def table(name: str, rows: int | None = None) -> pd.DataFrame:
         with tempfile.TemporaryDirectory() as folder:
-            file = client.download_artifacts(run_id, SERIES_FILE, folder)
-            return pd.read_csv(file, dtype={"unique_id": str})
+            return _read_table(Path(client.download_artifacts(run_id, name, folder)), rows)
 
     return Entry(
         tags[f"{TAG}label"],
@@ -93,6 +106,7 @@ def _entry_of_run(client: Any, run: Any) -> Entry:
         tags[f"{TAG}split"],
         run.data.metrics,
         lambda metric: [m.value for m in client.get_metric_history(run_id, f"{metric}_by_seed")],
-        by_series,
+        partial(table, SERIES_FILE),
         int(tags[f"{TAG}format"]),
+        partial(table, FORECAST_FILE),
     )

@@ -25,11 +25,24 @@ from greylab._pipeline.compose import STAGES, compose, label, shortened, specify
 from greylab._pipeline.pipeline import Pipeline
 from greylab._pipeline.registry import DEFAULT, registry
 from greylab._pipeline.settings import checked
+from greylab._plain import plain
 from greylab._version import FORMAT, __version__
 
 _KEYS = (
     *(*STAGES, "optimizer", "protocol", "data", "data_dir", "test", "horizon", "level"),
-    *("seed", "seeds", "jobs", "engine", "tracking", "resume", "out", "format", "handout", "case"),
+    *(
+        "seed",
+        "seeds",
+        "jobs",
+        "engine",
+        "tracking",
+        "resume",
+        "out",
+        "format",
+        "select",
+        "handout",
+        "case",
+    ),
 )
 _READER_KEYS = tuple(field.name for field in fields(ReadOptions))
 # The reader's settings that a built-in data set takes too.
@@ -50,10 +63,10 @@ class Job:
     def of(cls, config: Mapping[str, Any]) -> "Job":
         """Check every setting and read the data."""
         require_known("setting", config, _KEYS)
-        checked("format", config["format"], Literal["table", "csv", "json"])
+        checked("format", config["format"], Literal["table", "csv", "json", "markdown", "latex"])
         checked("resume", config["resume"], bool)
         checked("handout", config["handout"], bool)
-        pipeline = compose(**{role: config[role] for role in (*STAGES, "optimizer")})
+        pipeline = compose(**{role: config[role] for role in (*STAGES, "optimizer", "select")})
         engine = config["engine"]
         workers = Engine(engine=engine["name"], jobs=config["jobs"], address=engine["address"])
         dataset = _load(config["data"], config["data_dir"])
@@ -119,6 +132,11 @@ class Job:
         rolling = {"window": plan.window, "step": plan.step} if plan.protocol == "rolling" else {}
         return {
             **{role: specify(getattr(self.pipeline, role)) for role in STAGES},
+            **(
+                {"select": plain(dict(grid))}
+                if (grid := getattr(self.pipeline, "grid", ()))
+                else {}
+            ),
             "protocol": {"name": plan.protocol, **rolling},
             "test": plan.test,
             "horizon": plan.horizon,
@@ -151,12 +169,14 @@ class Job:
             self.versions,
             self.config["handout"],
         ]
-        return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:16]
+        return hashlib.sha256(
+            json.dumps(identity, sort_keys=True, default=repr).encode()
+        ).hexdigest()[:16]
 
     def saved_config(self) -> dict[str, Any]:
         """What `config=` reads to repeat the run: every setting, with no default left open."""
         config, data = self.config, self.config["data"]
-        if data["path"] is None and data["values"] is None:
+        if "name" in data and data["path"] is None and data["values"] is None:
             keys: tuple[str, ...] = ("name", *_ANY_SOURCE)
         else:
             keys = ("values", *_READER_KEYS)

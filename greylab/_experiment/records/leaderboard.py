@@ -1,7 +1,7 @@
 """Ranks runs on the same data and split, and tests the differences across series."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from greylab._errors import InputError, unknown
+from greylab._experiment.results.baselines import BASELINES
 from greylab._numerics.metrics import METRICS
 from greylab._pipeline.compose import shortened
 from greylab._version import FORMAT, FORMAT_1_BASES
@@ -30,12 +31,18 @@ class Entry:
     by_seed: Callable[[str], list[float]]  # a metric's name -> its value for each seed
     by_series: Callable[[], pd.DataFrame]  # the table of series.csv
     format: int = FORMAT
+    forecasts: Callable[[int | None], pd.DataFrame] = lambda rows: pd.DataFrame()  # forecast.csv
+    report: str | None = None  # its address, from the leaderboard's page
+    baseline: bool = False  # no run, but the scores that the runs were shown beside
 
 
 class Leaderboard:
-    """Of runs of one method on the same data and split, the last one given counts."""
+    """Of runs of one method on the same data and split, the last one given counts.
 
-    def __init__(self, entries: Iterable[Entry], metric: str | None = None) -> None:
+    The first metric ranks.
+    """
+
+    def __init__(self, entries: Iterable[Entry], metrics: Sequence[str] = ()) -> None:
         given = [replace(entry, method=shortened(entry.method)) for entry in _told_apart(entries)]
         latest = {(entry.digest, entry.split, entry.method): entry for entry in given}
         self.notes: list[str] = []
@@ -43,12 +50,17 @@ class Leaderboard:
             self.notes.append(
                 f"Left out {repeats} run(s) of a method that ran again on the same data."
             )
-        self.metric = self._choose_metric(list(latest.values()), metric)
-        self.groups: dict[tuple[str, str], list[Entry]] = {}
-        for entry in latest.values():
-            self.groups.setdefault((entry.digest, entry.split), []).append(entry)
-        for group in self.groups.values():
-            group.sort(key=lambda entry: (self._ranked_score(entry), entry.method))
+        wanted: Sequence[str | None] = metrics or [None]
+        self.metrics = [self._choose_metric(list(latest.values()), name) for name in wanted]
+        self.metric = self.metrics[0]
+        self.runs: dict[tuple[str, str], list[Entry]] = {}
+        for entry in sorted(latest.values(), key=self._place):
+            self.runs.setdefault((entry.digest, entry.split), []).append(entry)
+        self.runs = {key: self.runs[key] for key in dict.fromkeys(key[:2] for key in latest)}
+        self.groups = {
+            key: sorted([*runs, *_baselines(runs, self.metrics)], key=self._place)
+            for key, runs in self.runs.items()
+        }
         self.rows = [row for group in self.groups.values() for row in self._rank(group)]
         if any(row["incomplete"] for row in self.rows):
             self.notes.append("A run that failed on some series or seeds is shown but not ranked.")
@@ -76,6 +88,9 @@ class Leaderboard:
             return f"{split}_smape"
         return f"{split}_mape"
 
+    def _place(self, entry: Entry) -> tuple[float, str]:
+        return self._ranked_score(entry), entry.method
+
     def _ranked_score(self, entry: Entry) -> float:
         """Infinite for a run that cannot be ranked."""
         score = entry.metrics.get(self.metric)
@@ -101,6 +116,8 @@ class Leaderboard:
                 "seeds": int(entry.metrics["seeds_run"]),
                 "series": int(entry.metrics["series"]),
                 "incomplete": int(entry.metrics["series_incomplete"]),
+                "baseline": entry.baseline,
+                **{name: entry.metrics.get(name) for name in self.metrics[1:]},
             }
             rows.append(row)
         return rows
@@ -124,7 +141,7 @@ class Leaderboard:
     def _scores_by_series(self) -> pd.DataFrame:
         """A column for each method. A series counts once, however many splits it was run on."""
         ranked: dict[str, list[Entry]] = {}
-        for (digest, _), group in self.groups.items():
+        for (digest, _), group in self.runs.items():
             usable = [entry for entry in group if self._ranked_score(entry) < np.inf]
             if len(usable) > max(len(ranked.get(digest, [])), 1):
                 ranked[digest] = usable
@@ -143,6 +160,18 @@ class Leaderboard:
         if entry.metrics["series"] == 1:
             return [entry.metrics[self.metric]]
         return entry.by_series()[self.metric].to_numpy()
+
+
+def _baselines(runs: list[Entry], metrics: Sequence[str]) -> Iterator[Entry]:
+    """Those that have a score and were not run themselves."""
+    for name in [name for name in BASELINES if all(run.method != name for run in runs)]:
+        scored = [run for run in runs if run.metrics.get(f"{name}_{metrics[0]}") is not None]
+        if scored:
+            run = max(scored, key=lambda run: run.metrics["series"])
+            scores = {metric: run.metrics.get(f"{name}_{metric}") for metric in metrics}
+            scores |= {f"{metrics[0]}_std": 0.0, "seeds_run": 1, "series_incomplete": 0}
+            scores |= {key: run.metrics[key] for key in ("series", f"naive_{metrics[0]}")}
+            yield replace(run, method=name, metrics=scores, report=None, baseline=True)
 
 
 def _told_apart(entries: Iterable[Entry]) -> Iterator[Entry]:

@@ -99,6 +99,13 @@ def _metrics(result: Evaluation) -> Iterator[tuple[str, float, int]]:
     for name, by_seed in result.by_seed.items():
         for seed, value in by_seed.dropna().items():
             yield f"{name}_by_seed", value, seed
+    # The first series, for the UI to overlay. Whole-number times serve as the steps.
+    frame = result.forecast_of(result.series.index[0]).tail(_CURVE_POINTS)
+    steps = frame["ds"] if frame["ds"].dtype.kind in "iu" else frame.index
+    for name, column in (("actual", "y"), ("forecast", "yhat")):
+        for step, value in zip(steps, frame[column], strict=True):
+            if np.isfinite(value):
+                yield name, value, int(step)
     for role, curve in result.convergence.items():
         for step in np.unique(
             np.linspace(0, len(curve) - 1, min(len(curve), _CURVE_POINTS)).round()

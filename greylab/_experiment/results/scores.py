@@ -65,7 +65,9 @@ class Scores:
                 values |= {GRADE + k: v for k, v in zip(known.driver_names, grades, strict=True)}
         for name, value in values.items():
             if name not in self.columns:
-                self.columns[name] = np.full(len(runner.panel), np.nan)
+                self.columns[name] = np.full(
+                    len(runner.panel), np.nan, np.result_type(value, float)
+                )
             self.columns[name][block.rows] = np.where(runner.finished[block.rows], value, np.nan)
         for name, warning in WORSE_THAN.items():
             if f"{name}_test_mape" in values:

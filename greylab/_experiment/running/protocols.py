@@ -12,6 +12,7 @@ from greylab._numerics.fit import Fit
 from greylab._numerics.series import Series
 from greylab._pipeline.backtests import Backtests
 from greylab._pipeline.pipeline import Model, Pipeline
+from greylab._pipeline.selection import Selection
 
 _KEPT_FITS = 64
 
@@ -81,6 +82,8 @@ class Protocol:
     def _fit(self, origin: int, window: int | None) -> Model:
         foresight = self._plan.future_drivers == "given" or origin == self._series.n
         known = self._series.known(origin, window, foresight)
+        if isinstance(self._pipeline, Selection):
+            return self._pipeline.fit(known, self._seed)
         base = self._base_fit((origin, window), partial(self._pipeline.fit_base, known, self._seed))
         return self._pipeline.correct(known, base, self._seed)
 

@@ -134,7 +134,7 @@ class Runner:
         return np.flatnonzero(~short)
 
     def _driver_notes(self, block: Block) -> Iterator[str]:
-        if block.series.drivers is not None and self.pipeline.base.takes_drivers:
+        if block.series.drivers is not None and self.pipeline.takes_drivers:
             if block.test:
                 yield _TEST_DRIVERS[self.plan.future_drivers]
             if block.series.lacks_drivers(self.plan.horizon):

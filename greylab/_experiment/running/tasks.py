@@ -1,6 +1,6 @@
 """Cuts the work into tasks, each some series of one shape and some seeds, and runs one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -14,6 +14,8 @@ from greylab._experiment.running.protocols import Protocol
 from greylab._numerics.arrays import Array, Flags
 from greylab._numerics.series import Series
 from greylab._pipeline.pipeline import LARGEST_RESULT, NOT_FINITE, Pipeline
+from greylab._pipeline.selection import written_value
+from greylab._pipeline.settings import is_list
 
 _BATCH_VALUES = 60_000  # a batch's arrays stay in the processor's cache
 _WANTED_TASKS, _MOST_FITS = 16, 200
@@ -89,7 +91,7 @@ def run_task(task: Task) -> Predictions:
         np.full((len(seeds), len(plan.levels), 2, m, block.test + plan.horizon), np.nan),
         np.full((len(plan.earlier_origins(n, block.test, series.period)), m, block.test), np.nan),
     )
-    if not pipeline.base.takes_drivers:
+    if not pipeline.takes_drivers:
         series = replace(series, drivers=None, driver_names=(), drivers_filled=None)
     # An interpolated value has the series refitted at each origin, so the others go without it.
     gaps: Any = np.zeros(m, bool) if series.filled is None else series.filled.any(axis=1)
@@ -133,8 +135,22 @@ def _attempt(task: Task, result: Predictions, rows: Any, seed: int, protocol: Pr
     if seed == plan.seed:
         for index, forecast in enumerate(protocol.earlier(block.test, seed)):
             result.earlier[index, rows] = np.clip(forecast, -LARGEST_RESULT, LARGEST_RESULT)
+        choices = {
+            prefix + name: value
+            for prefix, model in (("", trained), ("future.", final))[: 1 + (final is not trained)]
+            for name, value in (model.selected or {}).items()
+            if "[" not in name
+        }
+        for name, value in choices.items():
+            result.numbers.setdefault(name, np.full(len(block.rows), None))[rows] = (
+                written_value(value) if is_list(value) or isinstance(value, Mapping) else value
+            )
         for name, value in trained.params.items():
-            if np.shape(value) == predicted.shape[:-1] and not isinstance(value, str):
+            if (
+                name not in choices
+                and np.shape(value) == predicted.shape[:-1]
+                and not isinstance(value, str)
+            ):
                 result.numbers.setdefault(name, np.full(len(block.rows), np.nan))[rows] = value
         for model in (trained, final)[final is trained :]:
             for text, flags in model.doubts().items():

@@ -1,0 +1,126 @@
+"""`select`: a choice among pipelines, by rolling-origin error inside the training data."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from greylab._errors import InputError, unknown
+from greylab._limits import MAX_CANDIDATES, MIN_POINTS
+from greylab._numerics.metrics import score
+from greylab._numerics.series import Series
+from greylab._pipeline.components import ROLES
+from greylab._pipeline.pipeline import Model, Pipeline, finite
+from greylab._pipeline.settings import is_list
+
+Grid = tuple[tuple[str, tuple[Any, ...]], ...]
+Chosen = dict[str, Any]
+
+_ORIGINS, _STEPS = 5, 3
+_NOT_SCORED = "No candidate could be scored inside the training data, so select took the first."
+
+
+@dataclass(frozen=True)
+class Selection(Pipeline):
+    """Its own components are those that the candidates vary."""
+
+    grid: Grid = ()
+    candidates: tuple[tuple[Chosen, Pipeline], ...] = ()
+
+    @property
+    def active(self) -> tuple[Any, ...]:
+        return tuple(part for _, candidate in self.candidates for part in candidate.active)
+
+    @property
+    def batched(self) -> bool:
+        return False
+
+    @property
+    def takes_drivers(self) -> bool:
+        return any(candidate.takes_drivers for _, candidate in self.candidates)
+
+    @property
+    def allows_for_season(self) -> bool:
+        return any(candidate.allows_for_season for _, candidate in self.candidates)
+
+    def fit(self, series: Series, seed: int) -> Model:
+        errors = np.array([_error(candidate, series, seed) for _, candidate in self.candidates])
+        refusals = []
+        for index in np.argsort(errors.round(9), kind="stable"):  # NaN sorts last
+            chosen, candidate = self.candidates[index]
+            try:
+                model = candidate.fit(series, seed)
+                finite(model.fitted)
+            except InputError as refusal:
+                refusals.append(refusal)
+                continue
+            names = [f"select.smape[{written(each)}]" for each, _ in self.candidates]
+            model.selected = {f"select.{key}": chosen.get(key) for key, _ in self.grid}
+            model.selected |= dict(zip(names, errors, strict=True))
+            model.selection = self
+            model.notes += (_NOT_SCORED,) * bool(np.isnan(errors[index]))
+            return model
+        raise refusals[0]
+
+
+def _error(candidate: Pipeline, series: Series, seed: int) -> float:
+    """The mean sMAPE from the latest origins; NaN if the candidate refuses one of them."""
+    errors, foresight = [], not series.lacks_drivers(1)
+    for origin in range(max(series.n - _ORIGINS, series.n * 2 // 3, MIN_POINTS), series.n):
+        actual = series.y[origin : origin + _STEPS]
+        forecast = candidate.backtest(series.known(origin, None, foresight), seed, len(actual))
+        errors.append(score(actual, forecast, np.ones(()), None)["smape"])
+    return float(np.mean(errors)) if errors else math.nan
+
+
+def as_grid(select: Any) -> Grid:
+    """From a mapping of dotted keys, or a nested one, to lists of values."""
+    if not isinstance(select, Mapping):
+        raise InputError("select must map settings to lists, as in {'base.window': [4, 6, 8]}.")
+    grid = tuple(_flattened(select, ""))
+    for key, _ in grid:
+        if key != "model" and key.partition(".")[0] not in ROLES:
+            raise unknown("thing to select:", key, ["model", *ROLES, "base.window"])
+    if (count := math.prod(len(values) for _, values in grid)) > MAX_CANDIDATES:
+        raise InputError(
+            f"select makes {count:,} candidates; the limit is {MAX_CANDIDATES}. List fewer values."
+        )
+    return tuple((key, tuple(values)) for key, values in grid)
+
+
+def _flattened(select: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    for name, values in select.items():
+        key = prefix + str(name).replace("__", ".")
+        if isinstance(values, Mapping):
+            yield from _flattened(values, f"{key}.")
+        elif not is_list(values) or not len(values):
+            raise InputError(f"select.{key} must be a list of values in brackets, such as [4,6,8].")
+        else:
+            yield key, values.tolist() if isinstance(values, np.ndarray) else values
+
+
+def candidates(grid: Grid, build: Callable[[Chosen], tuple[Chosen, Pipeline]]) -> tuple[Any, ...]:
+    """Each distinct pipeline, with the choices that apply to it."""
+    found: list[tuple[Chosen, Pipeline]] = []
+    applied: set[str] = set()
+    for values in product(*(values for _, values in grid)):
+        chosen, pipeline = build(dict(zip((key for key, _ in grid), values, strict=True)))
+        applied |= chosen.keys()
+        if all(pipeline.active != other.active for _, other in found):
+            found.append((chosen, pipeline))
+    for key in dict(grid).keys() - applied:
+        raise InputError(f"No candidate has the setting {key}. greylab list shows the settings.")
+    return tuple(found)
+
+
+def written(chosen: Mapping[str, Any], prefix: str = "") -> str:
+    return " ".join(f"{prefix}{key}={written_value(value)}" for key, value in chosen.items())
+
+
+def written_value(value: Any) -> str:
+    if is_list(value):
+        return f"[{','.join(map(written_value, value))}]"
+    return "null" if value is None else str(value)

@@ -1,0 +1,118 @@
+"""Runs side by side, as the papers print them: a table in each format, and two figures."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from greylab._experiment.records.leaderboard import Leaderboard
+from greylab._experiment.records.side_by_side import SideBySide, error_of
+from greylab._limits import MAX_HORIZON, MAX_POINTS
+from greylab._report.files import as_csv
+from greylab._report.outputs import to_json
+from greylab._report.page import Picture
+from greylab._report.run_tables import metric_name
+from greylab._report.tables import RENDERERS, Table, decimals, metric, rounded
+from greylab._version import FORMAT
+
+MOST_SHOWN, _MOST_ROWS, _MOST_FIGURES = 5, 200, 8  # series; rows of each; data sets
+MEDIANS = "A prediction is the median over seeds, and a score the mean of the seeds' own scores."
+
+
+def side_by_side(
+    board: Leaderboard, series: str | None = None, whole: bool = True
+) -> list[SideBySide]:
+    """One for each data set and split. Unless `whole`, only the first series are read."""
+    measures = list(dict.fromkeys(name.partition("_")[2] for name in board.metrics))
+    rows = None if whole or series else MAX_POINTS + MAX_HORIZON
+    return [SideBySide(runs, measures, series, rows) for runs in board.runs.values()]
+
+
+def render_forecasts(
+    views: Sequence[SideBySide], form: str, extra: dict[str, Any] | None = None
+) -> str:
+    if form == "csv":
+        return as_csv(pd.concat(map(flat, views)))
+    if form == "json":
+        tables = [
+            {
+                "data": view.runs[0].data,
+                "split": view.runs[0].split,
+                "methods": view.methods,
+                "rows": view.frame.to_dict("records"),
+                "scores": view.scores.reset_index().to_dict("records"),
+            }
+            for view in views
+        ]
+        return to_json({"format": FORMAT, "forecasts": tables} | (extra or {}))
+    return "\n\n".join(RENDERERS[form](table) for view in views for table in forecast_tables(view))
+
+
+def flat(view: SideBySide) -> pd.DataFrame:
+    """One table, with each series' scores below its rows, in the columns of the errors."""
+    scores = view.scores.rename(columns=error_of).reset_index().rename(columns={"metric": "ds"})
+    table = pd.concat(
+        [view.frame.astype({"ds": object}), scores.assign(split="score")], ignore_index=True
+    )
+    table.insert(0, "data", view.runs[0].data)
+    return table.iloc[np.argsort(pd.factorize(table["unique_id"])[0], kind="stable")]
+
+
+def forecast_tables(view: SideBySide) -> Iterator[Table]:
+    first, names = view.runs[0], view.frame["unique_id"].unique()
+    for name in names[:MOST_SHOWN]:
+        frame = view.frame[view.frame["unique_id"] == name]
+        places, title = decimals(frame["y"].to_numpy(), digits=4), first.data
+        title += f", {name}" * (first.metrics["series"] > 1) + f": {first.split}"
+        title += f" (the last {_MOST_ROWS} rows)" * (len(frame) > _MOST_ROWS)
+        frame, rows, bold = frame.tail(_MOST_ROWS), [], set()
+        for row in frame.to_dict("records"):
+            cells = [str(row["ds"]), row["split"] + ", filled" * row.get("filled", False)]
+            cells.append(rounded(row["y"], places))
+            for method in view.methods:
+                cells += [
+                    rounded(row[method], places),
+                    metric("mape", _known(row[error_of(method)])),
+                ]
+            rows.append(cells)
+        for measure, scores in view.scores.loc[name].iterrows():
+            shown = [metric(measure, _known(value)) for value in scores]
+            best = metric(measure, scores.min())
+            bold |= {(len(rows), 4 + 2 * at) for at, text in enumerate(shown) if text == best}
+            split, _, what = measure.partition("_")
+            rows.append([metric_name(what), split, "", *(c for text in shown for c in ("", text))])
+        header = [
+            "time",
+            "split",
+            "actual",
+            *(c for method in view.methods for c in (method, "error %")),
+        ]
+        changes = (
+            np.flatnonzero(frame["split"].to_numpy()[1:] != frame["split"].to_numpy()[:-1]) + 1
+        )
+        yield Table(
+            title, header, rows, "ll", bold=frozenset(bold), rules=(*changes.tolist(), len(frame))
+        )
+
+
+def _known(value: float) -> float | None:
+    return None if np.isnan(value) else value
+
+
+def draw_figures(views: Sequence[SideBySide], folder: Path) -> list[list[Picture]]:
+    """Of each view's first series, saved as curves.pdf, errors.pdf, curves-2.pdf and so on."""
+    from greylab._report.board_plots import curves_plot, errors_plot
+    from greylab._report.style import finish
+
+    pictures: list[list[Picture]] = [[] for _ in views]
+    for number, view in enumerate(views[:_MOST_FIGURES], 1):
+        frame = view.frame[view.frame["unique_id"] == view.frame["unique_id"].iloc[0]]
+        for name, plot in (("curves", curves_plot), ("errors", errors_plot)):
+            stem = name + f"-{number}" * (number > 1)
+            files = [folder / f"{stem}.{kind}" for kind in ("pdf", "svg", "png")]
+            pictures[number - 1].append(
+                Picture("", finish(plot(frame, view.methods), *files, dpi=200))
+            )
+    return pictures

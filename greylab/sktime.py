@@ -1,0 +1,116 @@
+"""Any greylab model as an sktime forecaster. Needs the `sktime` extra."""
+
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import pandas as pd
+
+from greylab._errors import missing_extra
+from greylab._pipeline.forecaster import Forecaster
+from greylab._pipeline.values import period_of, times_of
+
+try:
+    from sktime.forecasting.base import BaseForecaster
+except ImportError:
+    raise missing_extra("greylab.sktime", "sktime") from None
+
+__all__ = ["GreyForecaster"]
+
+
+class GreyForecaster(BaseForecaster):
+    """Takes the arguments of `greylab.Forecaster`. Exogenous data are the drivers.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from greylab.sktime import GreyForecaster
+    >>> GreyForecaster("gm").fit(pd.Series([10.0, 11, 12, 13])).predict([1, 2]).round(2).tolist()
+    [14.13, 15.36]
+    """
+
+    _tags: ClassVar = {
+        "authors": "greylab",
+        "maintainers": "greylab",
+        "y_inner_mtype": "pd.Series",
+        "X_inner_mtype": "pd.DataFrame",
+        "requires-fh-in-fit": False,
+        "capability:exogenous": True,
+        "capability:categorical_in_X": False,
+        "capability:insample": True,
+        "capability:pred_int": True,
+        "capability:pred_int:insample": False,
+        "capability:missing_values": False,
+        "capability:non_contiguous_X": False,
+    }
+
+    def __init__(
+        self,
+        model: str = "auto",
+        base: Any = None,
+        residual: Any = None,
+        corrector: Any = None,
+        optimizer: Any = None,
+        select: Any = None,
+        period: int | None = None,
+        seed: int = 0,
+    ) -> None:
+        self.model, self.base, self.residual, self.corrector = model, base, residual, corrector
+        self.optimizer, self.select, self.period, self.seed = optimizer, select, period, seed
+        super().__init__()
+
+    def _fit(self, y: pd.Series, X: pd.DataFrame | None, fh: Any) -> Self:
+        choices, times = self.get_params(deep=False), times_of(y)
+        if self.period is None and times is not None:
+            choices["period"] = period_of(times) or 1
+        self.history_, self.drivers_ = y.copy(), None if X is None else X.loc[y.index].copy()
+        self.model_ = Forecaster(**choices).fit(y.to_numpy(float), _columns(self.drivers_))
+        return self
+
+    def _update(
+        self, y: pd.Series, X: pd.DataFrame | None = None, update_params: bool = True
+    ) -> Self:
+        """A grey curve is tied to its own time index, so this always refits."""
+        drivers = None if self.drivers_ is None or X is None else X.combine_first(self.drivers_)
+        return self._fit(y.combine_first(self.history_).rename(self.history_.name), drivers, None)
+
+    def _predict(self, fh: Any, X: pd.DataFrame | None) -> pd.Series:
+        model, steps, future = self._at_cutoff(fh, X)
+        ahead: Any = model.predict(int(steps.max()), future) if steps.max() > 0 else []
+        path, at = np.append(model.fitted_, ahead), len(model.fitted_) - 1 + steps
+        values = np.where(at >= 0, path[np.maximum(at, 0)], np.nan)
+        return pd.Series(values, fh.to_absolute_index(self.cutoff), name=self.history_.name)
+
+    def _predict_quantiles(
+        self, fh: Any, X: pd.DataFrame | None, alpha: list[float]
+    ) -> pd.DataFrame:
+        model, steps, future = self._at_cutoff(fh, X)
+        h, quantiles = int(steps.max()), []
+        for share in alpha:
+            level = min(200 * abs(share - 0.5), 99.99)
+            if level < 1:
+                quantiles.append(model.predict(h, future))
+            else:
+                quantiles.append(model.predict_interval(h, level, future)[share > 0.5])
+        columns = self._get_columns(method="predict_quantiles", alpha=alpha)
+        return pd.DataFrame(
+            np.array(quantiles).T[steps - 1], fh.to_absolute_index(self.cutoff), columns
+        )
+
+    def _at_cutoff(self, fh: Any, X: pd.DataFrame | None) -> tuple[Forecaster, np.ndarray, Any]:
+        """The model, the steps from the cutoff, and the drivers after it."""
+        model, seen = self.model_, self.history_.index <= self.cutoff[0]
+        if not seen.all():  # sktime has moved the cutoff back
+            drivers = None if self.drivers_ is None else self.drivers_[seen]
+            model = Forecaster(**model.get_params()).fit(
+                self.history_[seen].to_numpy(float), _columns(drivers)
+            )
+        later = None if X is None or self.drivers_ is None else X[X.index > self.cutoff[0]]
+        return model, fh.to_relative(self.cutoff).to_numpy(), _columns(later)
+
+    @classmethod
+    def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:
+        return [{}, {"model": "gm", "base": {"anchor": True}}]
+
+
+def _columns(X: pd.DataFrame | None) -> dict[Any, np.ndarray] | None:
+    return None if X is None or X.empty else {name: X[name].to_numpy(float) for name in X}

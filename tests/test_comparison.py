@@ -1,0 +1,74 @@
+"""Runs side by side."""
+
+import io
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from support import ENERGY, MODELS, PUBLISHED, long_frame
+
+SWEEP = "-m", "model=gm,markov-gm", "data=china_electricity", "horizon=1", "view=forecasts", "out=s"
+
+
+def test_the_year_by_model_table_has_the_published_column(cli):
+    table = pd.read_csv(io.StringIO(cli(*SWEEP, "format=csv", "metric=test_mape,test_mae").out))
+    published = PUBLISHED["electricity"]
+    np.testing.assert_allclose(table["gm11"][:22], published["actual"], atol=0.06)
+    errors = 100 * abs(table["gm11"] / published["actual"] - 1)
+    np.testing.assert_allclose(table["gm11 error %"][:22], errors[:22], atol=1e-9)
+    assert table["ds"][22:].tolist() == ["2003", "fit_mape", "test_mape", "fit_mae", "test_mae"]
+    assert table["gm11 error %"][23:25].tolist() == pytest.approx(
+        [errors[:18].mean(), errors[18:22].mean()]
+    )
+    for name in ("curves", "errors"):
+        assert Path(f"s/{name}.pdf").read_bytes().startswith(b"%PDF")
+        assert Path(f"s/{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert "gm11+gm11+markov" in Path(f"s/{name}.svg").read_text(encoding="utf-8")
+    links = re.findall('href="([^#"]+)"', Path("s/leaderboard.html").read_text(encoding="utf-8"))
+    assert [Path("s", link.replace("%2B", "+")).exists() for link in links] == [True, True]
+
+
+def test_latex_has_booktabs_and_the_best_in_bold_and_compiles(cli):
+    table = cli(*SWEEP, "format=latex").out
+    assert re.findall(r"\\textbf\{(.*?)\}", table)[-1] == "3.90"
+    single = cli("data=china_gdp", "model=dgsm11", "base.harmonics=1", "format=latex").out
+    assert r"\toprule" in single
+    assert "| MAPE % |" in cli("model=gm", "format=markdown").out
+    if shutil.which("pdflatex"):
+        opening = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+        Path("t.tex").write_text(f"{opening}\n{table}{single}\\end{{document}}", encoding="utf-8")
+        subprocess.run(
+            ["pdflatex", "-interaction=nonstopmode", "t"], check=True, capture_output=True
+        )
+
+
+def test_a_panel_in_a_workbook_and_one_series_of_it(cli):
+    long_frame(**{"=a": ENERGY, "NA": ENERGY[::-1]}).to_csv("two.csv", index=False)
+    words = "-m", "model=naive,drift", "data.path=two.csv", "view=forecasts", "out=s"
+    assert cli(*words, "format=xlsx").out.strip() == str(Path("s/forecasts.xlsx"))
+    rows = list(openpyxl.load_workbook("s/forecasts.xlsx").active.rows)
+    assert {(row[1].value, row[1].data_type) for row in rows[1:]} == {("=a", "s"), ("NA", "s")}
+    (view,) = cli(*words, "series=NA", "format=json").json["forecasts"]
+    assert view["rows"][-1]["naive"] == ENERGY[0]
+    assert view["scores"][1]["naive"] == pytest.approx(100 * np.mean(ENERGY[3] / ENERGY[:3] - 1))
+
+
+def test_the_baselines_are_rows_once_each(cli):
+    words = "-m", "model=gm,naive", "format=json", "metric=[test_smape,test_mape]"
+    rows = cli(*words, "data=china_energy").json["leaderboard"]
+    assert sorted((row["method"], row["baseline"]) for row in rows) == [
+        ("drift", True),
+        ("gm11", False),
+        ("naive", False),
+    ]
+    assert (
+        rows[0]["test_mape"]
+        == cli("model=drift", "data=china_energy", "format=json").json["metrics"]["test_mape"]
+    )
+    seasonal = cli(*words, f"data.path={MODELS / 'seasonal_quarters.csv'}").json["leaderboard"]
+    assert "snaive" in [row["method"] for row in seasonal]
