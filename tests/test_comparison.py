@@ -18,7 +18,7 @@ SWEEP = "-m", "model=gm,markov-gm", "data=china_electricity", "horizon=1", "view
 def test_the_year_by_model_table_has_the_published_column(cli):
     table = pd.read_csv(io.StringIO(cli(*SWEEP, "format=csv", "metric=test_mape,test_mae").out))
     published = PUBLISHED["electricity"]
-    np.testing.assert_allclose(table["gm11"][:22], published["actual"], atol=0.06)
+    np.testing.assert_allclose(table["gm11"][:22], published["gm"], atol=0.06)
     errors = 100 * abs(table["gm11"] / published["actual"] - 1)
     np.testing.assert_allclose(table["gm11 error %"][:22], errors[:22], atol=1e-9)
     assert table["ds"][22:].tolist() == ["2003", "fit_mape", "test_mape", "fit_mae", "test_mae"]

@@ -25,6 +25,7 @@ _HOST, _USUAL_PORT = "127.0.0.1", 5000
 _VIEW = "greylab"
 _METRICS = ("test_mape", "test_mape_std", "fit_mape", "naive_test_mape")
 _ORDER = "metrics.`test_mape`"
+_NAME, _CREATED, _WIDEST_NAME = "attributes.`Run Name`", "startTime", 540
 _MOST_PARAMS, _RUNS_SAMPLED = 8, 200
 
 
@@ -51,13 +52,20 @@ def command(words: list[str]) -> int:
 def _runs_page(client: Any, experiment_id: str) -> str:
     """MLflow hides metrics and params unless a saved view, a tag of the experiment, names them."""
     values = defaultdict(set)
-    for run in client.search_runs([experiment_id], max_results=_RUNS_SAMPLED):
+    runs = client.search_runs([experiment_id], max_results=_RUNS_SAMPLED)
+    for run in runs:
         for name, value in run.data.params.items():
             values[name].add(value)
     differing = [name for name in values if len(values[name]) > 1 and name != "data"]
-    columns = ["attributes.`Dataset`", *(f"metrics.`{name}`" for name in _METRICS)]
+    columns = [f"metrics.`{name}`" for name in _METRICS]
     columns += [f"params.`{name}`" for name in sorted(differing, key=len)[:_MOST_PARAMS]]
-    view = json.dumps({"orderByKey": _ORDER, "orderByAsc": True, "selectedColumns": columns})
+    # Names and the test error must both fit beside the panel that MLflow opens on a first visit.
+    longest = max((len(run.info.run_name or "") for run in runs), default=0)
+    widths = {_NAME: min(max(55 + 7 * longest, 200), _WIDEST_NAME), _CREATED: 40, _ORDER: 110}
+    layout = {"columnOrder": [_NAME, _CREATED, *columns], "columnWidths": widths}
+    view = json.dumps(
+        {"orderByKey": _ORDER, "orderByAsc": True, "selectedColumns": columns} | layout
+    )
     client.set_experiment_tag(experiment_id, f"mlflow.sharedViewState.{_VIEW}", view)
     # An order in the address would make MLflow ignore the view.
     query = {"workflowType": "machine_learning", "viewStateShareKey": _VIEW}

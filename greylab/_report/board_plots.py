@@ -51,6 +51,8 @@ def _lines(frame: pd.DataFrame, columns: Mapping[str, str]) -> tuple[Figure, Axe
     axes = figure.add_subplot()
     for index, (method, column) in enumerate(shown):
         line = thinned(frame.dropna(subset=column), column)[column]
+        if len(future := frame.index[frame["split"] == "future"]):  # it comes from another fit
+            line = line.reindex(line.index.union([future[0] - 0.5]))
         look: Any = {
             "marker": _MARKERS[index % len(_MARKERS)],
             "ls": _DASHES[index % len(_DASHES)],
