@@ -25,7 +25,7 @@ _HOST, _USUAL_PORT = "127.0.0.1", 5000
 _VIEW = "greylab"
 _METRICS = ("test_mape", "test_mape_std", "fit_mape", "naive_test_mape")
 _ORDER = "metrics.`test_mape`"
-_NAME, _CREATED, _WIDEST_NAME = "attributes.`Run Name`", "startTime", 540
+_NAME, _CREATED, _WIDEST_NAME = "attributes.`Run Name`", "startTime", 470
 _MOST_PARAMS, _RUNS_SAMPLED = 8, 200
 
 
@@ -61,7 +61,7 @@ def _runs_page(client: Any, experiment_id: str) -> str:
     columns += [f"params.`{name}`" for name in sorted(differing, key=len)[:_MOST_PARAMS]]
     # Names and the test error must both fit beside the panel that MLflow opens on a first visit.
     longest = max((len(run.info.run_name or "") for run in runs), default=0)
-    widths = {_NAME: min(max(55 + 7 * longest, 200), _WIDEST_NAME), _CREATED: 40, _ORDER: 110}
+    widths = {_NAME: min(max(60 + 6 * longest, 200), _WIDEST_NAME), _ORDER: 110}
     layout = {"columnOrder": [_NAME, _CREATED, *columns], "columnWidths": widths}
     view = json.dumps(
         {"orderByKey": _ORDER, "orderByAsc": True, "selectedColumns": columns} | layout
