@@ -2,8 +2,8 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -11,11 +11,13 @@ from numpy.random import Generator
 from greylab._errors import InputError
 from greylab._numerics.arrays import Array, lagged, relative_weights, signs
 from greylab._numerics.fit import Fit
+from greylab._numerics.objective import Objective
 from greylab._numerics.online import OnlineNetwork
 from greylab._pipeline.components import Corrector, Residual, Residuals
 from greylab._pipeline.settings import setting
 
 _GREY_MIN_POINTS = 3
+_LARGEST_FACTOR = 3.0  # the paper's three-sigma limit, up to which a factor is fitted
 
 
 def feed_back(step: Callable[[Array, int], float], recent: Array, h: int) -> Array:
@@ -95,10 +97,11 @@ def autoregress(model: Callable[[Array], Array], values: Array, lags: int, **det
 
 @dataclass(frozen=True)
 class FunctionalLink:
-    """The correction 3 tanh(z) size, where z is some function of the expanded time."""
+    """The correction factor tanh(z) size, where z is some function of the expanded time."""
 
     residuals: Residuals
     time_range: tuple[float, ...]  # what the training span maps to
+    factor: float | Literal["fit"] = _LARGEST_FACTOR
 
     @staticmethod
     def check_range(time_range: tuple[float, ...]) -> None:
@@ -116,23 +119,54 @@ class FunctionalLink:
         angle = np.pi * t
         return np.array([t, np.sin(angle), np.cos(angle), np.sin(2 * angle), np.cos(2 * angle)])
 
-    def relative_errors(self) -> Callable[[Array], Array]:
-        """Maps each row of z (p, r), which it overwrites, to the relative errors that remain."""
-        weights = relative_weights(self.residuals.actual)
-        reach, target = 3 * self.residuals.size.fitted * weights, self.residuals.values * weights
+    @property
+    def _limit(self) -> float:
+        return _LARGEST_FACTOR if self.factor == "fit" else self.factor
 
-        def errors(z: Array) -> Array:
+    def relative_errors(self) -> Callable[..., Array]:
+        """Maps each row of z (p, r), which it overwrites, to the relative errors that remain.
+
+        A second argument (p, 1) scales each row's factor.
+        """
+        weights = relative_weights(self.residuals.actual)
+        reach = self._limit * self.residuals.size.fitted * weights
+        target = self.residuals.values * weights
+
+        def errors(z: Array, share: Array | None = None) -> Array:
             np.tanh(z, out=z)
-            z *= reach
+            z *= reach if share is None else share * reach
             z -= target
             return z
 
         return errors
 
+    def objective(
+        self, z: Callable[[Array], Array], lower: Array, upper: Array, start: Array
+    ) -> Objective:
+        """The fit MAPE of weights (p, d) that z maps to (p, r). A fitted factor is one more."""
+        errors = self.relative_errors()
+        if self.factor != "fit":
+            return Objective.of_residuals(
+                lambda x: errors(z(x)), absolute=True, lower=lower, upper=upper, start=start
+            )
+        return Objective.of_residuals(
+            lambda x: errors(z(x[:, :-1]), x[:, -1:]),
+            absolute=True,
+            lower=np.append(lower, 0.0),
+            upper=np.append(upper, 1.0),
+            start=np.append(start, 0.5),
+        )
+
+    def trained(self, x: Array) -> tuple[Self, Array]:
+        """For a solution of `objective`: the link with its factor known, and the weights."""
+        if self.factor != "fit":
+            return self, x
+        return replace(self, factor=self._limit * x[-1]), x[:-1]
+
     def correction(self, z: Callable[[Array], Array], **details: Any) -> Fit:
         """The fit for a trained z, which maps features (5, length) to (length,)."""
         size, count = self.residuals.size, len(self.residuals.values)
-        share = Fit.of_curve(lambda length: 3 * np.tanh(z(self.features(length))), count)
+        share = Fit.of_curve(lambda length: self._limit * np.tanh(z(self.features(length))), count)
         return Fit(
             share.fitted * size.fitted, lambda h: share.predict(h) * size.predict(h), **details
         )

@@ -1,4 +1,4 @@
-"""The yardstick for sign estimators: the true signs over the fit, and the last one held."""
+"""The yardsticks for correctors that learn: the last sign, or the last residual, held."""
 
 from dataclasses import dataclass
 
@@ -18,6 +18,24 @@ class LastSign(SignCorrector):
         return Fit(observed, lambda h: np.full(h, observed[-1]))
 
 
+@dataclass(frozen=True, kw_only=True)
+class Persist(Corrector):
+    """The last residual, repeated."""
+
+    stochastic = False
+
+    def fit(self, residuals: Residuals, rng: Generator) -> Fit:
+        return _persisted(residuals.values)
+
+
+def _persisted(values: Array) -> Fit:
+    return Fit(
+        np.append(0.0, values[:-1]),
+        lambda h: np.full(h, values[-1]),
+        update=lambda more: _persisted(np.append(values, more)),
+    )
+
+
 @hookimpl
 def greylab_correctors() -> dict[str, type[Corrector]]:
-    return {"last": LastSign}
+    return {"last": LastSign, "persist": Persist}

@@ -2,12 +2,13 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import ClassVar
+from types import ModuleType
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.random import Generator
 
-from greylab.plugin import Array, Base, Fit, InputError, hookimpl, missing_extra
+from greylab.plugin import Array, Base, Fit, InputError, hookimpl, missing_extra, setting
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,22 +16,33 @@ class _StatsForecast(Base):
     stochastic = False
     model: ClassVar[str]
 
+    log: bool = setting(False, "model the logarithms; the forecast is then a median")
+
+    def build(self, models: ModuleType) -> Any:
+        return getattr(models, self.model)()
+
     def fit(self, y: Array, rng: Generator) -> Fit:
         try:
             from statsforecast import models
         except ImportError:
             raise missing_extra(self.model, "statsforecast") from None
+        if self.log and y.min() <= 0:
+            raise InputError("base.log=true needs values above 0. Set base.shift=1.")
         try:
             with warnings.catch_warnings(action="ignore"):  # about candidates that it rejects
-                model = getattr(models, self.model)().fit(np.array(y))
+                model = self.build(models).fit(np.log(y) if self.log else np.array(y))
         except Exception as error:
             raise InputError(
-                f"{self.model} cannot fit these {len(y)} points ({error}). "
+                f"{self.model.removeprefix('Auto')} cannot fit these {len(y)} points ({error}). "
                 "Give it more points, or take model=auto."
             ) from error
+
+        def restored(values: Array) -> Array:
+            return np.exp(values.astype(float)) if self.log else values.astype(float)
+
         return Fit(
-            model.predict_in_sample()["fitted"].astype(float),
-            lambda h: model.predict(h)["mean"].astype(float),
+            restored(model.predict_in_sample()["fitted"]),
+            lambda h: restored(model.predict(h)["mean"]),
             start=1,
             origin=y[-1:],
         )
@@ -38,9 +50,24 @@ class _StatsForecast(Base):
 
 @dataclass(frozen=True, kw_only=True)
 class ARIMA(_StatsForecast):
-    """AutoARIMA from statsforecast."""
+    """ARIMA from statsforecast, of given orders or of AutoARIMA's."""
 
     model = "AutoARIMA"
+
+    order: tuple[int, ...] | None = setting(None, "[p,d,q]; null chooses them", low=0, high=24)
+    constant: bool = setting(True, "allow a mean where d is 0, and a drift where it is 1")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.order is not None and len(self.order) != 3:
+            raise InputError(
+                f"base.order must be [p,d,q], such as [1,1,0], not {list(self.order)}."
+            )
+
+    def build(self, models: ModuleType) -> Any:
+        if self.order is None:
+            return models.AutoARIMA(allowmean=self.constant, allowdrift=self.constant)
+        return models.ARIMA(order=self.order, include_constant=self.constant)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,7 +12,6 @@ from greylab.plugin import (
     Corrector,
     Fit,
     FunctionalLink,
-    Objective,
     Residuals,
     Trainable,
     hookimpl,
@@ -40,6 +39,9 @@ class NFLN(Trainable, Corrector):
     sharpness: float = setting(
         0.8, "Sugeno only: 1 is the true maximum and minimum, 0 the mean", low=0, high=1
     )
+    factor: float | Literal["fit"] = setting(
+        3.0, "largest correction, in residual sizes; or fit, within 0 to 3", low=0, high=1e3
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -48,25 +50,20 @@ class NFLN(Trainable, Corrector):
 
     def fit(self, residuals: Residuals, rng: Generator) -> Fit:
         ranges = _TIME_RANGES if self.time_range is None else (self.time_range,)
-        trials = [self._fit_range(FunctionalLink(residuals, span), rng) for span in ranges]
+        links = [FunctionalLink(residuals, span, self.factor) for span in ranges]
+        trials = [self._fit_range(link, rng) for link in links]
         return min(trials, key=lambda trial: round(trial[0], 10))[1]
 
     def _fit_range(self, link: FunctionalLink, rng: Generator) -> tuple[float, Fit]:
         net = self._net(link.features(len(link.residuals.values)), link.time_range)
-        errors = link.relative_errors()
-        objective = Objective.of_residuals(
-            lambda population: errors(net(population)),
-            absolute=True,
-            lower=_LOWER,
-            upper=_UPPER,
-            start=rng.uniform(_LOWER, _UPPER),
-        )
+        objective = link.objective(net, _LOWER, _UPPER, rng.uniform(_LOWER, _UPPER))
         best = self.train(objective, rng)
-        densities = best.x[:-1]
+        link, x = link.trained(best.x)
+        densities = x[:-1]
         params = {f"importance_{name}": mu for name, mu in zip(_FEATURES, densities, strict=True)}
-        params |= {"lambda": solve_lambda(densities), "bias": best.x[-1]}
+        params |= {"lambda": solve_lambda(densities), "bias": x[-1], "factor": link.factor}
         return objective.loss(best.x[None])[0], link.correction(
-            lambda features: self._net(features, link.time_range)(best.x[None])[0],
+            lambda features: self._net(features, link.time_range)(x[None])[0],
             params=params | {"time_range": np.array(link.time_range)},
             convergence=best.convergence,
         )

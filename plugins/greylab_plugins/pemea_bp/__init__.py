@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from greylab.plugin import (
+    Array,
     Corrector,
     Fit,
     Network,
@@ -13,14 +14,17 @@ from greylab.plugin import (
     Residuals,
     Trainable,
     autoregress,
+    fit_gm11,
     hookimpl,
     lagged,
     magnitude,
     setting,
+    signs,
 )
 from greylab_plugins.pemea_bp.search import PEMEA
 
 _REACH = 0.4  # targets lie within 0.1 to 0.9, where the logistic output can meet them
+_SHORTEST_TAIL = 5  # n - k0 >= 4, above Eq. 15
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,8 +37,11 @@ class BP(Trainable, Corrector):
     rate: float = setting(0.005, "learning rate", low=0, high=100)
     goal: float = setting(1e-3, "mean squared scaled error that ends training", low=0)
     bound: float = setting(1.0, "largest starting weight for an optimizer", low=1e-3, high=1e3)
+    tail: bool = setting(False, "take the tail model if the last 5 residuals share a sign")
 
     def fit(self, residuals: Residuals, rng: Generator) -> Fit:
+        if self.tail and (modelled := _tail_model(residuals.values)):  # the paper's step 3
+            return modelled
         scale = magnitude(residuals.values)[0]
         scaled = residuals.values / scale
         network = Network(self.lags, self.hidden, logistic=True)
@@ -56,6 +63,21 @@ class BP(Trainable, Corrector):
             params={"epochs": len(losses), "weights": weights},
             convergence=np.concatenate([search, losses]),
         )
+
+
+def _tail_model(values: Array) -> Fit | None:
+    """GM(1,1) of the closing run of one sign (Eq. 15-16), if that is long enough."""
+    observed = signs(values)
+    run = int(np.logical_and.accumulate(observed[::-1] == observed[-1]).sum())
+    if run < _SHORTEST_TAIL:
+        return None
+    size = fit_gm11(np.abs(values[-run:]))
+    return Fit(
+        np.append(np.zeros(len(values) - run), observed[-1] * np.maximum(size.fitted, 0)),
+        lambda h: observed[-1] * np.maximum(size.predict(h), 0),
+        params={"tail_length": run},
+        notes=("The closing residuals share a sign, so the tail model replaced the network.",),
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
