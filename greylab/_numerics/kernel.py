@@ -39,6 +39,8 @@ class Kernel:
         import numba
         from numba.core.types.function_type import CompileResultWAP
 
+        if self.compiled is self._function:  # NUMBA_DISABLE_JIT is set
+            return self._function
         pointer: Any = CompileResultWAP(self.compiled.overloads[self.compiled.signatures[0]])
         pointer._numba_type_ = numba.typeof(pointer)
         return pointer
