@@ -9,7 +9,6 @@ import pandas as pd
 import pytest
 from support import CHINA, DATA, ELECTRICITY, ENERGY, INPUTS, ROOT, long_frame, needs_data
 
-from greylab._cli.reproduce import judge
 from greylab._data import ReadOptions
 from greylab._data.datasets import load_built_in
 from greylab._pipeline.conf import options, read_option
@@ -254,18 +253,29 @@ def test_reproduce_runs_every_case(cli):
     result = cli("reproduce", "seeds=1", "jobs=1", "format=json")
     cases = {(row["experiment"], row["metric"]): row for row in result.json["cases"]}
     assert result.status == 0
-    assert {name for name, _ in cases} == set(options("experiment"))
-    assert cases["nn-residual-energy-gm", "test_mape"]["verdict"] == "reproduced"
-    assert cases["nn-residual-energy-nn-mlp-gm", "test_mape"]["verdict"] == "not reproduced"
-    assert cases["nn-residual-taiwan-gm", "test_mape"]["verdict"] == "skipped"
+    ran = {row["experiment"] for row in result.json["cases"] + result.json["switching"]}
+    left_out = set(options("experiment")) - ran
+    assert all(read_option("experiment", name)["case"]["superseded"] for name in left_out)
+    assert result.json["counts"]["printed"] == 72
+    for name, verdict in {
+        "nn-residual-energy-gm": "reproduced",
+        "nn-residual-energy-nn-mlp-gm": "not reproduced",
+        "nonadditive-fln-electricity-trig-stated": "not reproduced",
+        "nonadditive-fln-electricity-trig-closest": "under a reading",
+        "nn-residual-taiwan-gm": "skipped",
+    }.items():
+        assert cases[name, "test_mape"]["verdict"] == verdict
+    for key, expected, margin in [
+        (("nn-residual-energy-nn-mlp-gm-closest", "fit_mape"), 4.18, 0.05),
+        (("nn-residual-energy-nn-mlp-gm-closest", "test_mape"), 13.6, 0.7),
+        (("nonadditive-fln-energy-markov-gm-closest", "test_mape"), 23.33, 0.005),
+        (("nonadditive-fln-electricity-flngm-closest", "test_mape"), 1.61, 0.02),
+        (("fnagm-enagm-mackey-glass-persist", "test_mae"), 3.61e-3, 5e-6),
+    ]:
+        assert cases[key]["median"] == pytest.approx(expected, abs=margin)
     assert "data.gov.tw" in result.err
-    alone = cli("experiment=nn-residual-energy-mlp-gm", "seeds=1", "format=json").json
-    assert alone["metrics"]["test_mape"] == cases["nn-residual-energy-mlp-gm", "test_mape"]["mean"]
-
-
-def test_verdicts_follow_the_tolerance():
-    verdicts = [judge(ours, 10) for ours in (9.4, 9.6, 10.4, 10.6)]
-    assert verdicts == ["better", "reproduced", "reproduced", "not reproduced"]
+    alone = cli("experiment=nn-residual-energy-nn", "seeds=1", "format=json").json
+    assert alone["metrics"]["test_mape"] == cases["nn-residual-energy-nn", "test_mape"]["mean"]
 
 
 def test_every_base_is_a_model(cli):

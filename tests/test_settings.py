@@ -47,7 +47,7 @@ BESIDE = {
     "lm.mu": {"steps": 5},
     "sgd.steps": {"epochs": None},
     "sgd.epochs": {"steps": 5000, "epochs": 2},
-    **{key: {"generations": 30} for key in ("generations", "crossover", "elites", "patience")},
+    **{key: {"generations": 30} for key in ("generations", "ga.crossover", "elites", "patience")},
 }
 CONTRACT = json.loads((REFERENCE / "settings.json").read_text())
 

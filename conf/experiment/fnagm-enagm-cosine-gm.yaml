@@ -8,3 +8,4 @@ case:
   paper: fnagm-enagm
   method: GM(1,1)
   printed: {test_mae: 0.0116}
+  matched_default: signal

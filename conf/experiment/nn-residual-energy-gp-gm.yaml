@@ -1,5 +1,5 @@
 # @package _global_
-# The paper's energy table follows the exponent k-1.
+# A released name, which keeps its numbers. Its -stated and -closest cases replace it.
 defaults:
   - override /data: china_energy
   - override /model: gp-gm
@@ -11,3 +11,4 @@ case:
   method: GP-GM(1,1)
   printed: {fit_mape: 2.59, test_mape: 20.23}
   corrected: {fit_mape: 1.47}  # what the paper's own predictions give
+  superseded: true

@@ -1,5 +1,5 @@
 # @package _global_
-# The paper states squared error, but its figures lie nearer the optimum of MAPE.
+# The released name of nn-residual-energy-nn-closest.
 defaults:
   - override /data: china_energy
   - override /model: nn
@@ -10,3 +10,4 @@ case:
   paper: nn-residual
   method: NN-GM(1,1), loss=mape
   printed: {fit_mape: 3.81, test_mape: 28.71}
+  superseded: true

@@ -1,5 +1,5 @@
 # @package _global_
-# The paper gives no period; 23 is the one that yields its figures.
+# A released name, which keeps its numbers. Its -stated and -closest cases replace it.
 defaults:
   - override /corrector: trig
   - override /data: china_electricity
@@ -11,3 +11,4 @@ case:
   paper: nonadditive-fln
   method: Trigonometric GM
   printed: {fit_mape: 2.12, test_mape: 2.37}
+  superseded: true

@@ -1,5 +1,5 @@
 # @package _global_
-# The paper's energy table follows the exponent k-1.
+# A released name, which keeps its numbers. Its -stated and -closest cases replace it.
 defaults:
   - override /data: china_energy
   - override /model: markov-gm
@@ -10,3 +10,5 @@ case:
   paper: nonadditive-fln
   method: Markov signs
   printed: {fit_mape: 2.70, test_mape: 23.22}
+  corrected: {test_mape: 23.33}  # what the paper's own predictions give
+  superseded: true

@@ -1,0 +1,13 @@
+# @package _global_
+# The paper states squared error, but its figures lie nearer the optimum of MAPE.
+defaults:
+  - override /data: china_electricity
+  - override /model: nn
+base:
+  loss: mape
+seeds: 30
+case:
+  paper: nn-residual
+  method: NN-GM(1,1)
+  printed: {fit_mape: 1.84, test_mape: 10.35}
+  reading: base.loss=mape

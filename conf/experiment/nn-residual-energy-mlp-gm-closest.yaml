@@ -1,0 +1,14 @@
+# @package _global_
+# The paper's energy table follows the exponent k-1.
+defaults:
+  - override /data: china_energy
+  - override /model: mlp-gm
+residual:
+  offset: 1
+seeds: 30
+case:
+  paper: nn-residual
+  method: MLP-GM(1,1)
+  printed: {fit_mape: 3.61, test_mape: 20.23}
+  matched_default: two lags
+  reading: residual.offset=1
