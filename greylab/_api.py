@@ -69,6 +69,7 @@ def forecast(
         compose(model, base, residual, corrector, optimizer, select),
         Plan(
             test=0,
+            fitted=False,
             horizon=horizon,
             level=level,
             seed=seed,

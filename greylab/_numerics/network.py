@@ -12,6 +12,7 @@ import numpy as np
 from greylab._numerics.arrays import Array
 from greylab._numerics.kernel import model_kernel
 from greylab._numerics.objective import Objective
+from greylab._numerics.populations import logistic_losses
 from greylab._numerics.samples import Samples, outputs
 
 
@@ -33,7 +34,12 @@ class Network:
         start = self.random_weights(rng)
         limit = np.full(len(start), bound)
         samples = Samples(_logistic_perceptron if self.logistic else perceptron, inputs, targets)
-        return Objective.of_samples(samples, lower=-limit, upper=limit, start=start)
+
+        def at_once(population: Array) -> Array:
+            return logistic_losses(population.T.copy(), np.array(inputs, order="C"), targets.copy())
+
+        loss = at_once if self.logistic else None
+        return Objective.of_samples(samples, loss=loss, lower=-limit, upper=limit, start=start)
 
     def apply(self, weights: Array, inputs: Array) -> Array:
         """The output for each row of inputs."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -42,11 +43,8 @@ class Objective:
     def of_residuals(
         cls, residuals: Callable[[Array], Array], *, absolute: bool = False, **rest: Any
     ) -> Self:
-        def loss(population: Array) -> Array:
-            errors = residuals(population)
-            sizes = np.abs(errors) if absolute else errors * errors
-            return sizes @ np.full(errors.shape[1], 1 / errors.shape[1])
-
+        """A `loss` among the rest is a quicker way to the same values."""
+        loss = rest.pop("loss", None) or partial(_mean_size, residuals, absolute)
         return cls(loss, residuals=residuals, absolute=absolute, **rest)
 
     @classmethod
@@ -61,7 +59,9 @@ class Objective:
 
     def gradient(self, x: Array) -> tuple[float, Array]:
         """The loss at x and its gradient, by finite differences."""
-        loss, slopes = self._differences(self.loss, x)
+        # Differences magnify rounding, in which a quicker loss may differ.
+        function = partial(_mean_size, self.residuals, self.absolute) if self.residuals else self.loss
+        loss, slopes = self._differences(function, x)
         return float(loss), slopes
 
     def linearize(self, x: Array) -> tuple[Array, Array]:
@@ -75,3 +75,9 @@ class Objective:
         steps = np.where(x + _FINITE_STEP > self.upper, -_FINITE_STEP, _FINITE_STEP)
         values = function(np.vstack([x, x + np.diag(steps)]))
         return values[0], (values[1:] - values[0]).T / steps
+
+
+def _mean_size(residuals: Callable[[Array], Array], absolute: bool, population: Array) -> Array:
+    errors = residuals(population)
+    sizes = np.abs(errors) if absolute else errors * errors
+    return sizes @ np.full(errors.shape[1], 1 / errors.shape[1])

@@ -30,6 +30,7 @@ class Series:
     drivers: Array | None = None
     driver_names: tuple[str, ...] = ()
     times: Array | None = None
+    forecast_only: bool = False  # nothing will read the fitted values, so a base may spare them
     # Which values were interpolated. No component sees these.
     filled: Flags | None = None
     drivers_filled: Flags | None = None
@@ -88,7 +89,9 @@ class Series:
         return Series(y, self.period, drivers, self.driver_names, times)
 
     def with_values(self, y: Array) -> "Series":
-        return Series(y, self.period, self.drivers, self.driver_names, self.times)
+        return Series(
+            y, self.period, self.drivers, self.driver_names, self.times, self.forecast_only
+        )
 
     def extended(self, values: Array) -> "Series":
         """With further values, whose drivers and times it must hold already."""

@@ -21,6 +21,8 @@ class Component(ABC):
     role: ClassVar[str]
     # False promises that the seed changes nothing, so the result is computed once.
     stochastic: ClassVar[bool] = True
+    # True promises that `fit` also takes a batch of series, (..., n), unless it uses the seed.
+    batched: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         check_fields(self, f"{self.role}.")
@@ -29,20 +31,23 @@ class Component(ABC):
     def uses_seed(self) -> bool:
         return self.stochastic or getattr(self, "optimizer", None) is not None
 
+    @property
+    def takes_batch(self) -> bool:
+        return self.batched and not self.uses_seed
+
 
 @dataclass(frozen=True, kw_only=True)
 class Base(Component):
     """Fits the series. The pipeline applies the settings here to any base."""
 
     role = "base"
-    # True promises that `fit` also takes a batch of series, (..., n), unless it uses the seed.
-    batched: ClassVar[bool] = False
     # True has the pipeline shift or mirror negative values before `fit` sees them.
     needs_positive: ClassVar[bool] = False
     # True says that it models a season itself. A series with no period is then refused.
     has_seasons: ClassVar[bool] = False
     # True has the pipeline hand it the series' drivers.
     takes_drivers: ClassVar[bool] = False
+    _spares_fitted: ClassVar[bool] = False  # it is quicker on a series that is `forecast_only`
     # True says that it takes unevenly spaced times. Other bases are spared such series.
     takes_times: ClassVar[bool] = False
     # The significance level of `seasonal=test`.
@@ -73,10 +78,6 @@ class Base(Component):
         """That setting, unless a plugin has one of its own by the name."""
         shared = self.__dataclass_fields__[name] is Base.__dataclass_fields__[name]
         return getattr(self, name) if shared else "none"
-
-    @property
-    def takes_batch(self) -> bool:
-        return self.batched and not self.uses_seed
 
     @abstractmethod
     def fit(self, y: Array, rng: Generator) -> Fit:

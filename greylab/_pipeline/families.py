@@ -13,6 +13,7 @@ from greylab._numerics.arrays import Array, lagged, relative_weights, signs
 from greylab._numerics.fit import Fit
 from greylab._numerics.objective import Objective
 from greylab._numerics.online import OnlineNetwork
+from greylab._numerics.populations import link_losses
 from greylab._pipeline.components import Corrector, Residual, Residuals
 from greylab._pipeline.settings import setting
 
@@ -30,12 +31,12 @@ def feed_back(step: Callable[[Array, int], float], recent: Array, h: int) -> Arr
 
 def mean_size(residuals: Array) -> Fit:
     """The mean absolute residual, as the size at every time."""
-    size = np.abs(residuals).mean()
+    size = np.abs(residuals).mean(axis=-1, keepdims=True)
     return Fit(
-        np.full(len(residuals), size),
-        lambda h: np.full(h, size),
-        params={"size": size},
-        update=lambda more: mean_size(np.concatenate([residuals, more])),
+        size.repeat(residuals.shape[-1], axis=-1),
+        lambda h: size.repeat(h, axis=-1),
+        params={"size": size[..., 0]},
+        update=lambda more: mean_size(np.concatenate([residuals, more], axis=-1)),
     )
 
 
@@ -50,19 +51,18 @@ class GreyResidual(Residual):
         """Fit three or more absolute residuals as a base would."""
 
     def fit(self, residuals: Array, rng: Generator) -> Fit:
-        if len(residuals) < _GREY_MIN_POINTS:
+        if (count := residuals.shape[-1]) < _GREY_MIN_POINTS:
             fit = mean_size(residuals)
             note = "Under three residuals are too few for a grey model; their mean size is used."
             return Fit(fit.fitted, fit.predict, fit.params, notes=(note,))
         model = self.fit_sizes(np.abs(residuals), rng)
 
         def curve(length: int) -> Array:
-            sizes = np.concatenate([model.fitted, model.predict(length - len(residuals) + 1)])
-            return np.maximum(np.append(sizes[0], sizes[1 + self.offset : length + self.offset]), 0)
+            sizes = np.concatenate([model.fitted, model.predict(length - count + 1)], axis=-1)
+            later = sizes[..., 1 + self.offset : length + self.offset]
+            return np.maximum(np.append(sizes[..., :1], later, axis=-1), 0)
 
-        return Fit.of_curve(
-            curve, len(residuals), params=model.params, convergence=model.convergence
-        )
+        return Fit.of_curve(curve, count, params=model.params, convergence=model.convergence)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,7 +79,7 @@ class SignCorrector(Corrector):
         return Fit(
             estimate.fitted * size.fitted,
             lambda h: estimate.predict(h) * size.predict(h),
-            params=estimate.params | {"sign_accuracy": (estimate.fitted == observed).mean()},
+            params=estimate.params | {"sign_accuracy": (estimate.fitted == observed).mean(axis=-1)},
             notes=estimate.notes,
             convergence=estimate.convergence,
         )
@@ -123,14 +123,17 @@ class FunctionalLink:
     def _limit(self) -> float:
         return _LARGEST_FACTOR if self.factor == "fit" else self.factor
 
+    def _relative(self) -> tuple[Array, Array]:
+        """The largest correction and the residual, as shares of each actual value."""
+        weights = relative_weights(self.residuals.actual)
+        return self._limit * self.residuals.size.fitted * weights, self.residuals.values * weights
+
     def relative_errors(self) -> Callable[..., Array]:
         """Maps each row of z (p, r), which it overwrites, to the relative errors that remain.
 
         A second argument (p, 1) scales each row's factor.
         """
-        weights = relative_weights(self.residuals.actual)
-        reach = self._limit * self.residuals.size.fitted * weights
-        target = self.residuals.values * weights
+        reach, target = self._relative()
 
         def errors(z: Array, share: Array | None = None) -> Array:
             np.tanh(z, out=z)
@@ -141,13 +144,17 @@ class FunctionalLink:
         return errors
 
     def objective(
-        self, z: Callable[[Array], Array], lower: Array, upper: Array, start: Array
+        self, z: Callable[[Array], Array], lower: Array, upper: Array, start: Array, by_time: Callable[[Array], Array] | None = None
     ) -> Objective:
-        """The fit MAPE of weights (p, d) that z maps to (p, r). A fitted factor is one more."""
+        """The fit MAPE of weights (p, d) that z maps to (p, r). A fitted factor is one more.
+
+        `by_time` is a quicker way to z, with the shape (r, p).
+        """
         errors = self.relative_errors()
         if self.factor != "fit":
+            (reach, target), quick = self._relative(), by_time or (lambda x: z(x).T.copy())
             return Objective.of_residuals(
-                lambda x: errors(z(x)), absolute=True, lower=lower, upper=upper, start=start
+                lambda x: errors(z(x)), loss=lambda x: link_losses(quick(x), reach, target), absolute=True, lower=lower, upper=upper, start=start
             )
         return Objective.of_residuals(
             lambda x: errors(z(x[:, :-1]), x[:, -1:]),

@@ -87,6 +87,7 @@ class Forecaster:
         self._times: Any = None
         self._index: Any = None
         self._fitted: Model | None = None
+        self._values: Array | None = None
 
     def __repr__(self) -> str:
         return f"<Forecaster {label(self._pipeline)}, seed {self._seed}>"
@@ -120,6 +121,7 @@ class Forecaster:
         if not MIN_POINTS <= series.n <= MAX_POINTS:
             raise InputError(f"y has {series.n} points; give {MIN_POINTS} to {MAX_POINTS:,}.")
         times = times_of(y)
+        series.forecast_only = self._pipeline.corrector is None and self._pipeline.base._spares_fitted
         if self._uneven:
             if X is not None or self._period not in (None, 1) or not hasattr(y, "to_numpy"):
                 raise InputError(
@@ -234,12 +236,12 @@ class Forecaster:
 
     @property
     def fitted_(self) -> Array:
-        return self._model.fitted.copy()
+        return self._in_sample().copy()
 
     @property
     def residuals_(self) -> Array:
         """Actual minus fitted."""
-        return self._model.y - self._model.fitted
+        return self._model.y - self._in_sample()
 
     @property
     def params_(self) -> dict[str, Any]:
@@ -255,7 +257,7 @@ class Forecaster:
     @property
     def diagnostics_(self) -> dict[str, Any]:
         """The level-ratio test, C, P, the Lewis grade and the drivers' grades, or None."""
-        series, y, fitted = self._model.series, self._model.y, self._model.fitted
+        series, y, fitted = self._model.series, self._model.y, self._in_sample()
         mape = score(y, fitted, naive_scale(y), None)["mape"]
         checks: dict[str, Any] = diagnose(y, fitted) | {"lewis_fit": lewis_grade(mape)}
         if series.drivers is not None:
@@ -269,11 +271,19 @@ class Forecaster:
             raise _NotFittedError("This Forecaster has no data yet. Call fit(y) first.")
         return self._fitted
 
+    def _in_sample(self) -> Array:
+        """The fitted values, which a forecast may have done without."""
+        if self._values is None:
+            whole = replace(self._model.series, forecast_only=False)
+            with np.errstate(all="ignore"):
+                self._values = finite(self._pipeline.fit(whole, self._seed).fitted)
+        return self._values
+
     def _keep(self, fit: Callable[[], Model]) -> None:
         with np.errstate(all="ignore"):
             model = fit()
-            finite(model.fitted)
-        self._fitted = model
+            values = finite(model.fitted)
+        self._fitted, self._values = model, None if model.series.forecast_only else values
         self._backtests = Backtests(model.series)
 
     # A fit holds closures. Its inputs determine it, so they are what is stored.
@@ -297,7 +307,7 @@ class Forecaster:
         self._uneven = state.get("uneven", False)
         roles: Any = {role: getattr(self._pipeline, role) or "none" for role in STAGES}
         self._params = state.get("params") or Forecaster(**roles, seed=self._seed).get_params()
-        self._index = state.get("index")
+        self._index, self._values = state.get("index"), None
         fields = state.get("series") or {"y": state.get("y")}  # 0.1 stored the values alone
         if fields["y"] is not None:
             self._keep(lambda: self._pipeline.fit(Series(**fields), self._seed))

@@ -1,6 +1,6 @@
 """series -> base -> residual generator -> corrector -> forecast"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -47,7 +47,7 @@ class Pipeline:
     @property
     def batched(self) -> bool:
         """Whether `fit` takes many series of one length at once."""
-        return self.corrector is None and self.base.takes_batch
+        return all(component.takes_batch for component in self.active)
 
     @property
     def takes_drivers(self) -> bool:
@@ -61,10 +61,13 @@ class Pipeline:
         return self.correct(series, self.fit_base(series, seed), seed)
 
     def fit_base(self, series: Series, seed: int) -> Fit:
+        if series.forecast_only and self.corrector is not None:
+            series = replace(series, forecast_only=False)
         return fit_base(self.base, series, lambda: _generator(self.base, seed))
 
     def backtest(self, series: Series, seed: int, h: int) -> Array:
         """The forecast from a part of the training data; NaN if that part is refused."""
+        series.forecast_only = True
         try:
             return self.fit(series, seed).predict(h)
         except InputError as refusal:
@@ -76,14 +79,16 @@ class Pipeline:
         model, y = Model(self, seed, series, {"base": base}), series.y
         if self.corrector is None:
             return model
-        residuals = _residuals(y[base.start :], finite(base.fitted)[base.start :])
-        if not len(residuals):
+        residuals = _residuals(y[..., base.start :], finite(base.fitted)[..., base.start :])
+        if not residuals.size:
             model.notes = (_NO_RESIDUALS,)
             return model
         size = self.residual.fit(residuals, _generator(self.residual, seed))
         model.parts["residual"] = size
-        if count := len(size.fitted):
-            given = Residuals(residuals[-count:], y[-count:], size, len(y) - count, base.predict)
+        if count := np.shape(size.fitted)[-1]:
+            given = Residuals(
+                residuals[..., -count:], y[..., -count:], size, series.n - count, base.predict
+            )
             model.parts["corrector"] = self.corrector.fit(given, _generator(self.corrector, seed))
         return model
 
@@ -109,7 +114,7 @@ class Model:
         fitted = self.parts["base"].fitted
         if correction := self.parts.get("corrector"):
             fitted = fitted.copy()
-            fitted[-len(correction.fitted) :] += correction.fitted
+            fitted[..., -np.shape(correction.fitted)[-1] :] += correction.fitted
         return fitted
 
     def predict(self, h: int) -> Array:
@@ -120,8 +125,8 @@ class Model:
         if self.pipeline.base.anchor and base.origin is None:
             # An anchored curve has absorbed the latest residual, of each season if it has seasons.
             lag = self.series.period if self.pipeline.base.has_seasons else 1
-            latest = np.append(np.zeros(lag), correction.fitted[-lag:])[-lag:]
-            change = change - latest[np.arange(h) % lag]
+            latest = np.append(0 * self.y[..., :lag], correction.fitted, axis=-1)[..., -lag:]
+            change = change - latest[..., np.arange(h) % lag]
         return base.predict(h) + change
 
     @property

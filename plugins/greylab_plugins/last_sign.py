@@ -13,9 +13,10 @@ class LastSign(SignCorrector):
     """The last residual's sign, held."""
 
     stochastic = False
+    batched = True
 
     def fit_signs(self, observed: Array, residuals: Residuals, rng: Generator) -> Fit:
-        return Fit(observed, lambda h: np.full(h, observed[-1]))
+        return Fit(observed, lambda h: observed[..., -1:].repeat(h, axis=-1))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +24,7 @@ class Persist(Corrector):
     """The last residual, repeated."""
 
     stochastic = False
+    batched = True
 
     def fit(self, residuals: Residuals, rng: Generator) -> Fit:
         return _persisted(residuals.values)
@@ -30,9 +32,9 @@ class Persist(Corrector):
 
 def _persisted(values: Array) -> Fit:
     return Fit(
-        np.append(0.0, values[:-1]),
-        lambda h: np.full(h, values[-1]),
-        update=lambda more: _persisted(np.append(values, more)),
+        np.append(np.zeros_like(values[..., :1]), values[..., :-1], axis=-1),
+        lambda h: values[..., -1:].repeat(h, axis=-1),
+        update=lambda more: _persisted(np.append(values, more, axis=-1)),
     )
 
 

@@ -16,32 +16,36 @@ class MarkovSign(SignCorrector):
     """The likelier sign under a Markov chain counted from the training signs."""
 
     stochastic = False
+    batched = True
 
     count: Literal["departures", "visits"] = setting(
         "departures", "what divides a transition count; visits includes the last sign"
     )
 
     def fit_signs(self, observed: Array, residuals: Residuals, rng: Generator) -> Fit:
-        states = (observed > 0).astype(int)
-        counts = np.zeros((2, 2))
-        np.add.at(counts, (states[:-1], states[1:]), 1)
-        counts += np.diag(counts.sum(axis=1) == 0)  # a state that was never left stays
-        transition = counts / counts.sum(axis=1, keepdims=True)
-        chain = transition
+        # Arrays (..., 2) hold a value for each state: negative, then positive.
+        states = observed[..., None, :] == np.array([[-1], [1]])
+        kept = (states[..., :-1] & states[..., 1:]).sum(axis=-1)
+        left = states[..., :-1].sum(axis=-1) - kept
+        kept += kept + left == 0  # a state that was never left stays
+        total, last = kept + left, states[..., -1]
+        to_stay = kept / total
         if self.count == "visits":  # the last visit leads nowhere, so its row sums to under 1
-            chain = counts / np.maximum(np.bincount(states, minlength=2), 1)[:, None]
+            total = np.maximum(states.sum(axis=-1), 1)
+        stay, leave = kept / total, left / total
 
         def predict(h: int) -> Array:
-            chances, stays = np.eye(2)[states[-1]], np.empty(h)
-            for ahead in range(h):
-                chances = chances @ chain
-                chances /= chances.sum()
-                stays[ahead] = chances[states[-1]]
-            return _likelier(observed[-1], stays)
+            chances, stays = last, []
+            for _ in range(h):
+                chances = chances * stay + (chances * leave)[..., ::-1]
+                chances = chances / (chances[..., :1] + chances[..., 1:])
+                stays.append(np.where(last[..., 0], chances[..., 0], chances[..., 1]))
+            return _likelier(observed[..., -1:], np.stack(stays, axis=-1))
 
-        one_step = _likelier(observed[:-1], transition.diagonal()[states[:-1]])
-        params = {"stay_negative": chain[0, 0], "stay_positive": chain[1, 1]}
-        return Fit(np.append(observed[0], one_step), predict, params)
+        before = observed[..., :-1]
+        one_step = _likelier(before, np.where(before < 0, to_stay[..., :1], to_stay[..., 1:]))
+        params = {"stay_negative": stay[..., 0], "stay_positive": stay[..., 1]}
+        return Fit(np.append(observed[..., :1], one_step, axis=-1), predict, params)
 
 
 def _likelier(sign: Array, chance_to_stay: Array) -> Array:

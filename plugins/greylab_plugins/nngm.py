@@ -51,7 +51,9 @@ def _condition(
     values: Array, relative: bool, unit: float
 ) -> tuple[Array, Array, float, float, float]:
     """The inputs (1, t) in `unit`, the targets, and their level, centre and spread."""
-    most, n = values.max(), len(values)
+    most, n = 0.0, len(values)
+    for value in values:  # loops compile several times sooner than array methods
+        most = max(most, value)
     total = first = second = logs = 0.0
     for k in range(n):
         if values[k] > 0:
@@ -60,9 +62,10 @@ def _condition(
             logs += pull * math.log(values[k] / most)
     centre, level = first / total, most * math.exp(logs / total)
     spread = math.sqrt(max(second / total - centre**2, 0.25))
-    inputs, targets = np.full((n, 2), unit), np.empty(n)
+    inputs, targets = np.empty((n, 2)), np.empty(n)
     for k in range(n):
-        inputs[k, 1], targets[k] = unit * (k - centre) / spread, values[k] / level
+        inputs[k, 0], inputs[k, 1] = unit, unit * (k - centre) / spread
+        targets[k] = values[k] / level
     return inputs, targets, level, centre, spread
 
 

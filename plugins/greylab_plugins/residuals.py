@@ -23,6 +23,7 @@ class GM11Residual(GreyResidual):
     """GM(1,1) of the absolute residuals."""
 
     stochastic = False
+    batched = True
 
     def fit_sizes(self, sizes: Array, rng: Generator) -> Fit:
         return fit_gm11(sizes)
@@ -31,6 +32,8 @@ class GM11Residual(GreyResidual):
 @dataclass(frozen=True, kw_only=True)
 class Tail(GM11Residual):
     """GM(1,1) of the closing run of residuals of one sign, if that is long enough."""
+
+    batched = False
 
     min_length: int = setting(5, "shortest run that is modelled", low=3)
 
@@ -51,6 +54,7 @@ class Signed(Residual):
     """The signed residuals as they are; their size is the mean absolute residual."""
 
     stochastic = False
+    batched = True
 
     def fit(self, residuals: Array, rng: Generator) -> Fit:
         return mean_size(residuals)

@@ -21,21 +21,26 @@ class Trig(Corrector):
 
     period: float | Literal["fit"] = setting("fit", "length of the cycle, or fit", low=2)
 
+    @property
+    def takes_batch(self) -> bool:
+        return self.period != "fit"
+
     def fit(self, residuals: Residuals, rng: Generator) -> Fit:
-        count, scale = len(residuals.values), magnitude(residuals.values)[0]
+        count, scale = residuals.values.shape[-1], magnitude(residuals.values)
         scaled = residuals.values / scale
 
-        def solve(period: float) -> tuple[float, float, Array]:
-            terms = _terms(count, period)
-            weights = np.linalg.lstsq(terms, scaled, rcond=1e-10)[0]
-            return round(((terms @ weights - scaled) ** 2).sum(), 10), period, weights
+        def solve(period: float) -> Array:
+            return np.vecdot(np.linalg.pinv(_terms(count, period), 1e-10), scaled[..., None, :])
 
-        periods = _candidates(count) if self.period == "fit" else [self.period]
-        _, period, weights = min(map(solve, periods), key=lambda trial: trial[0])
+        def misfit(period: float) -> float:
+            return round(((_terms(count, period) @ solve(period) - scaled) ** 2).sum(), 10)
+
+        period = min(_candidates(count), key=misfit) if self.period == "fit" else self.period
+        weights = solve(period) * scale
         return Fit.of_curve(
-            lambda length: np.vecdot(_terms(length, period), weights * scale),
+            lambda length: np.vecdot(_terms(length, period), weights[..., None, :]),
             count,
-            params={"period": period, "weights": weights * scale},
+            params={"period": np.full(scale.shape[:-1], period), "weights": weights},
             notes=(_LINE_ONLY,) * (period == np.inf),
         )
 

@@ -24,6 +24,7 @@ class Plan:
     level: object = ()  # one level or several
     seed: int = setting(0, "the first seed", low=0, high=2**32)
     seeds: int = setting(10, "how many seeds", low=1, high=MAX_SEEDS)
+    fitted: bool = True  # False: nothing reads the fitted values
     future_drivers: Literal["given", "forecast"] = "given"  # in a test
 
     def __post_init__(self) -> None:

@@ -32,6 +32,7 @@ class Protocol:
         """
         plan, y, n = self._plan, self._series.y, self._series.n
         self._seed, self._backtests = seed, Backtests(self._series)
+        self._split = n - test
         final = trained = self._fit(n - test, plan.window)
         parts = list(self._test(trained, n - test)) if test else [self._unbounded(y[..., :0])]
         if plan.horizon:
@@ -82,6 +83,7 @@ class Protocol:
     def _fit(self, origin: int, window: int | None) -> Model:
         foresight = self._plan.future_drivers == "given" or origin == self._series.n
         known = self._series.known(origin, window, foresight)
+        known.forecast_only = not (self._plan.fitted and origin == self._split)
         if isinstance(self._pipeline, Selection):
             return self._pipeline.fit(known, self._seed)
         base = self._base_fit((origin, window), partial(self._pipeline.fit_base, known, self._seed))

@@ -25,6 +25,7 @@ class Best(SeriesBase):
     stochastic = False
     batched = True
     takes_drivers = True
+    _spares_fitted = True
     season_risk = 0.3  # shrunk effects cost little when wrong
 
     grey: bool = setting(True, "false takes naive and drift in place of greynet")
@@ -35,7 +36,7 @@ class Best(SeriesBase):
             return fit_rest(series)
         y, n, past = series.y, series.n, series.drivers_through(0)
         effect = fit_drivers(y, past, series.period)
-        fit = fit_rest(Series(effect.remove(y, past), series.period))
+        fit = fit_rest(replace(series, y=effect.remove(y, past), drivers=None, driver_names=()))
         floor = np.where(y.min(axis=-1, keepdims=True) < 0, -np.inf, 0)
 
         def restore(values: Array, drivers: Array) -> Array:
@@ -52,7 +53,7 @@ class Best(SeriesBase):
     def fit_series(self, series: Series, rng: Generator) -> Fit:
         y = series.y
         if self.grey:
-            fit = _with_network(y, rng)
+            fit = _with_network(series, rng)
         else:
             fit = _on_positive(y, lambda values: Ensemble(grey=False).fit(values, rng))
         return fit if series.period == 1 else _within_years(fit, y)
@@ -79,9 +80,10 @@ def _within_years(yearly: Fit, y: Array) -> Fit:
     return replace(fit, interval=fit.mapped(narrowed).interval)
 
 
-def _with_network(y: Array, rng: Generator) -> Fit:
+def _with_network(series: Series, rng: Generator) -> Fit:
     """greynet, drawn toward drift: the more so, the further it departs from the usual change."""
-    network, drift = base_named("greynet").fit(y, rng), fit_drift(y)
+    y = series.y
+    network, drift = base_named("greynet").fit_series(series, rng), fit_drift(y)
     low, high = y.min(axis=-1, keepdims=True), y.max(axis=-1, keepdims=True)
     least, most = np.where(low < 0, -np.inf, 0), np.where(high > 0, np.inf, 0)
     changes = y[..., 1:] - y[..., :-1]

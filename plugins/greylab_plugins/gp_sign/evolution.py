@@ -20,7 +20,7 @@ def evolve(
     rng: Generator,
 ) -> tuple[Array, Array]:
     """The best tree, and each generation's best loss: its wrong signs' costs plus its size's."""
-    trees, children = np.zeros((population, MAX_NODES, 2)), np.zeros((population, MAX_NODES, 2))
+    trees, children = np.empty((population, MAX_NODES, 2)), np.empty((population, MAX_NODES, 2))
     sizes, child_sizes = np.empty(population, np.int64), np.empty(population, np.int64)
     losses, convergence = np.empty(population), np.empty(generations)
     stack, sprout = np.empty((MAX_NODES, len(observed))), np.empty((MAX_NODES, 2))
@@ -29,7 +29,7 @@ def evolve(
     best = 0
     for generation in range(generations):
         if generation:
-            children[0], child_sizes[0] = trees[best], sizes[best]
+            child_sizes[0] = _append(children[0], 0, trees[best, : sizes[best]])
             for child in range(1, population):
                 parent = _select(losses, tournament, rng)
                 if rng.random() < crossover:
@@ -37,7 +37,9 @@ def evolve(
                     root = int(rng.random() * sizes[other])
                     graft = trees[other, root : subtree_end(trees[other], root)]
                 else:
-                    graft = sprout[: grow(sprout, int(rng.random() * 4), False, len(inputs), rng)]
+                    graft = sprout[
+                        : grow(sprout, int(rng.random() * 4), np.bool_(False), len(inputs), rng)
+                    ]
                 host = trees[parent, : sizes[parent]]
                 child_sizes[child] = _splice(children[child], host, graft, rng)
             trees, children, sizes, child_sizes = children, trees, child_sizes, sizes
@@ -47,7 +49,7 @@ def evolve(
             for i in range(len(observed)):
                 loss += costs[i] * ((stack[0, i] < 0) != (observed[i] < 0))
             losses[member] = loss
-        best = int(losses.argmin())
+            best = member if member == 0 or loss < losses[best] else best
         convergence[generation] = losses[best]
     return trees[best, : sizes[best]].copy(), convergence
 
@@ -69,9 +71,12 @@ def _splice(child: Array, host: Array, graft: Array, rng: Generator) -> int:
     end = subtree_end(host, root)
     if len(host) - (end - root) + len(graft) > MAX_NODES:
         graft = host[root:end]
-    size = 0
-    for part in (host[:root], graft, host[end:]):
-        for node in range(len(part)):
-            child[size, 0], child[size, 1] = part[node, 0], part[node, 1]
-            size += 1
-    return size
+    return _append(child, _append(child, _append(child, 0, host[:root]), graft), host[end:])
+
+
+@kernel
+def _append(tree: Array, size: int, nodes: Array) -> int:
+    """Assigning a slice instead would double the time to compile."""
+    for node in range(len(nodes)):
+        tree[size + node, 0], tree[size + node, 1] = nodes[node, 0], nodes[node, 1]
+    return size + len(nodes)

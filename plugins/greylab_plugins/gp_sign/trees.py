@@ -83,7 +83,8 @@ def subtree_end(tree: Array, root: int) -> int:
 @kernel
 def grow(tree: Array, depth: int, full: bool, variables: int, rng: Generator) -> int:
     """Write a random tree of at most this depth, and return its size."""
-    depths = np.zeros(depth + 2, np.int64)  # of the nodes still to be written
+    depths = np.empty(depth + 2, np.int64)  # of the nodes still to be written
+    depths[0] = 0
     pending, size = 1, 0
     while pending:
         pending -= 1

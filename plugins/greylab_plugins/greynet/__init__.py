@@ -1,11 +1,12 @@
 """`greynet`: a grey trend, corrected by a network that has learned from many series."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.random import Generator
 
-from greylab.plugin import Array, Base, Fit, hookimpl, setting
+from greylab.plugin import Array, Base, Fit, Series, SeriesBase, hookimpl, setting
 from greylab_plugins.greynet.inputs import STEPS, WINDOW, describe
 from greylab_plugins.greynet.network import LEVELS, forward, load
 
@@ -16,24 +17,29 @@ _AT_ONCE = 2_000  # origins of one series
 
 
 @dataclass(frozen=True, kw_only=True)
-class GreyNet(Base):
+class GreyNet(SeriesBase):
     """A damped GM(1,1) trend from the last value, corrected by a pretrained network."""
 
     stochastic = False
     batched = True
+    _spares_fitted = True
 
     network: bool = setting(True, "false leaves the grey trend alone")
     weights: str | None = setting(None, "a file of your own weights, from `python -m training`")
 
-    def fit(self, y: Array, rng: Generator) -> Fit:
-        n, last = y.shape[-1], y[..., -1:]
-        steps = [y[..., :1]]
-        for first in range(1, n + 1, _AT_ONCE):
+    def fit_series(self, series: Series, rng: Generator) -> Fit:
+        y, n, last = series.y, series.n, series.y[..., -1:]
+        start = n if series.forecast_only else 1
+        steps = [y[..., :start]]
+        for first in range(start, n + 1, _AT_ONCE):
             paths, reach = self._forecasts(y, np.arange(first, min(first + _AT_ONCE, n + 1)))
             steps.append(paths[..., 0])
         path, reach = paths[..., -1, :], reach[..., -1, :, :, :]
 
-        def predict(h: int) -> Array:
+        @lru_cache(1)
+        def continued(h: int) -> Array:
+            if h <= STEPS:
+                return _signed(path[..., :h], y)
             slope = (path[..., -1:] - path[..., -4:-3]) / 3
             later = path[..., -1:] + slope * np.cumsum(_DAMPING ** np.arange(1, h - STEPS + 1))
             return _signed(np.concatenate([path, later], axis=-1)[..., :h], y)
@@ -46,12 +52,16 @@ class GreyNet(Base):
             spread = (
                 gaps[..., np.minimum(ahead, STEPS) - 1] * np.maximum(ahead / STEPS, 1) ** _WIDENING
             )
-            forecast = predict(h)
+            forecast = continued(h)
             return forecast - spread[..., 0, :], forecast + spread[..., 1, :]
 
         fitted = _signed(np.concatenate(steps, axis=-1), y)[..., :n]
         return Fit(
-            fitted, predict, start=1, origin=last, interval=interval if self.network else None
+            fitted,
+            lambda h: continued(h).copy(),
+            start=1,
+            origin=last,
+            interval=interval if self.network else None,
         )
 
     def _forecasts(self, y: Array, origins: np.ndarray) -> tuple[Array, Array]:

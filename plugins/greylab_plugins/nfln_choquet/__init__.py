@@ -17,7 +17,7 @@ from greylab.plugin import (
     hookimpl,
     setting,
 )
-from greylab_plugins.nfln_choquet.integrals import choquet, solve_lambda, sugeno
+from greylab_plugins.nfln_choquet.integrals import choquet, choquet_by_time, solve_lambda, sugeno
 
 _TIME_RANGES = ((0.0, 1.0), (0.0, 2.0), (-1.0, 1.0))
 _FEATURES = ("t", "sin1", "cos1", "sin2", "cos2")
@@ -55,8 +55,10 @@ class NFLN(Trainable, Corrector):
         return min(trials, key=lambda trial: round(trial[0], 10))[1]
 
     def _fit_range(self, link: FunctionalLink, rng: Generator) -> tuple[float, Fit]:
-        net = self._net(link.features(len(link.residuals.values)), link.time_range)
-        objective = link.objective(net, _LOWER, _UPPER, rng.uniform(_LOWER, _UPPER))
+        features = link.features(len(link.residuals.values))
+        by_time = choquet_by_time(features) if self.integral == "choquet" else None
+        net, start = self._net(features, link.time_range), rng.uniform(_LOWER, _UPPER)
+        objective = link.objective(net, _LOWER, _UPPER, start, by_time)
         best = self.train(objective, rng)
         link, x = link.trained(best.x)
         densities = x[:-1]

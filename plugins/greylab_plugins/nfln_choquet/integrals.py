@@ -18,6 +18,13 @@ def choquet(features: Array) -> Callable[[Array], Array]:
     return lambda densities: measures(densities).T @ rises
 
 
+def choquet_by_time(features: Array) -> Callable[[Array], Array]:
+    """For a search: rows of densities and a bias (p, f + 1) -> integral plus bias (n, p)."""
+    ascending, sets = _ranked(features)
+    rises, sets = np.diff(ascending, axis=0, prepend=0), sets.copy()
+    return lambda population: _integrals(population.T.copy(), sets, rises)
+
+
 def sugeno(features: Array, sharpness: float) -> Callable[[Array], Array]:
     """The same for the Sugeno integral of features in [0, 1], with a soft minimum and maximum."""
     ascending, sets = _ranked(features)
@@ -43,6 +50,21 @@ def _ranked(features: Array) -> tuple[Array, np.ndarray]:
     """The features in ascending order, and for each the set of those from it upward."""
     order = np.argsort(features, axis=0, kind="stable")
     return np.take_along_axis(features, order, axis=0), np.cumsum(1 << order[::-1], axis=0)[::-1]
+
+
+@kernel
+def _integrals(genes: Array, sets: np.ndarray, rises: Array) -> Array:
+    table, bias = _measures(genes[:-1]), genes[-1]
+    z = np.zeros((sets.shape[1], len(bias)))
+    for time in range(len(z)):
+        row = z[time]
+        for rank in range(len(sets)):
+            measure, rise = table[sets[rank, time]], rises[rank, time]
+            for p in range(len(bias)):
+                row[p] += measure[p] * rise
+        for p in range(len(bias)):
+            row[p] += bias[p]
+    return z
 
 
 @kernel

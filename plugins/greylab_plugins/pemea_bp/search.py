@@ -57,8 +57,9 @@ def entropy(points: Array, lower: Array, upper: Array) -> Array:
     count, dimensions = points.shape
     interval = np.minimum(((points - lower) / (upper - lower) * count).astype(int), count - 1)
     tally = np.bincount((interval + count * np.arange(dimensions)).ravel(), minlength=points.size)
-    share = tally.reshape(dimensions, count) / count
-    return -(share * np.log(share + (share == 0))).sum(axis=1)
+    shares = np.arange(count + 1) / count
+    terms = shares * np.log(shares + (shares == 0))
+    return -terms.take(tally).reshape(dimensions, count).sum(axis=1)
 
 
 class _Board:
