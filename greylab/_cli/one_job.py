@@ -1,7 +1,9 @@
 """A command line that makes one job."""
 
+import os
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,7 @@ from greylab._errors import MOST_FAILURES, summarize
 from greylab._experiment.records.entries import entry_of_folder
 from greylab._experiment.records.job import Job
 from greylab._experiment.records.leaderboard import Leaderboard
+from greylab._experiment.results.evaluation import Evaluation
 from greylab._progress import progress
 from greylab._report.board import render_board
 from greylab._report.files import FIGURES, WORKBOOK, write_csv
@@ -32,34 +35,42 @@ def run_job(
     _compare_with_saved(job, recorded)
     folder = Path(config["out"]).expanduser() if config["out"] else OUTPUTS / new_id()
     record = Record(job, folder, command, config_file=config_file)
-    record.make()
-    for warning in record.warnings:
-        say(warning, "warning")
-    if record.resumed:
+    form = config["format"]
+
+    def show(result: Evaluation) -> None:
+        try:
+            if form == "csv":
+                write_csv(result.forecast_pieces(), sys.stdout.buffer)
+            elif form != "json":
+                print(as_table(job, result, form))
+            sys.stdout.flush()
+        except BrokenPipeError:  # as under `| head`; the files are still to be saved
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+    record.save(show)
+    if (result := record.result) is None:
         return _show_stored(record)
-    result = record.result
-    assert result is not None
     files = f", with {WORKBOOK} and {FIGURES}" * config["handout"]
-    places = [f"Saved in {folder}{files} (open report.html)."]
-    if record.run_id:
-        places.append(f"Logged to MLflow as run {record.run_id} (open it with: greylab ui).")
-    if config["format"] == "table":
-        print(as_table(job, result), "", *map(printable, places), sep="\n", flush=True)
+    saved = f"Saved in {folder}{files} (open report.html)."
+    if form == "table":
+        with suppress(BrokenPipeError):
+            print("", printable(saved), sep="\n", flush=True)
     else:
-        if config["format"] == "json":
-            print_json(job, result, {"out": str(folder), "run_id": record.run_id}, sys.stdout)
-        elif config["format"] != "csv":
-            print(as_table(job, result, config["format"]))
-        else:
-            write_csv(result.forecast_pieces(), sys.stdout.buffer)
-        sys.stdout.flush()
-        say(" ".join(places))
+        say(saved)
     for note in [*result.notes, *record.remarks]:
         say(note, "note")
     for warning in result.warnings:
         say(warning, "warning")
     for line in summarize(result.failures, MOST_FAILURES):
         say(line, "error")
+    record.track()
+    for warning in record.warnings:
+        say(warning, "warning")
+    if record.run_id:
+        say(f"Logged to MLflow as run {record.run_id} (open it with: greylab ui).")
+    if form == "json":  # last, since it holds the run's id
+        print_json(job, result, {"out": str(folder), "run_id": record.run_id}, sys.stdout)
+        sys.stdout.flush()
     return PARTLY_FAILED if result.failures else DONE
 
 

@@ -14,6 +14,7 @@ from omegaconf import DictConfig
 from greylab._cli.arguments import TEXT_KEYS, Arguments, literal
 from greylab._cli.composition import launch, to_plain
 from greylab._cli.console import BAD_INPUT, DONE, PARTLY_FAILED, say
+from greylab._cli.expansion import job_configs
 from greylab._errors import InputError, describe
 from greylab._experiment.records.entries import entry_of_folder
 from greylab._experiment.records.job import Job, without_password
@@ -35,17 +36,14 @@ class Sweep:
     def outcomes(self) -> Path:
         return self.folder / f".jobs-{self.id}"
 
-    def run_job(self, config: DictConfig) -> None:
+    def run_job(self, number: int, overrides: list[str], config: dict[str, Any]) -> None:
         """Never raises for a fault of the job, so that the others go on."""
-        hydra = HydraConfig.get()
-        chosen = dict(
-            override.removeprefix("++").split("=", 1) for override in hydra.overrides.task
-        )
+        chosen = dict(override.removeprefix("++").split("=", 1) for override in overrides)
         for key in TEXT_KEYS:
             chosen.pop(key, None)
         for key in ("path", "drivers"):  # the text that can be swept
             if f"data.{key}" in self.arguments.typed:
-                chosen[f"data.{key}"] = str(config.data[key])
+                chosen[f"data.{key}"] = str(config["data"][key])
         typed = self.arguments.typed
         name = (
             " ".join(f"{k}={v}" for k, v in chosen.items() if typed.get(k, v).lower() != v.lower())
@@ -56,19 +54,23 @@ class Sweep:
             outcome |= self._execute(config, self.arguments.command(chosen))
         except (Exception, SystemExit) as error:
             outcome |= {"cause": describe(error), "refused": isinstance(error, InputError)}
-        draft = self.outcomes / f"{hydra.job.num}.draft"
+        draft = self.outcomes / f"{number}.draft"
         draft.write_text(json.dumps(outcome))
         draft.replace(draft.with_suffix(".json"))
         status = f"FAILED: {outcome['cause']}" if "cause" in outcome else outcome["status"]
         say(f"[{len(list(self.outcomes.glob('*.json')))}/{self.total}] {name}: {status}")
 
-    def _execute(self, config: DictConfig, command: str) -> dict[str, Any]:
-        job = Job.of({**to_plain(config), "format": "table"})
+    def _execute(self, config: dict[str, Any], command: str) -> dict[str, Any]:
+        job = Job.of({**config, "format": "table"})
         readable = re.sub(r"[^\w+.]+", "-", f"{job.label.split()[0]}-{job.dataset.name}")[:60]
         folder = self.folder / f"{readable}-{job.fingerprint[:8]}"
         record = Record(job, folder, command, self.id)
-        record.make()
+        failed = self.outcomes / "untracked"  # a file, so that jobs elsewhere are spared too
+        record.untracked = failed.exists()
+        record.save()
+        record.track()
         for warning in record.warnings:
+            failed.touch()
             say(warning, "warning")
         summary = record.summary
         scores, failures = summary["metrics"], len(summary["failures"])
@@ -109,7 +111,8 @@ def run_sweep(arguments: Arguments, words: list[str], total: int, showing: Showi
     sweep = Sweep(arguments, total, sweep_id, folder)
 
     def task(config: DictConfig) -> None:
-        sweep.run_job(config)
+        hydra = HydraConfig.get()
+        sweep.run_job(hydra.job.num, list(hydra.overrides.task), to_plain(config))
 
     source = arguments.text("data.path")
     inputs = [Path(source)] if source and Path(source).is_file() else []
@@ -119,7 +122,11 @@ def run_sweep(arguments: Arguments, words: list[str], total: int, showing: Showi
             place = [f"hydra.sweep.dir={literal(str(sweep.outcomes))}", "hydra.sweep.subdir=."]
             logs = f"hydra.launcher.submitit_folder={literal(str(folder / 'submitit' / '%j'))}"
             on_submitit = "submitit" in arguments.typed.get("hydra/launcher", "")
-            launch(task, ["--multirun", *words, *place, *[logs] * on_submitit])
+            if arguments.flags or any("hydra" in word or "glob(" in word for word in words):
+                launch(task, ["--multirun", *words, *place, *[logs] * on_submitit])
+            else:
+                for number, job in enumerate(job_configs(words)):
+                    sweep.run_job(number, *job)
             files = sorted(sweep.outcomes.glob("*.json"), key=lambda file: int(file.stem))
             outcomes = [json.loads(file.read_text()) for file in files]
         finally:

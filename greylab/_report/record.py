@@ -5,10 +5,10 @@ import re
 import secrets
 import shutil
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -43,23 +43,22 @@ class Record:
     result: Evaluation | None = None
     run_id: str | None = None
     resumed: bool = False
+    untracked: bool = False  # the store has failed, and is not tried again
     began: float = field(default_factory=time.time)
     remarks: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def make(self) -> None:
-        """Find the job finished, or evaluate, save and track it."""
-        self.save()
-        self.track()
-
-    def save(self) -> None:
+    def save(self, show: Callable[[Evaluation], None] | None = None) -> None:
+        """`show` gets the result before the files, which take longer, are written."""
         job, loud = self.job, self.sweep is None
         names = [*_files_in(self.folder), *[WORKBOOK] * job.config["handout"]]
         with staged(self.folder, names, [job.dataset.path, self.config_file]) as draft:
-            if job.config["resume"] and self._fetch(draft, self._tracked):
+            if job.config["resume"] and self._fetch(draft, self._tracked and not self.untracked):
                 self.resumed = True
                 return
             self.result, saved = self.result or job.evaluate(), job.saved_config()
+            if show:
+                show(self.result)
             if job.config["data"].get("in_memory"):
                 self._save_data(draft, saved)
             with progress("Writing the results", show=loud):
@@ -69,17 +68,21 @@ class Record:
                 )
 
     def track(self) -> None:
-        if not self._tracked or self.resumed or self.result is None:
+        if not self._tracked or self.resumed or self.result is None or self.untracked:
             return
         try:
             with progress("Logging to MLflow", show=self.sweep is None):
                 files = {name: self.folder / name for name in _files_in(self.folder)}
                 self.run_id = self.tracker.log(self.job, self.result, files, self.sweep, self.began)
         except Exception as error:
-            self.warnings.append(
-                f"MLflow tracking failed, and the results are saved in {self.folder} only. "
-                f"Check tracking.uri=, or use tracking=none. The cause: {brief(error)}"
-            )
+            self._give_up(error)
+
+    def _give_up(self, error: Exception) -> None:
+        self.untracked, place = True, self.folder.parent if self.sweep else self.folder
+        self.warnings.append(
+            f"MLflow tracking failed, and the results are saved in {place} only. "
+            f"Check tracking.uri=, or use tracking=none. The cause: {brief(error)}"
+        )
 
     def _save_data(self, draft: Path, saved: dict[str, Any]) -> None:
         """Data from Python goes beside the config, which could not be repeated without it."""
@@ -97,7 +100,8 @@ class Record:
     @cached_property
     def tracker(self) -> Tracker:
         tracking = self.job.config["tracking"]
-        return Tracker(tracking["uri"], tracking["experiment"])
+        address = tracking["uri"], tracking["experiment"]
+        return _sweep_tracker(*address, self.sweep) if self.sweep else Tracker(*address)
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -109,9 +113,7 @@ class Record:
             try:
                 self.run_id = self.tracker.fetch_finished(self.job, draft, self.sweep)
             except Exception as error:
-                self.warnings.append(
-                    f"Cannot look up finished runs, so this one runs: {brief(error)}"
-                )
+                self._give_up(error)
             return self.run_id is not None
         for folder in self._earlier_folders():
             with suppress(OSError, KeyError, TypeError, json.JSONDecodeError, InputError):
@@ -126,6 +128,11 @@ class Record:
         yield self.folder
         for pattern in (f"*/{SUMMARY_FILE}", f"*/*{self.job.fingerprint[:8]}/{SUMMARY_FILE}"):
             yield from (file.parent for file in OUTPUTS.glob(pattern))
+
+
+@lru_cache(8)
+def _sweep_tracker(uri: str | None, experiment: str | None, _sweep: str) -> Tracker:
+    return Tracker(uri, experiment)
 
 
 def _files_in(folder: Path) -> list[str]:

@@ -82,7 +82,8 @@ def finish(figure: Figure, *files: Path, dpi: int = 120) -> str:
         if file.suffix == ".svg":
             file.write_text(svg.getvalue(), encoding="utf-8")
         else:
-            figure.savefig(file, dpi=dpi)
+            quick = {"pil_kwargs": {"compress_level": 3}} if file.suffix == ".png" else {}
+            figure.savefig(file, dpi=dpi, **quick)  # type: ignore[arg-type]
     return "<svg" + svg.getvalue().split("<svg", 1)[1]
 
 

@@ -60,6 +60,11 @@ def entry_of_folder(folder: Path) -> Entry:
 def find_experiment(store: Store, name: str) -> Any:
     if (found := store.client.get_experiment_by_name(name)) is None:
         raise unknown("experiment", name, [each.name for each in store.client.search_experiments()])
+    if found.lifecycle_stage != "active":
+        raise InputError(
+            f"The experiment '{name}' was deleted. Restore it in MLflow, or name another with "
+            "experiment=."
+        )
     return found
 
 

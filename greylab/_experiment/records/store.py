@@ -2,8 +2,10 @@
 
 import logging
 import os
+import re
+import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ from greylab._errors import InputError, describe
 DEFAULT_EXPERIMENT = "greylab"
 _DATABASE = Path("mlruns", "mlflow.db")
 _SQLITE = "sqlite:///"
+_PROBE_SECONDS = 5
 _NOT_GENAI = {"mlflow.experimentKind": "custom_model_development"}
 
 # MLflow calls out by default, and retries a dead server for minutes.
@@ -22,9 +25,9 @@ _QUIET = {
     "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
-    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2",
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "1",
     "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "1",
-    "MLFLOW_HTTP_REQUEST_TIMEOUT": "30",
+    "MLFLOW_HTTP_REQUEST_TIMEOUT": "20",
 }
 
 
@@ -32,9 +35,11 @@ class Store:
     """The store at `uri`, else at MLFLOW_TRACKING_URI, else in ./mlruns."""
 
     def __init__(self, uri: str | None, create: bool = True) -> None:
-        self.uri = uri or os.environ.get("MLFLOW_TRACKING_URI") or _SQLITE + _DATABASE.as_posix()
+        self.uri = _spelled_out(uri or os.environ.get("MLFLOW_TRACKING_URI") or str(_DATABASE))
         local = self.uri.startswith(_SQLITE)
         self.database = Path(self.uri.removeprefix(_SQLITE).split("?")[0]) if local else None
+        if self.uri.startswith(("http://", "https://")):
+            _probe(self.uri)
         if self.database is not None and not self.database.exists() and not create:
             raise InputError(
                 f"There is no MLflow store at {self.database}. Run greylab in this folder first, "
@@ -52,6 +57,7 @@ class Store:
         with self._lock():
             if not self.database.exists():
                 _create(self.database)
+            _follow_move(self.database)
             self.client = MlflowClient(self.uri)
 
     def experiment_id(self, name: str) -> str:
@@ -82,7 +88,7 @@ class Store:
     def _lock(self) -> Any:
         from filelock import FileLock
 
-        return FileLock(f"{self.database}.lock", timeout=300)
+        return FileLock(f"{self.database}.lock", timeout=120)
 
 
 @contextmanager
@@ -101,6 +107,52 @@ def reading(uri: str | None) -> Iterator[Store]:
 def brief(error: Exception) -> str:
     """MLflow's errors can run to pages."""
     return " ".join(describe(error).split())[:300]
+
+
+def _spelled_out(uri: str) -> str:
+    """A bare file or host as an address, and ~ as the home folder."""
+    if re.fullmatch(r"[\w.-]+:\d+(/.*)?", uri):
+        return f"http://{uri}"
+    if ("://" in uri and not uri.startswith(_SQLITE)) or uri.startswith(("databricks", "file:")):
+        return uri
+    if not uri.startswith(_SQLITE) and Path(uri).suffix not in (".db", ".sqlite", ".sqlite3"):
+        raise InputError(
+            f"{uri!r} is no MLflow store. Name a file, as in tracking.uri=study/runs.db, or a "
+            "server, as in tracking.uri=http://127.0.0.1:5000."
+        )
+    return _SQLITE + Path(uri.removeprefix(_SQLITE)).expanduser().as_posix()
+
+
+def _probe(uri: str) -> None:
+    """MLflow would wait minutes for a server that accepts and never answers."""
+    import requests
+
+    try:
+        requests.get(f"{uri.rstrip('/')}/health", timeout=_PROBE_SECONDS, stream=True).close()
+    except requests.exceptions.SSLError:
+        pass  # it is there, and MLflow has settings of its own for certificates
+    except requests.RequestException:
+        raise InputError(
+            f"No MLflow server answers at {uri}. Start it, or change tracking.uri=."
+        ) from None
+
+
+def _follow_move(database: Path) -> None:
+    """MLflow keeps absolute paths. Point them at the files beside a moved or copied store."""
+    folder = database.parent.resolve() / "artifacts"
+    here = folder.as_uri()
+    if not folder.is_dir():
+        return
+    with suppress(sqlite3.Error), closing(sqlite3.connect(database)) as store, store:
+        query = "SELECT run_uuid, experiment_id FROM runs WHERE substr(artifact_uri, 1, ?) != ?"
+        for run, experiment in store.execute(query, (len(here) + 1, f"{here}/")).fetchall():
+            if (folder / run).is_dir():
+                moved = f"{here}/{run}/artifacts", run
+                store.execute("UPDATE runs SET artifact_uri = ? WHERE run_uuid = ?", moved)
+                store.execute(
+                    "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?",
+                    (here, experiment),
+                )
 
 
 def _create(database: Path) -> None:

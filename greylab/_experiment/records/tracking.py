@@ -57,6 +57,7 @@ class Tracker:
                 run_id,
                 metrics=[Metric(name, value, now, step) for name, value, step in _metrics(result)],
                 params=[Param(name, str(value)) for name, value in params.items()],
+                synchronous=True,  # or it could count as finished before they are written
             )
             self._client.log_inputs(run_id, [DatasetInput(data)])
             for name, file in files.items():
@@ -78,7 +79,7 @@ class Tracker:
                 for name in names:
                     self._client.download_artifacts(run_id, name, str(folder))
                 if sweep:
-                    self._client.set_tag(run_id, SWEEP_TAG + sweep, "true")
+                    self._client.set_tag(run_id, SWEEP_TAG + sweep, "true", synchronous=True)
                 return run_id
         return None
 

@@ -1,6 +1,7 @@
 """Whether to trust a forecast, in plain words, and what to do next."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -73,7 +74,7 @@ class Verdicts:
             step = f"{_INTERVAL}: add level=80."
         return " ".join(filter(None, [opening, self._evidence(), self._tally(), self.caveat, step]))
 
-    @property
+    @cached_property
     def _finding(self) -> str:
         return list(_FINDINGS)[self._findings(together=True)[0]]
 
