@@ -7,8 +7,6 @@ import os
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
-import statistics
-import subprocess
 import sys
 import tempfile
 import time
@@ -21,6 +19,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import peers
+import release
+from timing import compare, duration, python, random_panel, seconds_of, timed
 
 import greylab
 from greylab._data.datasets import competition
@@ -34,63 +34,12 @@ ENERGY, ELECTRICITY = (
 ALL_CORES = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
 
 
-def timed(work: Callable[[int], Any], runs: range) -> tuple[float, list[Any]]:
-    """The median time of work(run), and the results."""
-    times, results = [], []
-    for run in runs:
-        began = time.perf_counter()
-        results.append(work(run))
-        times.append(time.perf_counter() - began)
-    return statistics.median(times), results
-
-
-def seconds_of(work: Callable[[], Any], runs: int = 1) -> float:
-    return timed(lambda _: work(), range(runs))[0]
-
-
-def duration(seconds: float) -> str:
-    unit, scale = ("s", 1) if seconds >= 1 else ("ms", 1e3) if seconds >= 1e-3 else ("µs", 1e6)
-    return f"{seconds * scale:.3g} {unit}"
-
-
-def compare(
-    work: str,
-    target: str,
-    ours: Callable[[int], Any],
-    peer: Callable[[int], Any],
-    quality: Callable[[list[Any], list[Any]], str],
-    rounds: int,
-    runs: tuple[int, int] = (1, 1),
-) -> None:
-    """The two sides take turns, so that a change in the machine's pace hits both."""
-    times: tuple[list[float], list[float]] = ([], [])
-    results: tuple[list[Any], list[Any]] = ([], [])
-    ours(0)
-    for turn in range(rounds):
-        for side, (function, count) in enumerate(zip((ours, peer), runs, strict=True)):
-            seconds, given = timed(function, range(turn * count, (turn + 1) * count))
-            times[side].append(seconds)
-            results[side].extend(given)
-    ratio = statistics.median(theirs / mine for mine, theirs in zip(*times, strict=True))
-    medians = [duration(statistics.median(side)) for side in times]
-    cells = [work, *medians, f"{ratio:.3g}x", target, quality(*results)]
-    print(f"| {' | '.join(cells)} |", flush=True)
-
-
 def means(name: str, shape: str) -> Callable[[list[Any], list[Any]], str]:
     return lambda mine, theirs: f"{name} {np.mean(mine):{shape}} / {np.mean(theirs):{shape}}"
 
 
 def gap(mine: list[Any], theirs: list[Any]) -> str:
     return f"forecasts differ by {np.abs(np.ravel(mine[0]) / np.ravel(theirs[0]) - 1).max():.0e}"
-
-
-def random_panel(series: int, points: int = 20) -> pd.DataFrame:
-    growth = np.random.default_rng(0).normal(0.4 / points, 0.02, (series, points))
-    names = pd.Series(np.arange(series)).map("s{}".format).to_numpy()
-    values = 100 * np.exp(growth.cumsum(axis=1)).ravel()
-    times = np.tile(np.arange(2000, 2000 + points), series)
-    return pd.DataFrame({"unique_id": names.repeat(points), "ds": times, "y": values})
 
 
 def fit_mapes(models: list[greylab.Forecaster], theirs: list[float]) -> str:
@@ -101,7 +50,6 @@ def fit_mapes(models: list[greylab.Forecaster], theirs: list[float]) -> str:
 def single() -> None:
     compare(
         "One GM(1,1) fit and forecast / greytheory",
-        "3x",
         lambda _: greylab.Forecaster().fit(ENERGY).predict(4),
         lambda _: peers.greytheory_gm11(ENERGY, 4),
         gap,
@@ -114,7 +62,6 @@ def panel() -> None:
     frame = random_panel(100_000)
     compare(
         "GM(1,1), 100,000 series / greytheory",
-        "50x",
         lambda _: greylab.forecast(frame, 4)["yhat"],
         lambda _: [peers.greytheory_gm11(y, 4) for y in frame["y"].to_numpy().reshape(-1, 20)],
         gap,
@@ -126,7 +73,6 @@ def panel() -> None:
 def fln() -> None:
     compare(
         "FLN by GA, 200 x 1000 / pymoo",
-        "100x",
         lambda seed: greylab.Forecaster("flngm", seed=seed).fit(ELECTRICITY),
         partial(peers.pymoo_fln, ELECTRICITY),
         fit_mapes,
@@ -143,13 +89,12 @@ def gp() -> None:
     def peer(run: int) -> float:
         return peers.gplearn_signs((ENERGY, ELECTRICITY)[run % 2], run)
 
-    compare("GP signs, 200 x 50 / gplearn", "50x", ours, peer, means("sign accuracy", ".3f"), 10)
+    compare("GP signs, 200 x 50 / gplearn", ours, peer, means("sign accuracy", ".3f"), 10)
 
 
 def nngm() -> None:
     compare(
         "NNGM, 5000 steps / Python loop",
-        "30x",
         lambda seed: greylab.Forecaster("nn", seed=seed).fit(ELECTRICITY),
         partial(peers.python_nngm, ELECTRICITY),
         fit_mapes,
@@ -163,7 +108,6 @@ def fnagm() -> None:
     run = partial(greylab.evaluate, y, 460, "fnagm", protocol="online", seeds=100)
     compare(
         "FNAGM, 100 seeds x 500 steps / NumPy loop",
-        "50x",
         lambda _: run().metrics["test_mae"],
         lambda _: [peers.numpy_fnagm(y, seed, 460) for seed in range(100)],
         means("MAE", ".2e"),
@@ -185,7 +129,6 @@ def auto() -> None:
 
     compare(
         "auto on M3 yearly / AutoETS",
-        "5x",
         lambda _: smape(greylab.forecast(train, 6, "auto")["yhat"]),
         lambda _: smape(StatsForecast([AutoETS()], freq=1).forecast(df=train, h=6)["AutoETS"]),
         means("sMAPE", ".2f"),
@@ -194,26 +137,51 @@ def auto() -> None:
     )
 
 
-def python(*words: str, **environment: str) -> int:
-    """Run Python in an empty folder, and give its peak memory in bytes."""
-    with tempfile.TemporaryDirectory() as folder:
-        process = subprocess.Popen(
-            [sys.executable, *words],
-            cwd=folder,
-            env=os.environ | environment,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
+def auto_single() -> None:
+    from statsforecast.models import AutoETS
+
+    rows = random_panel(400)["y"].to_numpy().reshape(-1, 20)
+    compare(
+        "auto, one fit and forecast of 20 points / AutoETS",
+        lambda run: greylab.Forecaster("auto").fit(rows[run]).predict(4),
+        lambda run: AutoETS().forecast(rows[run], 4),
+        lambda mine, theirs: "",
+        rounds=20,
+        runs=(20, 20),
+    )
+
+
+def auto_intervals() -> None:
+    from statsforecast import StatsForecast
+    from statsforecast.models import AutoETS
+
+    frame = random_panel(1000)
+    compare(
+        "auto with intervals, 1,000 series / AutoETS without",
+        lambda _: greylab.forecast(frame, 4, "auto", level=[80, 95]),
+        lambda _: StatsForecast([AutoETS()], freq=1).forecast(df=frame, h=4),
+        lambda mine, theirs: "",
+        rounds=3,
+        runs=(5, 1),
+    )
+
+
+def correctors() -> None:
+    run = partial(greylab.forecast, random_panel(20_000), 4)
+    chosen = [{"name": name} for name in ("last", "markov", "persist")]
+    for corrector in [*chosen, {"name": "trig", "period": 6}]:
+        compare(
+            f"corrector={corrector['name']}, 20,000 series / no corrector",
+            lambda _, corrector=corrector: run(corrector=corrector),
+            lambda _: run(),
+            lambda mine, theirs: "",
+            rounds=7,
         )
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"python {' '.join(words)} failed")
-    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def startup() -> None:
     compare(
         "Whole process / importing hydra, pandas, pyplot",
-        "0.5x",
         lambda _: python("-m", "greylab", "tracking=none"),
         lambda _: python("-c", "import hydra, pandas, matplotlib.pyplot"),
         lambda mine, theirs: "",
@@ -236,9 +204,22 @@ def scaling() -> None:
     import tracemalloc
 
     print("\n| Model | Series x points | Time | Peak memory |\n|---|---|---:|---:|")
-    for model, series in (("gm", 20_000), ("auto", 2_000), ("fnagm", 100)):
+    cases: list[tuple[str, int, dict[str, Any]]] = [
+        ("gm", 20_000, {}),
+        ("greynet", 2_000, {}),
+        ("auto", 2_000, {}),
+        ("auto", 2_000, {"period": 4}),
+        ("auto", 2_000, {"drivers": ["x"]}),
+        ("fnagm", 100, {}),
+    ]
+    for name, series, settings in cases:
+        model = " with ".join([name, *settings])
         for shape in ((series, 20), (10 * series, 20), (series, 200)):
-            work = partial(greylab.forecast, random_panel(*shape), 4, model, seeds=1)
+            frame = random_panel(*shape)
+            frame["y"] *= 1 + 0.2 * ("period" in settings) * (frame["ds"] % 4 == 0)
+            if "drivers" in settings:
+                frame["x"] = frame["y"] * np.random.default_rng(1).normal(1, 0.02, len(frame))
+            work = partial(greylab.forecast, frame, 4, name, seeds=1, **settings)
             seconds = seconds_of(partial(work, progress=False), 3)
             tracemalloc.start()
             work(progress=False)
@@ -276,7 +257,20 @@ def compile_time() -> None:
         print(f"| {model} | {duration(first)} | {duration(later)} |")
 
 
-COMPARISONS = (single, panel, fln, gp, nngm, fnagm, auto, startup)
+COMPARISONS = (
+    single,
+    panel,
+    fln,
+    gp,
+    nngm,
+    fnagm,
+    auto,
+    auto_single,
+    auto_intervals,
+    correctors,
+    startup,
+    *release.CASES,
+)
 CASES = {
     case.__name__: case for case in (*COMPARISONS, update, scaling, million, compile_time, jobs)
 }
@@ -287,7 +281,7 @@ if __name__ == "__main__":
         sys.exit(f"Unknown case {', '.join(unknown)}. Valid choices: {', '.join(CASES)}.")
     if ALL_CORES:
         os.sched_setaffinity(0, {min(ALL_CORES)})
-    print("| Work / peer | greylab | Peer | Speed-up | Target | Quality, greylab / peer |")
-    print("|---|---:|---:|---:|---:|---|")
+    print("| Work / peer | greylab | Peer | Speed-up | Quality, greylab / peer |")
+    print("|---|---:|---:|---:|---|")
     for name in sys.argv[1:] or CASES:
         CASES[name]()

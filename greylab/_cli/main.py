@@ -1,5 +1,7 @@
 """The entry point: picks the command, and turns errors into one message and an exit status."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -20,7 +22,11 @@ _COMMANDS = {
 
 
 def main(words: list[str] | None = None) -> int:
-    words = sys.argv[1:] if words is None else words
+    if words is None:
+        words = sys.argv[1:]
+        # The libraries hold a million objects, which the collector would walk again and again.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     if {"--help", "-h"} & set(words) or words == ["help"]:
         print(HELP)
         return 0

@@ -38,7 +38,11 @@ def detailed_plot(frame: pd.DataFrame) -> Figure:
         bottom.yaxis.set_major_locator(MaxNLocator(3))
         bottom.axhline(0, color=INK, lw=0.6)
         bottom.set_ylabel("actual − forecast")
-        top.tick_params(labelbottom=False)
+        top.xaxis.set_visible(False)
+        for axes in (top, bottom):  # to place them itself, matplotlib would measure every tick
+            axes.set_title("", y=1)
+            axes.xaxis.set_label_coords(0.5, -0.3)
+            axes.yaxis.set_label_coords(-0.095, 0.5)
         top.grid(axis="y", alpha=0.25)
         _legend(figure, top, (0.1, 0.895))
         figure.text(0.1, 0.96, label(name), size=12)

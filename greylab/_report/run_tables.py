@@ -37,6 +37,8 @@ def verdict(job: Job, result: Evaluation) -> str:
 
 def worst_rows(result: Evaluation) -> list[int]:
     """The series with the largest sMAPE, worst first."""
+    if len(result.series) == 1:
+        return [result.series.index[0]]
     return result.series[_ranking(result)].nlargest(_WORST).index.tolist()
 
 

@@ -78,6 +78,8 @@ def finish(figure: Figure, *files: Path, dpi: int = 120) -> str:
     """Save it as each file's ending says, and give it as SVG for a page."""
     svg = io.StringIO()
     figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    if files and figure.get_layout_engine():
+        figure.set_layout_engine("none")  # it has done its work, and would draw each file twice
     for file in files:
         if file.suffix == ".svg":
             file.write_text(svg.getvalue(), encoding="utf-8")

@@ -7,7 +7,7 @@ import shlex
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cache, cached_property
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any, Literal
@@ -119,11 +119,7 @@ class Job:
         parts += [part.optimizer for part in parts if hasattr(part, "optimizer")]
         outside = registry().versions
         plugins = dict(outside[type(part)] for part in parts if type(part) in outside)
-        libraries = {}
-        for name in _LIBRARIES:
-            with suppress(PackageNotFoundError):
-                libraries[name] = version(name)
-        return {"greylab": __version__, **libraries, **plugins}
+        return {"greylab": __version__, **_library_versions(), **plugins}
 
     @cached_property
     def settings(self) -> dict[str, Any]:
@@ -234,3 +230,12 @@ def _plan(config: Mapping[str, Any], dataset: Dataset) -> Plan:
         seeds=config["seeds"],
         future_drivers=config["data"]["future_drivers"],
     )
+
+
+@cache
+def _library_versions() -> dict[str, str]:
+    libraries = {}
+    for name in _LIBRARIES:
+        with suppress(PackageNotFoundError):
+            libraries[name] = version(name)
+    return libraries

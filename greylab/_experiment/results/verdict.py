@@ -78,12 +78,15 @@ class Verdicts:
     def _finding(self) -> str:
         return list(_FINDINGS)[self._findings(together=True)[0]]
 
-    def _zeros(self, together: bool) -> Any:
+    @cached_property
+    def _has_zeros(self) -> Any:
         """MAPE would leave out the series with zeros, which tend to be the worst."""
-        zeros = (
+        return (
             self.series["origins_mape"].isna() & self.series["origins_smape"].notna()
         ).to_numpy()
-        return zeros.any() if together else zeros
+
+    def _zeros(self, together: bool) -> Any:
+        return self._has_zeros.any() if together else self._has_zeros
 
     def _errors(self, name: str, together: bool) -> np.ndarray:
         if f"{name}_mape" not in self.series:
