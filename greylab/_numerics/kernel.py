@@ -1,7 +1,8 @@
 """Numba compilation on first use, so that methods without loops never pay for its import."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from contextlib import suppress
+from functools import cache, cached_property, partial
 from typing import Any
 
 from greylab._progress import progress
@@ -27,11 +28,13 @@ class Kernel:
             # A function argument defeats the cache unless its type is spelled out.
             model = numba.types.FunctionType(eval(_MODEL, vars(numba.types)))
             signature = eval(signature, vars(numba.types) | {"model": model})
-        jit = partial(numba.njit, signature, error_model="numpy", nogil=True)
-        try:
-            return jit(cache=True)(self._function)
-        except RuntimeError:  # no writable cache folder
-            return jit(cache=False)(self._function)
+        compiled: Any = numba.njit(error_model="numpy", nogil=True)(self._function)
+        with suppress(RuntimeError):  # no writable cache folder
+            compiled._cache = _healing_cache()(self._function)
+        if signature is not None and compiled is not self._function:  # NUMBA_DISABLE_JIT
+            compiled.compile(signature)
+            compiled.disable_compile()
+        return compiled
 
     @cached_property
     def pointer(self) -> Any:
@@ -56,6 +59,27 @@ class Kernel:
         with progress("Compiling, once"):
             self._has_run = True
             return self.compiled(*args)
+
+
+@cache
+def _healing_cache() -> type:
+    """With Numba's own cache, one damaged file fails every later run."""
+    from numba.core.caching import FunctionCache
+
+    class HealingCache(FunctionCache):
+        def load_overload(self, sig: Any, target_context: Any) -> Any:
+            try:
+                return super().load_overload(sig, target_context)
+            except Exception:  # unpickling rubbish can raise anything
+                with suppress(OSError):
+                    self.flush()
+                return None
+
+        def save_overload(self, sig: Any, data: Any) -> None:
+            with suppress(Exception):  # a full disk, or damage that could not be flushed
+                super().save_overload(sig, data)
+
+    return HealingCache
 
 
 def kernel(function: Callable[..., Any]) -> Kernel:
