@@ -51,6 +51,11 @@ def bounds(
     return _around(y, forecast, reach, reach)
 
 
+def past_origins(n: int) -> range:
+    """Where a model of n points is refitted, to learn its errors."""
+    return range(max(n - _ORIGINS, MIN_POINTS), n)
+
+
 def in_order(y: Array, forecast: Array, limits: Array) -> Array:
     """A model's own bounds (levels, 2, ..., h), made to hold its forecast and keep the rules."""
     reach = np.maximum(np.stack([forecast - limits[:, 0], limits[:, 1] - forecast]), 0)
@@ -89,7 +94,7 @@ def _typical_error(
     recency = _RECENCY ** np.arange(changes.shape[-1])[::-1]
     naive = (changes * recency).sum(axis=-1) / recency.sum()
     total, weight, origins = np.zeros((3, *y.shape[:-1]))
-    for origin in range(max(n - _ORIGINS, MIN_POINTS), n):
+    for origin in past_origins(n):
         steps = min(STEPS, n - origin)
         errors = np.abs(y[..., origin : origin + steps] - forecast_from(origin)[..., :steps])
         errors /= height[..., origin - 1, None] * np.arange(1, steps + 1) ** growth

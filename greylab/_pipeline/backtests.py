@@ -1,6 +1,6 @@
 """Prediction intervals, from the base itself or from forecasts at earlier origins."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -24,6 +24,7 @@ class Backtests:
         levels: Sequence[float],
         origin: int,
         window: int | None = None,
+        advance: Callable[[], None] = lambda: None,
     ) -> Array:
         """Bounds around the forecast that `model` made at the origin. Shape (levels, 2, ..., h)."""
         pipeline, series = model.selection or model.pipeline, self._series
@@ -43,6 +44,7 @@ class Backtests:
             if (key := (earlier, window, foresight)) not in self._forecasts:
                 known = series.known(*key)
                 self._forecasts[key] = pipeline.backtest(known, model.seed, intervals.STEPS)
+            advance()
             return self._forecasts[key]
 
         period = series.period if model.pipeline.allows_for_season else 1

@@ -13,6 +13,7 @@ from greylab._errors import ForecastWarning, InputError, require_known
 from greylab._limits import MAX_HORIZON, MAX_PERIOD, MAX_POINTS, MIN_POINTS
 from greylab._numerics.arrays import Array
 from greylab._numerics.diagnostics import diagnose, driver_grades, lewis_grade
+from greylab._numerics.intervals import past_origins
 from greylab._numerics.metrics import naive_scale, score
 from greylab._numerics.series import Series
 from greylab._numerics.suspicion import suspect_bounds, suspect_forecasts, suspect_seasons
@@ -33,6 +34,7 @@ from greylab._pipeline.values import (
     times_of,
 )
 from greylab._plain import plain
+from greylab._progress import progress
 
 _UNEVEN = (
     "The dates are not evenly spaced. The values were taken as consecutive, with no season. Fill "
@@ -87,6 +89,7 @@ class Forecaster:
         self._times: Any = None
         self._index: Any = None
         self._fitted: Model | None = None
+        self._loaded: Series | None = None  # from a pickle, and fitted on first use
 
     def __repr__(self) -> str:
         return f"<Forecaster {label(self._pipeline)}, seed {self._seed}>"
@@ -171,8 +174,10 @@ class Forecaster:
     ) -> tuple[Array, Array]:
         """The lower and upper bounds that should hold `level` per cent of the next h values."""
         level, (model, forecast) = checked_level(level), self._predict(h, X, times)
-        with np.errstate(all="ignore"):
-            limits = finite(self._backtests.bounds(model, forecast, [level], model.series.n))
+        n = model.series.n
+        refits = progress("Intervals", len(past_origins(n)), clock=False)
+        with np.errstate(all="ignore"), refits as advance:
+            limits = finite(self._backtests.bounds(model, forecast, [level], n, advance=advance))
         _warn(suspect_bounds(model.y, limits))
         return limits[0, 0], limits[0, 1]
 
@@ -265,6 +270,8 @@ class Forecaster:
 
     @property
     def _model(self) -> Model:
+        if self._fitted is None and (series := self._loaded) is not None:
+            self._keep(lambda: self._pipeline.fit(series, self._seed))
         if self._fitted is None:
             raise _NotFittedError("This Forecaster has no data yet. Call fit(y) first.")
         return self._fitted
@@ -284,11 +291,12 @@ class Forecaster:
             "period": self._period,
             "uneven": self._uneven,
         }
+        series = self._fitted.series if self._fitted else self._loaded
         return state | {
             "params": self._params,
             "index": self._index,
             "times": self._times,
-            "series": self._fitted and asdict(self._fitted.series),
+            "series": series and asdict(series),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -299,8 +307,7 @@ class Forecaster:
         self._params = state.get("params") or Forecaster(**roles, seed=self._seed).get_params()
         self._index = state.get("index")
         fields = state.get("series") or {"y": state.get("y")}  # 0.1 stored the values alone
-        if fields["y"] is not None:
-            self._keep(lambda: self._pipeline.fit(Series(**fields), self._seed))
+        self._loaded = None if fields["y"] is None else Series(**fields)
 
 
 def _notebook() -> Any:

@@ -13,6 +13,7 @@ from greylab._numerics.series import Series
 from greylab._pipeline.backtests import Backtests
 from greylab._pipeline.pipeline import Model, Pipeline
 from greylab._pipeline.selection import Selection
+from greylab._progress import tick
 
 _KEPT_FITS = 64
 
@@ -64,11 +65,12 @@ class Protocol:
             for origin in range(split - plan.step + 1, n - plan.step + 1):
                 model = trained if origin == split else self._fit(origin, plan.window)
                 forecast, bounds = self._forecast(model, origin, plan.step, plan.window)
+                tick(forecast.size / plan.step / (n - split))
                 yield forecast[..., -1:], bounds[..., -1:]
 
     def _online(self, model: Model) -> Iterator[Array]:
         """Predict each value, then learn it."""
-        y = self._series.y
+        y, test = self._series.y, self._series.n - model.series.n
         for now in range(model.series.n, y.shape[-1]):
             if model.online:  # its fitted values are one-step predictions, all made in one pass
                 rest = y[..., now:]
@@ -76,6 +78,7 @@ class Protocol:
                 yield model.update(rest, base).fitted[..., now:]
                 return
             yield model.predict(1)
+            tick(y[..., 0].size / test)
             if now + 1 < y.shape[-1]:
                 model = model.update(y[..., now : now + 1].copy())
 
