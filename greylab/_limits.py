@@ -11,5 +11,10 @@ MAX_PERIOD = MAX_POINTS
 MAX_DRIVERS = 100
 MAX_SEEDS = 10_000
 MAX_CANDIDATES = 200  # of select
-MAX_JOBS = 1_024
-MAX_RESULT_VALUES = 500_000_000  # series x (points + horizon)
+MAX_JOBS = 1_024  # workers
+MAX_SWEEP_JOBS = 10_000
+# A series has a value for each point and step ahead, and two for each level and forecast.
+MAX_RESULT_VALUES = 500_000_000  # of all series
+MAX_SERIES_VALUES = 125_000_000  # of all seeds of one series, which are in memory together
+MAX_COMPUTED_VALUES = 10_000_000_000  # of all seeds of all series
+MAX_REFIT_HOURS = 6  # for the test of one series and seed, if each fit takes all points so far

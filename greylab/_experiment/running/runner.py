@@ -1,5 +1,6 @@
 """Runs a pipeline over a panel, and hands on each block's predictions for all seeds."""
 
+import time
 from collections.abc import Iterator
 from itertools import groupby, tee
 
@@ -10,13 +11,20 @@ from greylab._errors import Failure, InputError, ModelError
 from greylab._experiment.running.engines import Engine
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.tasks import Block, Predictions, make_tasks, run_task
-from greylab._limits import MAX_RESULT_VALUES, MIN_POINTS
+from greylab._limits import (
+    MAX_COMPUTED_VALUES,
+    MAX_REFIT_HOURS,
+    MAX_RESULT_VALUES,
+    MAX_SERIES_VALUES,
+    MIN_POINTS,
+)
 from greylab._numerics.arrays import magnitude
 from greylab._numerics.suspicion import suspect_bounds, suspect_forecasts, suspect_seasons
 from greylab._pipeline.compose import unused_drivers
 from greylab._pipeline.pipeline import Pipeline
 from greylab._progress import progress
 
+_MANY_REFITS = 10_000_000  # points x origins, from which a test is timed before it begins
 _NAMED = 3  # series named in a warning
 _SLIGHT = 0.01  # of the largest value
 ACTUAL_DRIVERS = (
@@ -39,13 +47,9 @@ class Runner:
     def __init__(
         self, pipeline: Pipeline, plan: Plan, panel: Panel, engine: Engine, show_progress: bool
     ) -> None:
-        if len(panel.values) + len(panel) * plan.horizon > MAX_RESULT_VALUES:
-            raise InputError(
-                f"The result would hold over {MAX_RESULT_VALUES:,} values. Shorten the horizon, "
-                "or split the series over several runs."
-            )
         self.pipeline, self.plan, self.panel = pipeline, plan, panel
         self.seeds = range(plan.seed, plan.seed + (plan.seeds if pipeline.uses_seed else 1))
+        _check_size(plan, panel.lengths, len(self.seeds))
         self.finished = np.zeros(len(panel), bool)
         self.incomplete = 0  # series on which the model failed, for some seed or all
         self.failures = list(panel.failures)
@@ -60,12 +64,15 @@ class Runner:
         sent, kept = tee(make_tasks(self.pipeline, self.plan, self.panel, rows, self.seeds))
         answered = zip(self._engine.map(run_task, sent), kept, strict=True)
         with progress("Fitting", len(rows) * len(self.seeds), self._show_progress) as advance:
+            self._check_refits(rows)
             for _, group in groupby(answered, key=lambda pair: pair[1].block.rows[0]):
                 parts = []
                 for predictions, task in group:
                     parts.append(predictions)
                     advance(len(task.block.rows) * len(task.seeds))
-                yield task.block, self._gather(task.block, parts)
+                whole = self._gather(task.block, parts)
+                parts.clear()  # the scores need their memory
+                yield task.block, whole
         if not self.finished.any():
             first = self.failures[len(self.panel.failures)]
             where = f"No series gave a result. The first, '{first.unique_id}': "
@@ -133,6 +140,33 @@ class Runner:
             self.failures.append(Failure(self.panel.ids[row], cause))
         return np.flatnonzero(~short)
 
+    def _check_refits(self, rows: np.ndarray) -> None:
+        """A refit on all points so far, at every origin, takes the square of the length."""
+        plan = self.plan
+        if plan.protocol == "holdout" or plan.window or not len(rows):
+            return
+        row = rows[self.panel.lengths[rows].argmax()]
+        n = self.panel.lengths[row]
+        if n * (test := int(plan.held_out(n))) < _MANY_REFITS:
+            return
+        series, most = self.panel.batch(np.array([row])).rows(0), MAX_REFIT_HOURS * 3600
+        bare = series.filled is None and series.drivers is None and not plan.levels
+        for _ in range(2):  # the first fit may have to compile
+            began = time.process_time()
+            try:
+                with np.errstate(all="ignore"):
+                    model = self.pipeline.fit(series.known(n - test // 2), plan.seed)
+            except Exception:  # the run itself will say why
+                return
+            seconds = time.process_time() - began
+            if seconds * test <= most or (plan.protocol == "online" and bare and model.online):
+                return
+        raise InputError(
+            f"The test would refit up to {n:,} points {test:,} times, in about "
+            f"{seconds * test / 3600:,.0f} hours; the limit is {MAX_REFIT_HOURS}. Take "
+            f"test={max(int(most / seconds / 10), 1)}, or protocol=rolling protocol.window=100."
+        )
+
     def _driver_notes(self, block: Block) -> Iterator[str]:
         if block.series.drivers is not None and self.pipeline.takes_drivers:
             if block.test:
@@ -162,6 +196,28 @@ class Runner:
             else:
                 self.failures += [Failure(name, each.cause, each.seed) for each in broken]
         return whole
+
+
+def _check_size(plan: Plan, lengths: np.ndarray, seeds: int) -> None:
+    tested = np.minimum(plan.held_out(lengths), lengths)
+    values = lengths + plan.horizon + 2 * len(plan.levels) * (tested + plan.horizon)
+    one, every = int(values.max(initial=0)), int(values.sum())
+    fewer = "Shorten the horizon" + ", ask for fewer levels" * bool(plan.levels)
+    if every > MAX_RESULT_VALUES:
+        raise InputError(
+            f"The result would hold over {MAX_RESULT_VALUES:,} values. {fewer}, "
+            "or split the series over several runs."
+        )
+    for whose, count, limit in (
+        ("one series", one, MAX_SERIES_VALUES),
+        ("all series", every, MAX_COMPUTED_VALUES),
+    ):
+        if count * seeds > limit:
+            most = min(MAX_SERIES_VALUES // one, MAX_COMPUTED_VALUES // every)
+            raise InputError(
+                f"{seeds:,} seed(s) of {whose} would give {count * seeds:,} values; the limit is "
+                f"{limit:,}. {fewer}" + f", or take seeds={most}" * (most > 0) + "."
+            )
 
 
 def _remarks(plan: Plan, lengths: np.ndarray) -> Iterator[str]:
