@@ -13,6 +13,7 @@ os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ.update(
     MLFLOW_DISABLE_TELEMETRY="true", MLFLOW_DISABLE_AGENT_HINT="1", MLFLOW_MODEL_CATALOG_URI=""
 )
+os.environ["GREYLAB_TRACEBACK"] = "1"  # a bug must not pass for a message
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("quick")
 

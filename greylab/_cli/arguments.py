@@ -1,6 +1,7 @@
 """Prepares what the user typed for Hydra, whose grammar rejects or mangles ordinary text."""
 
 import math
+import os
 import re
 import shlex
 from collections.abc import Iterable, Mapping
@@ -11,6 +12,7 @@ from typing import Any
 from hydra.core.override_parser.types import Quote, QuotedString
 
 from greylab._errors import InputError, unknown
+from greylab._pipeline.components import ROLES
 from greylab._pipeline.settings import checked
 
 # Their values are taken as typed.
@@ -20,6 +22,13 @@ TEXT_KEYS = frozenset(
     | {f"data.{key}" for key in ("encoding", "separator", "decimal")}
     | {f"data.{key}" for key in ("series", "start", "end", "future_times")}
 )
+FILE_GROUPS = ("model", "data", "protocol", "tracking", "engine", "experiment")
+# The first part of each key that greylab has itself. A --config-dir may add others.
+_ROOTS = frozenset(
+    {*ROLES, *FILE_GROUPS, "select", "test", "horizon", "level", "seed", "seeds", "jobs", "resume"}
+    | {"out", "config", "data_dir", "format", "handout", "view", "metric", "series"}
+    | {"hydra/launcher"}
+)
 _MULTIRUN = ("-m", "--multirun")
 _FLAGS_WITH_VALUE = {
     "--config-dir": "-cd",
@@ -28,6 +37,7 @@ _FLAGS_WITH_VALUE = {
     "--cfg": "-c",
     "--package": "-p",
 }
+_PATH_KEYS = ("out", "config", "data_dir")
 _NOT_REPEATED = ("out", "resume")
 
 
@@ -44,6 +54,10 @@ class Arguments:
             return value[1:-1]
         if not value:
             raise InputError(f"{key}= has no value. Give one, or leave it out.")
+        if key in _PATH_KEYS and os.path.expanduser(value).startswith("~"):  # noqa: PTH111
+            raise InputError(
+                f"{key}={value} names a home folder that is unknown. Write it in full."
+            )
         return None if value == "null" else value
 
     def overrides(self) -> dict[str, str]:
@@ -85,8 +99,12 @@ def parse(words: Iterable[str]) -> Arguments:
         elif key in _FLAGS_WITH_VALUE:
             arguments.flags[key] = value if has_value else next(rest, "")
         elif word.startswith("-"):
-            hint = f" Settings have no dashes: {key.lstrip('-')}=..." * word.startswith("--")
+            hint = f" Settings have no dashes: {key.lstrip('-')}=..." * _is_own(key.lstrip("-"))
             raise InputError(f"Unknown option '{word}'.{hint} greylab --help lists the choices.")
+        elif key.startswith("~") and not (has_value and _is_removable(key[1:])):
+            name = key[1:]
+            off = f"Write {name}=none" if name in ("tracking", "corrector") else "Leave it out"
+            raise InputError(f"'{word}' would remove a setting, which greylab needs. {off}.")
         elif not has_value:
             hint = f"data.path={shlex.quote(word)}" if _is_file(word) else "model=nn"
             raise InputError(
@@ -94,8 +112,19 @@ def parse(words: Iterable[str]) -> Arguments:
                 f"setting such as {hint}. Put quotes around a value that holds spaces."
             )
         else:
-            arguments.typed[key.lstrip("+") if key.lstrip("+") in TEXT_KEYS else key] = value
+            # greylab's own keys are all there already, so Hydra's + could only fail on them.
+            arguments.typed[key.lstrip("+") if _is_own(key.lstrip("+")) else key] = value
     return arguments
+
+
+def _is_own(key: str) -> bool:
+    return key.partition(".")[0] in _ROOTS
+
+
+def _is_removable(key: str) -> bool:
+    """A component's setting then falls back on its default."""
+    root, _, setting = key.partition(".")
+    return not _is_own(key) or (root in ROLES and setting not in ("", "name"))
 
 
 def parse_options(command: str, words: Iterable[str], **defaults: Any) -> dict[str, Any]:

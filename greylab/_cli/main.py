@@ -38,7 +38,7 @@ def main(words: list[str] | None = None) -> int:
 
 def _dispatch(words: list[str]) -> int:
     from greylab._cli.console import BAD_INPUT, PARTLY_FAILED, say
-    from greylab._errors import InputError, ModelError
+    from greylab._errors import InputError, ModelError, describe
     from greylab._pipeline.registry import registry
 
     named = bool(words) and words[0] in _COMMANDS
@@ -56,6 +56,15 @@ def _dispatch(words: list[str]) -> int:
         return PARTLY_FAILED
     except (ModelError, OSError) as error:
         say(str(error), "error")
+        return PARTLY_FAILED
+    except MemoryError:
+        say("Out of memory. Take fewer series, seeds or levels, or a shorter horizon.", "error")
+        return PARTLY_FAILED
+    except Exception as error:
+        if os.environ.get("GREYLAB_TRACEBACK"):
+            raise
+        cause = " ".join(describe(error).split()).rstrip(".")
+        say(f"Unexpected {cause}. Set GREYLAB_TRACEBACK=1 to see where it arose.", "error")
         return PARTLY_FAILED
 
 

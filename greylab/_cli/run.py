@@ -1,31 +1,82 @@
 """`greylab key=value ...`: one run, or with -m a sweep."""
 
+import re
+
 from omegaconf import DictConfig
 
-from greylab._cli.arguments import parse
-from greylab._cli.composition import as_words, count_jobs, launch, register_components, to_plain
-from greylab._cli.console import DONE
+from greylab._cli.arguments import Arguments, parse
+from greylab._cli.composition import (
+    as_words,
+    count_jobs,
+    first_job,
+    launch,
+    register_components,
+    to_plain,
+)
+from greylab._cli.console import DONE, say
+from greylab._cli.hydra_settings import take_hydra_settings
 from greylab._cli.one_job import run_job
 from greylab._cli.saved_config import as_overrides, read_config, take_config_file
 from greylab._cli.sweep import run_sweep, take_showing
+from greylab._errors import InputError, require_known
+from greylab._numerics.metrics import METRICS
+from greylab._report.board import Showing
 
 
 def command(words: list[str]) -> int:
+    if words and words[0] in ("-sc", "--shell-completion"):
+        return _complete(words[1:])
     arguments = parse(words)
+    for note in take_hydra_settings(arguments):
+        say(note, "note")
     showing = take_showing(arguments) if arguments.multirun else None
+    _check_showing(arguments, showing)
     config_file = take_config_file(arguments)
     saved = read_config(config_file) if config_file else {}
     overrides = as_overrides(saved, arguments.typed) | arguments.overrides()
     register_components()
-    total = count_jobs(overrides, arguments.multirun, arguments.flags.get("--config-dir"))
+    config_dir = arguments.flags.get("--config-dir")
+    total = count_jobs(overrides, arguments.multirun, config_dir)
+    if showing and "--cfg" in arguments.flags:
+        if total > 1:
+            say(f"This is the config of the first of {total:,} jobs.", "note")
+        overrides |= first_job(overrides, config_dir)
+        showing = None
     for_hydra = [word for pair in arguments.flags.items() for word in pair]
     for_hydra += as_words(overrides)
     if showing:
         return run_sweep(arguments, for_hydra, total, showing)
     # The job runs after Hydra returns, which would add a report of its own to any error.
     configs: list[DictConfig] = []
-    launch(lambda config: configs.append(config), for_hydra)
+    try:
+        launch(lambda config: configs.append(config), for_hydra)
+    except SystemExit:  # Hydra has said which package it lacks
+        raise InputError("Give --package a group of the config, such as base.") from None
     if not configs:  # --cfg printed it
         return DONE
+    if configs[1:]:
+        raise InputError("The config asks for a sweep, by hydra.mode. Add -m to run it.")
     recorded = saved.get("recorded", {})
     return run_job(to_plain(configs[0]), arguments.command(), config_file, recorded)
+
+
+def _check_showing(arguments: Arguments, showing: Showing | None) -> None:
+    """Before any job runs, since the leaderboard comes last."""
+    for key in ("view", "metric", "series"):
+        if key in arguments.typed:
+            other = ", or write data.series= to run some series only" * (key == "series")
+            raise InputError(f"{key}= belongs to a leaderboard. Add -m to get one{other}.")
+    names = re.findall(r"[^][,\s]+", (showing and showing.metric) or "")
+    valid = [f"{split}_{name}" for split in ("test", "fit") for name in METRICS]
+    require_known("metric", [name for name in names if not name.startswith("test_msis_")], valid)
+
+
+def _complete(words: list[str]) -> int:
+    """Hydra's tab completion: the script for a shell, or the answer to that script."""
+    if len(words) != 1 or not re.fullmatch(r"(install|uninstall|query)=(bash|zsh|fish)", words[0]):
+        raise InputError(
+            '-sc sets up tab completion for bash, zsh or fish: eval "$(greylab -sc install=bash)"'
+        )
+    register_components()
+    launch(lambda config: None, ["--shell-completion", *words])
+    return DONE

@@ -3,7 +3,7 @@
 import json
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from greylab._errors import InputError, describe
 from greylab._experiment.records.entries import entry_of_folder
 from greylab._experiment.records.job import Job, without_password
 from greylab._pipeline.components import ROLES
+from greylab._progress import progress
 from greylab._report.board import PAGE, Showing
 from greylab._report.files import staged
 from greylab._report.record import OUTPUTS, Record, new_id
@@ -103,13 +104,29 @@ def _tuning_notes(arguments: Arguments) -> Iterator[str]:
             )
 
 
+def _launch_jobs(sweep: Sweep, task: Callable[[DictConfig], None], words: list[str]) -> None:
+    """If the launcher breaks down, the jobs that are done still get their leaderboard."""
+
+    def ended() -> int:
+        return len(list(sweep.outcomes.glob("*.json")))
+
+    try:
+        with progress("Sweep", sweep.total, count=ended):
+            launch(task, [*words, "hydra.job.chdir=false"])
+    except (InputError, ChildProcessError) as error:
+        if not ended():
+            raise
+        say(f"{error} resume=true skips the jobs that are done.", "error")
+
+
 def run_sweep(arguments: Arguments, words: list[str], total: int, showing: Showing) -> int:
     sweep_id = new_id()
     folder = Path(arguments.text("out") or OUTPUTS / sweep_id).expanduser()
     sweep = Sweep(arguments, total, sweep_id, folder)
 
     def task(config: DictConfig) -> None:
-        sweep.run_job(config)
+        with progress("Job", show=False):  # a worker must not draw over the sweep's bar
+            sweep.run_job(config)
 
     source = arguments.text("data.path")
     inputs = [Path(source)] if source and Path(source).is_file() else []
@@ -119,7 +136,7 @@ def run_sweep(arguments: Arguments, words: list[str], total: int, showing: Showi
             place = [f"hydra.sweep.dir={literal(str(sweep.outcomes))}", "hydra.sweep.subdir=."]
             logs = f"hydra.launcher.submitit_folder={literal(str(folder / 'submitit' / '%j'))}"
             on_submitit = "submitit" in arguments.typed.get("hydra/launcher", "")
-            launch(task, ["--multirun", *words, *place, *[logs] * on_submitit])
+            _launch_jobs(sweep, task, ["--multirun", *words, *place, *[logs] * on_submitit])
             files = sorted(sweep.outcomes.glob("*.json"), key=lambda file: int(file.stem))
             outcomes = [json.loads(file.read_text()) for file in files]
         finally:
