@@ -3,7 +3,7 @@
 import json
 import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from greylab._errors import InputError, describe
 from greylab._experiment.records.entries import entry_of_folder
 from greylab._experiment.records.job import Job, without_password
 from greylab._pipeline.components import ROLES
+from greylab._progress import progress
 from greylab._report.board import PAGE, Showing
 from greylab._report.files import staged
 from greylab._report.record import OUTPUTS, Record, new_id
@@ -105,6 +106,21 @@ def _tuning_notes(arguments: Arguments) -> Iterator[str]:
             )
 
 
+def _launch_jobs(sweep: Sweep, run_jobs: Callable[[], None]) -> None:
+    """If the launcher breaks down, the jobs that are done still get their leaderboard."""
+
+    def ended() -> int:
+        return len(list(sweep.outcomes.glob("*.json")))
+
+    try:
+        with progress("Sweep", sweep.total, count=ended):
+            run_jobs()
+    except (InputError, ChildProcessError) as error:
+        if not ended():
+            raise
+        say(f"{error} resume=true skips the jobs that are done.", "error")
+
+
 def run_sweep(arguments: Arguments, words: list[str], total: int, showing: Showing) -> int:
     sweep_id = new_id()
     folder = Path(arguments.text("out") or OUTPUTS / sweep_id).expanduser()
@@ -112,21 +128,25 @@ def run_sweep(arguments: Arguments, words: list[str], total: int, showing: Showi
 
     def task(config: DictConfig) -> None:
         hydra = HydraConfig.get()
-        sweep.run_job(hydra.job.num, list(hydra.overrides.task), to_plain(config))
+        with progress("Job", show=False):  # a worker must not draw over the sweep's bar
+            sweep.run_job(hydra.job.num, list(hydra.overrides.task), to_plain(config))
+
+    def run_jobs() -> None:
+        if not arguments.flags and not any("hydra" in word or "glob(" in word for word in words):
+            for number, job in enumerate(job_configs(words)):
+                sweep.run_job(number, *job)
+            return
+        place = [f"hydra.sweep.dir={literal(str(sweep.outcomes))}", "hydra.sweep.subdir=."]
+        if "submitit" in arguments.typed.get("hydra/launcher", ""):
+            place += [f"hydra.launcher.submitit_folder={literal(str(folder / 'submitit' / '%j'))}"]
+        launch(task, ["--multirun", *words, *place, "hydra.job.chdir=false"])
 
     source = arguments.text("data.path")
     inputs = [Path(source)] if source and Path(source).is_file() else []
     with staged(folder, showing.files, inputs) as draft:
         sweep.outcomes.mkdir()
         try:
-            place = [f"hydra.sweep.dir={literal(str(sweep.outcomes))}", "hydra.sweep.subdir=."]
-            logs = f"hydra.launcher.submitit_folder={literal(str(folder / 'submitit' / '%j'))}"
-            on_submitit = "submitit" in arguments.typed.get("hydra/launcher", "")
-            if arguments.flags or any("hydra" in word or "glob(" in word for word in words):
-                launch(task, ["--multirun", *words, *place, *[logs] * on_submitit])
-            else:
-                for number, job in enumerate(job_configs(words)):
-                    sweep.run_job(number, *job)
+            _launch_jobs(sweep, run_jobs)
             files = sorted(sweep.outcomes.glob("*.json"), key=lambda file: int(file.stem))
             outcomes = [json.loads(file.read_text()) for file in files]
         finally:

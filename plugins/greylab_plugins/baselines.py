@@ -12,6 +12,7 @@ from greylab.plugin import (
     Array,
     Base,
     Fit,
+    InputError,
     Network,
     Series,
     SeriesBase,
@@ -24,6 +25,8 @@ from greylab.plugin import (
 )
 
 _WEIGHT_BOUND = 20.0
+
+_SVR_POINTS = 30_000  # about a minute
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,6 +127,11 @@ class SVR(_OnTime):
     gamma: float = setting(1.0, "narrowness of the Gaussian kernel", low=1e-6)
 
     def regress(self, t: Array, x: Array, rng: Generator) -> Regression:
+        if len(t) > _SVR_POINTS:
+            raise InputError(
+                f"svr fits at most {_SVR_POINTS:,} points, since its time grows with their square. "
+                "Give it the latest ones, or take another model."
+            )
         from sklearn import svm
 
         machine = svm.SVR(C=self.penalty, epsilon=self.epsilon, gamma=self.gamma)

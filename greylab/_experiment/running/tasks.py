@@ -75,7 +75,8 @@ def make_tasks(
     lengths = panel.lengths
     for alike in panel.alike(rows):
         n = lengths[alike[0]]
-        size = max(_BATCH_VALUES // n if pipeline.batched else fits // len(seeds), 1)
+        values = max(n, plan.horizon * (1 + len(plan.levels)))
+        size = max(_BATCH_VALUES // values if pipeline.batched else fits // len(seeds), 1)
         for first in range(0, len(alike), size):
             chosen = alike[first : first + size]
             block = Block(chosen, panel.batch(chosen), int(plan.held_out(n)))
