@@ -220,10 +220,11 @@ def test_a_saved_config_notices_changed_data(cli):
     assert "The data differs" in cli("config=run").err
 
 
-def test_format_1_still_opens(cli):
+@pytest.mark.parametrize("sample", ["format_1", "format_2"])
+def test_each_format_still_opens(cli, sample):
     from greylab._experiment.records.entries import entry_of_folder
 
-    folder = ROOT / "tests" / "format_1"
+    folder = ROOT / "tests" / sample
     stored = entry_of_folder(folder)
     again = cli(f"config={folder}", "format=json").json
     assert (again["data"]["digest"], again["label"]) == (stored.digest, stored.method)

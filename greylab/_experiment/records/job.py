@@ -64,6 +64,7 @@ class Job:
         """Check every setting and read the data."""
         require_known("setting", config, _KEYS)
         checked("format", config["format"], Literal["table", "csv", "json", "markdown", "latex"])
+        checked("tracking", config["tracking"]["name"], Literal["mlflow", "none"])
         checked("resume", config["resume"], bool)
         checked("handout", config["handout"], bool)
         pipeline = compose(**{role: config[role] for role in (*STAGES, "optimizer", "select")})

@@ -1,0 +1,88 @@
+"""The MLflow store when it has moved, is misnamed or does not answer."""
+
+import shutil
+import socket
+from pathlib import Path
+
+import pytest
+
+from greylab import InputError
+from greylab._cli.main import main
+from greylab._experiment.records import store
+from greylab._experiment.records.tracking import Tracker
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("study/runs.db", "sqlite:///study/runs.db"),
+        ("127.0.0.1:5000", "http://127.0.0.1:5000"),
+        ("sqlite:///~/runs.db", f"sqlite:///{Path.home().as_posix()}/runs.db"),
+        ("postgresql://host/runs", "postgresql://host/runs"),
+    ],
+)
+def test_addresses_as_people_type_them(typed, meant):
+    assert store._spelled_out(typed) == meant
+
+
+def test_a_word_is_no_store():
+    with pytest.raises(InputError, match="no MLflow store"):
+        store._spelled_out("runs")
+
+
+def test_an_unknown_tracker_is_refused(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["tracking.name=wandb"]) == 2
+    assert "mlflow" in capsys.readouterr().err
+
+
+def test_a_moved_project_compares_resumes_and_shows_its_files(tmp_path, monkeypatch, capsys):
+    def words(name):  # MLflow keeps one connection for each address, so they must differ
+        monkeypatch.chdir(tmp_path / name)
+        return ["resume=true", f"tracking.uri={tmp_path / name}/mlruns/mlflow.db"]
+
+    (tmp_path / "old").mkdir()
+    assert main(words("old")) == 0
+    monkeypatch.chdir(tmp_path)
+    shutil.move("old", "new")
+    capsys.readouterr()
+    resume, uri = words("new")
+    assert main([resume, uri, "out=again"]) == 0
+    assert "finished before" in capsys.readouterr().err
+    assert Path("again/report.html").is_file()
+    assert main(["compare", uri, "view=forecasts", "format=csv"]) == 0
+    assert "gm11" in capsys.readouterr().out
+    assert main([uri, "model=drift"]) == 0
+    assert len(list(Path("mlruns/artifacts").iterdir())) == 2
+    assert not (tmp_path / "old").exists()
+
+    moved = store.Store(uri.partition("=")[2])
+    moved.client.delete_experiment(moved.experiment_id("greylab"))
+    with pytest.raises(InputError, match="was deleted"):
+        moved.experiment_id("greylab")
+
+
+def test_a_silent_server_is_met_once_in_a_sweep(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(store, "_PROBE_SECONDS", 0.2)
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        uri = f"tracking.uri=127.0.0.1:{silent.getsockname()[1]}"
+        assert main(["-m", "model=gm,naive,drift", uri, "out=run"]) == 0
+    assert capsys.readouterr().err.count("No MLflow server answers") == 1
+    assert len(list(Path("run").glob("*/metrics.json"))) == 3
+
+
+def test_the_result_is_shown_and_saved_before_tracking(tmp_path, monkeypatch, capsys):
+    seen = []
+
+    def opened(*_):
+        seen.extend([capsys.readouterr().out, Path("run/metrics.json").is_file()])
+        raise OSError("the disk is full")
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(Tracker, "__init__", opened)
+    assert main(["out=run"]) == 0
+    assert "7.24" in seen[0]
+    assert seen[1]
+    assert "the disk is full" in capsys.readouterr().err
