@@ -53,6 +53,8 @@ class Tracker:
         source = "local" if job.dataset.path else "code"
         data = Dataset(job.dataset.name[:500], job.dataset.digest, source, "{}")
         try:
+            for name, file in files.items():  # first, since MLflow reads the whole run for them
+                self._client.log_artifact(run_id, str(file), name.rpartition("/")[0] or None)
             self._client.log_batch(
                 run_id,
                 metrics=[Metric(name, value, now, step) for name, value, step in _metrics(result)],
@@ -60,8 +62,6 @@ class Tracker:
                 synchronous=True,  # or it could count as finished before they are written
             )
             self._client.log_inputs(run_id, [DatasetInput(data)])
-            for name, file in files.items():
-                self._client.log_artifact(run_id, str(file), name.rpartition("/")[0] or None)
         except BaseException:
             with suppress(Exception):
                 self._client.set_terminated(run_id, "FAILED")

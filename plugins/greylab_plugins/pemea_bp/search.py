@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from greylab.plugin import Array, Objective, Optimizer, Solution, setting
+from greylab.plugin import Array, Objective, Optimizer, Solution, kernel, setting
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +42,7 @@ class PEMEA(Optimizer):
             variance = entropy(board.points, lower, upper) / np.log(len(board.points))  # Eq. 25-26
             noise = rng.standard_normal((len(groups), members, len(lower)))
             spread = self.width * (upper - lower) * np.sqrt(variance)
-            offspring = np.clip(centres[:, None] + spread * noise, lower, upper)  # Eq. 29
+            offspring = _scatter(noise, centres, spread, lower, upper)
             losses = board.score(offspring.reshape(-1, len(lower))).reshape(len(groups), members)
             best = losses.argmin(axis=1)
             better = losses[groups, best] < scores
@@ -54,12 +54,32 @@ class PEMEA(Optimizer):
 
 def entropy(points: Array, lower: Array, upper: Array) -> Array:
     """Eq. 27-28 for each coordinate, whose range is cut into as many intervals as points."""
-    count, dimensions = points.shape
-    interval = np.minimum(((points - lower) / (upper - lower) * count).astype(int), count - 1)
-    tally = np.bincount((interval + count * np.arange(dimensions)).ravel(), minlength=points.size)
+    count = len(points)
     shares = np.arange(count + 1) / count
     terms = shares * np.log(shares + (shares == 0))
-    return -terms.take(tally).reshape(dimensions, count).sum(axis=1)
+    return -terms.take(_tally(points, lower, upper)).sum(axis=1)
+
+
+@kernel
+def _tally(points: Array, lower: Array, upper: Array) -> np.ndarray:
+    count, dimensions = points.shape
+    tally = np.zeros((dimensions, count), np.int64)
+    for point in points:
+        for axis in range(dimensions):
+            share = (point[axis] - lower[axis]) / (upper[axis] - lower[axis])
+            tally[axis, max(min(int(share * count), count - 1), 0)] += 1
+    return tally
+
+
+@kernel
+def _scatter(noise: Array, centres: Array, spread: Array, lower: Array, upper: Array) -> Array:
+    """Eq. 29, written over the noise (groups, members, d)."""
+    for group in range(len(noise)):
+        for member in noise[group]:
+            for axis in range(len(member)):
+                value = centres[group, axis] + spread[axis] * member[axis]
+                member[axis] = max(lower[axis], min(upper[axis], value))
+    return noise
 
 
 class _Board:
@@ -72,7 +92,8 @@ class _Board:
 
     def score(self, points: Array) -> Array:
         losses = self.objective.loss(points)
-        known = np.concatenate([self.losses, losses])
+        new = ~(losses >= self.losses[-1]) if len(self.losses) else slice(None)
+        known = np.concatenate([self.losses, losses[new]])
         best = np.argsort(known, kind="stable")[: self.size]
-        self.points, self.losses = np.vstack([self.points, points])[best], known[best]
+        self.points, self.losses = np.vstack([self.points, points[new]])[best], known[best]
         return losses
