@@ -15,6 +15,12 @@ def magnitude(values: Array) -> Array:
     return np.maximum.reduce(np.abs(values), axis=-1, keepdims=True) + TINY
 
 
+def extremes(values: Array) -> tuple[Array, Array]:
+    """The least and the greatest of each series. NumPy is slow to reduce many short rows."""
+    by_time = np.ascontiguousarray(np.moveaxis(values, -1, 0))
+    return by_time.min(axis=0), by_time.max(axis=0)
+
+
 def relative_weights(actual: Array) -> Array:
     """What turns errors into relative errors. A zero counts as a value of average size."""
     size = np.abs(actual)

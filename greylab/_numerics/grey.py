@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from greylab._numerics.arrays import TINY, Array
+from greylab._numerics.arrays import TINY, Array, extremes
 from greylab._numerics.fit import Fit
 
 # The array methods of the same names cost a microsecond more.
@@ -29,7 +29,7 @@ def fit_line(x: Array, y: Array) -> tuple[Array, Array]:
 
 def fit_gm11(y: Array, alpha: float | Array = 0.5) -> Fit:
     """Least squares of x[k] + a z[k] = b, where z[k] = alpha x1[k] + (1 - alpha) x1[k-1]."""
-    scale = _max(np.abs(y), axis=-1, keepdims=y.ndim > 1) + TINY
+    scale = (extremes(np.abs(y))[1][..., None] if y.ndim > 1 else _max(np.abs(y))) + TINY
     x = y[..., 1:] / scale
     # With x[1] left out of z, the intercept is b - a x[1], free of cancellation.
     slope, intercept = fit_line(np.add.accumulate(x, axis=-1) - (1 - alpha) * x, x)

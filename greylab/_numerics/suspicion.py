@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from greylab._numerics.arrays import Array
+from greylab._numerics.arrays import Array, extremes
 from greylab._numerics.season_test import has_season, likely_period
 
 _EXPLOSIVE = 10  # times the largest value seen
@@ -34,8 +34,7 @@ def suspect_forecasts(y: Array, forecast: Array) -> dict[str, Any]:
         past, ahead = y.tolist(), forecast.tolist()
         low, high, least, most = min(past), max(past), min(ahead), max(ahead)
     else:
-        low, high = y.min(axis=-1), y.max(axis=-1)
-        least, most = forecast.min(axis=-1), forecast.max(axis=-1)
+        (low, high), (least, most) = extremes(y), extremes(forecast)
     too_far = forecast.shape[-1] > y.shape[-1]
     flags: dict[str, Any] = {
         _SIGN_FLIP: (low >= 0) & (least < 0) | (high <= 0) & (most > 0),
