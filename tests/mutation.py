@@ -5,6 +5,7 @@ meets the quick tests that run its line. Numba is off, since its cache would hid
 """
 
 import argparse
+import ast
 import hashlib
 import importlib
 import inspect
@@ -155,9 +156,13 @@ def survey():
 
 
 def tests_for(mutant, seconds, lines):
-    file = mutant.file.relative_to(ROOT)
-    names = lines.get(f"{file}:{mutant.change[0]}")
-    if not names:  # a constant or a setting, which is run on import
+    file, line = mutant.file.relative_to(ROOT), mutant.change[0]
+    in_function = any(
+        isinstance(node, ast.FunctionDef) and node.body[0].lineno <= line <= node.end_lineno
+        for node in ast.walk(ast.parse(mutant.file.read_text()))
+    )
+    names = lines.get(f"{file}:{line}") if in_function else None
+    if not names:  # such as a constant or a setting, which is run on import
         names = {name for at in lines if at.startswith(f"{file}:") for name in lines[at]}
         names |= {name for name in seconds if "defaults_and_limits" in name}
     # One case of each test goes before any test's second, so that the budget buys variety.

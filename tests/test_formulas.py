@@ -1,4 +1,4 @@
-"""The parts of auto, ensemble and greynet against plain loops and dense algebra."""
+"""The grey catalogue, auto, ensemble and greynet against plain loops and dense algebra."""
 
 import numpy as np
 import pytest
@@ -204,3 +204,55 @@ def test_auto_mixes_in_smoothing_for_data_with_a_period(sign, shift):
     assert sum(v for k, v in within.params_.items() if "weight" in k) == pytest.approx(1)
     reach = (np.array(yearly.predict_interval(3, 80)) - yearly.predict(3)) * steps**-0.15
     np.testing.assert_allclose(within.predict_interval(3, 80), expected + reach)
+
+
+@pytest.mark.parametrize("start", ["first", "observed"])
+@pytest.mark.parametrize("scheme", ["discrete", "implicit", "trapezoid", "midpoint", "continuous"])
+def test_each_scheme_steps_as_the_manual_says(scheme, start):
+    y, alpha = ELECTRICITY[:9], 0.3
+    u, k = y.cumsum(), np.arange(2, 10)
+    z = u[:-1] + (scheme != "discrete") * alpha * y[1:]
+    a, b, c = np.linalg.lstsq(np.column_stack([-z, k, k**0]), y[1:])[0]
+
+    def step(before, k):
+        f, earlier, decay = b * k + c, b * (k - 1) + c, np.exp(-a)
+        return {
+            "discrete": (1 - a) * before + f,
+            "implicit": (before - a * (1 - alpha) * before + f) / (1 + a * alpha),
+            "trapezoid": decay * before + (decay * earlier + f) / 2,
+            "midpoint": decay * before + decay**0.5 * (earlier + f) / 2,
+            "continuous": decay * (before - earlier / a + b / a**2) + f / a - b / a**2,
+        }[scheme]
+
+    level, expected = y[0], [y[0]]
+    for k in range(2, 13):
+        level = u[k - 2] if start == "observed" and k <= 10 else level
+        expected.append(step(level, k) - level)
+        level += expected[-1]
+    base = {"scheme": scheme, "start": start, "alpha": alpha, "terms": ["1", "k"]}
+    model = Forecaster("general", base=base).fit(y)
+    np.testing.assert_allclose(np.append(model.fitted_, model.predict(3)), expected, rtol=1e-7)
+
+
+def test_agm_weights_its_background_by_trend_and_potency():
+    y = np.array([10.0, 13, 12, 16, 15.5, 20])
+    lower, upper = 10 - np.mean([2, 2]), 20 + np.mean([3, 12, 22.5])
+    potency = np.interp(y, [lower, 15, upper], [0, 1, 0])
+    alphas = [np.average(potency[:k], weights=2.0 ** np.arange(k)) for k in range(2, 7)]
+    a, b = np.polyfit(-(y.cumsum()[:-1] + alphas * y[1:]), y[1:], 1)
+    params = Forecaster("agm11").fit(y).params_
+    assert (params["base.a"], params["base.b"]) == pytest.approx((a, b))
+
+
+@pytest.mark.parametrize("power", [-0.5, 0.4, 2])
+def test_the_bernoulli_and_discrete_models_report_their_least_squares(power):
+    y = ENERGY[:9] / 1e4
+    u = y.cumsum()
+    z = 0.3 * u[1:] + 0.7 * u[:-1]
+    a, b = np.linalg.lstsq(np.column_stack([-z, z**power]), y[1:])[0]
+    model = Forecaster("ngbm11", base={"power": power, "alpha": 0.3}).fit(y)
+    assert (model.params_["base.a"], model.params_["base.b"]) == pytest.approx((a, b))
+    linear = (y[0] ** (1 - power) - b / a) * np.exp(-a * (1 - power) * np.arange(9)) + b / a
+    np.testing.assert_allclose(model.fitted_.cumsum(), linear ** (1 / (1 - power)))
+    discrete = Forecaster("dgm11").fit(y).params_
+    assert list(discrete.values()) == pytest.approx(np.polyfit(u[:-1], u[1:], 1))
