@@ -211,7 +211,8 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     os.chdir(ROOT)
-    os.environ.update(NUMBA_DISABLE_JIT="1", PYTEST_ADDOPTS="-p no:cacheprovider")
+    # To rewrite its asserts, pytest would load season_test.py itself, without the mutant.
+    os.environ.update(NUMBA_DISABLE_JIT="1", PYTEST_ADDOPTS="-p no:cacheprovider --assert=plain")
     sys.path[:0] = [str(ROOT), str(ROOT / "plugins")]
     for name in PRELOADED.split():
         importlib.import_module(name)

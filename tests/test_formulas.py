@@ -1,16 +1,20 @@
 """The grey catalogue, auto, ensemble and greynet against plain loops and dense algebra."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.special import logsumexp, softmax
-from support import ELECTRICITY, ENERGY
+from support import ELECTRICITY, ENERGY, distinct
 
-from greylab import Forecaster
-from greylab_plugins.auto.drivers import driver_notes, fit_drivers
+from greylab import Forecaster, InputError
+from greylab.plugin import Series
+from greylab_plugins.auto.drivers import _fit, driver_notes, fit_drivers
 from greylab_plugins.auto.smoothing import fit_smooth
 from greylab_plugins.greynet import GreyNet
 from greylab_plugins.greynet.inputs import describe
-from greylab_plugins.greynet.network import forward, load
+from greylab_plugins.greynet.network import SHIPPED, forward, load
 
 NOISE = np.random.default_rng(1).normal(size=(4, 30))
 WALK = 40 + (0.5 + 2 * NOISE[0]).cumsum()
@@ -191,11 +195,11 @@ def test_auto_draws_greynet_toward_drift(y):
     np.testing.assert_allclose(model.fitted_[1:], fitted)
 
 
-@pytest.mark.parametrize(("sign", "shift"), [(1, 0), (-1, 0), (1, -45)])
-def test_auto_mixes_in_smoothing_for_data_with_a_period(sign, shift):
-    y, steps = sign * WALK + shift, np.arange(1, 4)
+@pytest.mark.parametrize(("y", "sign"), [(WALK, 1), (-WALK, -1), (WALK - 45, 1), (45 - WALK, 1)])
+def test_auto_mixes_in_smoothing_for_data_with_a_period(y, sign):
+    steps = np.arange(1, 4)
     yearly, within = (Forecaster("auto", period=period).fit(y) for period in (1, 24))
-    lift = y.max() - 2 * y.min() if shift else 0
+    lift = y.max() - 2 * y.min() if y.min() < 0 < y.max() else 0
     smoothed = fit_smooth(sign * y + lift)
     expected = 0.4 * yearly.predict(3) + 0.6 * sign * (smoothed.predict(3) - lift)
     np.testing.assert_allclose(within.predict(3), expected)
@@ -256,3 +260,144 @@ def test_the_bernoulli_and_discrete_models_report_their_least_squares(power):
     np.testing.assert_allclose(model.fitted_.cumsum(), linear ** (1 / (1 - power)))
     discrete = Forecaster("dgm11").fit(y).params_
     assert list(discrete.values()) == pytest.approx(np.polyfit(u[:-1], u[1:], 1))
+
+
+BATCHED = {name: base for name, base in distinct("base").items() if base.batched}
+DRIVERS = 30 + np.arange(17) + 3 * NOISE[1:, None, :17]
+ROWS = np.array([ENERGY[:14] / 1e4, ELECTRICITY[:14] / 100, WALK[:14]])
+
+
+@pytest.mark.parametrize("name", BATCHED)
+def test_a_batch_learns_what_each_of_its_series_would(name):
+    base = BATCHED[name]
+    if getattr(base, "accumulation", None) == "sum":
+        base = replace(base, accumulation="new-information", order=0.95)
+
+    def fit(y, x):
+        driven = (x, ("x",)) if base.takes_drivers else ()
+        return base.fit_series(Series(y, 3 if base.has_seasons else 1, *driven), None)
+
+    together = fit(ROWS, DRIVERS)
+    for row, alone in enumerate(map(fit, ROWS, DRIVERS)):
+        np.testing.assert_allclose(together.fitted[row], alone.fitted, rtol=1e-7)
+        np.testing.assert_allclose(together.predict(3)[row], alone.predict(3), rtol=1e-7)
+        for key, value in alone.params.items():
+            np.testing.assert_allclose(together.params[key][row], value, rtol=1e-6)
+    # A corrector must see the first point that is not fitted exactly, and none before.
+    assert together.start == (3 if name in ("snaive", "dggm11") else 1)
+    assert together.origin is None or np.array_equal(together.origin, ROWS[:, -1:])
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "gm11",
+        "dgm11",
+        "ndgm11",
+        "ngm11",
+        "tpgm11",
+        "verhulst",
+        "logistic",
+        "gm21",
+        "dgm21",
+        "gm1n",
+        "gm0n",
+        "dgm1n",
+        "ogm1n",
+    ],
+)
+def test_the_written_equation_is_the_least_squares_one(name):
+    y, x, base = ROWS[0], DRIVERS[0, :, :14], BATCHED[name]
+    series = Series(y, 1, x, ("x",)) if base.takes_drivers else Series(y)
+    text = base.write_equation(base.fit_series(series, None).params).partition(",")[0]
+    u, k = y.cumsum(), np.arange(2, 15)
+    known = {"x(k)": y[1:], "x(k-1)": y[:-1], "u(k)": u[1:], "u(k-1)": u[:-1], "": k**0, "k": k}
+    known |= {"z(k)": u[1:] - y[1:] / 2, "m(k)": (y[1:] + y[:-1]) / 2, "(k-1)": k - 1}
+    known |= {f"{term}^2": known[term] ** 2 for term in ("k", "z(k)", "m(k)")}
+    known["u[x](k)"] = x[0].cumsum()[1:]
+    target, columns, written = 0, [], []
+    for side, words in zip((-1, 1), text.split(" = "), strict=True):
+        for term in words.replace(" - ", " + -").split(" + "):
+            minus, size, symbol = re.fullmatch(r"(-?)([\d.]+(?:e-\d+)?)? ?(.*)", term).groups()
+            sign = -side if minus else side
+            if size is None:
+                target -= sign * known[symbol]
+            else:
+                columns.append(known[symbol])
+                written.append(sign * float(size))
+    np.testing.assert_allclose(written, np.linalg.lstsq(np.transpose(columns), target)[0], 1e-5)
+
+
+def test_the_logistic_model_reports_its_ceiling_and_only_a_pole_is_warned_about():
+    k = np.arange(12)
+    y = np.array([100 / (1 + 9 * np.exp(-0.3 * k)), 1 / (2 - 1.04**k), 9 * 0.8**k])
+    fit = BATCHED["logistic"].fit(y, None)
+    np.testing.assert_allclose(fit.params["ceiling"], [100, np.nan, np.nan], rtol=0.01)
+    np.testing.assert_allclose(fit.fitted, y, rtol=0.02)
+    assert [flags.tolist() for flags in fit.warnings.values()] == [[False, True, False]]
+
+
+def test_verhulst_warns_only_of_a_fall_from_the_top_of_a_rise():
+    k = np.arange(12)
+    y = [
+        100 / (1 + 9 * np.exp(-0.6 * k)),
+        np.exp(-((k - 9) ** 2) / 20),
+        1.1**k,
+        5.0 - k % 2,
+    ]
+    (flags,) = BATCHED["verhulst"].fit(np.array(y), None).warnings.values()
+    assert flags.tolist() == [True, False, False, False]
+
+
+@pytest.mark.parametrize(("name", "fewest"), [("ndgm11", 4), ("gm21", 4), ("ogm1n", 5)])
+def test_a_model_warns_when_it_has_no_point_to_spare(name, fewest):
+    for n in (fewest, fewest + 1):
+        driven = (DRIVERS[0], ("x",)) if name == "ogm1n" else ()
+        fit = BATCHED[name].fit_series(Series(ROWS[2, :n], 1, *driven), None)
+        assert list(fit.warnings.values()) == [n == fewest]
+
+
+@pytest.mark.parametrize("fault", ["missing", "empty", "text", "cut", "other arrays"])
+def test_a_file_without_greynets_weights_is_refused(tmp_path, fault):
+    file = tmp_path / "weights.npz"
+    if fault == "other arrays":
+        np.savez(file, first=np.ones(3))
+    elif fault != "missing":
+        file.write_bytes({"empty": b"", "text": b"1,2", "cut": SHIPPED.read_bytes()[:999]}[fault])
+    with pytest.raises(InputError, match="holds no weights"):
+        load(str(file))
+
+
+def test_a_seasonal_equation_names_each_season_or_wave():
+    base = BATCHED["dgsm11"]
+    text = base.write_equation({"phi": 2, "s1": 3, "s2": -4})
+    assert text == "u(k) = 2 u(k-1) + 3 [season 1] - 4 [season 2]"
+    text = replace(base, harmonics=1).write_equation({"phi": 2, "b": 3, "c": 4, "cos1": 5})
+    assert text == "u(k) = 2 u(k-1) + 3 k + 4 + 5 cos(2π 1 k / period)"
+
+
+def test_only_the_driver_that_a_series_follows_is_freed_from_the_prior():
+    k = np.arange(12)
+    x = np.array([5 * k + NOISE[0, :12].cumsum() / 5, NOISE[1, :12].cumsum(), NOISE[2, :12]])
+    y = 3 * x[1] + 6 * k - 30 + NOISE[3, :12] / 3
+    np.testing.assert_allclose(fit_drivers(y, x, 1).coefficients, posterior(y, x, False)[0], 1e-4)
+
+
+@pytest.mark.parametrize("swing", [0, 0.25, 0.5, 0.75, 1, 1.5, 3])
+def test_a_season_joins_the_drivers_by_schwarzs_criterion(swing):
+    x = 20 + (0.6 + 2 * NOISE[1:2, :13]).cumsum(axis=1)
+    y = 2 * x[0] - 50 + NOISE[3, :13].cumsum() + swing * np.resize([1, -2, 0, 1], 13)
+    slopes = {period: _fit(y, x, period).coefficients[0] for period in (1, 4)}
+    criteria = {
+        period: 12 * np.log(np.diff(y - slope * x[0]).reshape(-1, period).var(axis=0).mean())
+        + period * np.log(12)
+        for period, slope in slopes.items()
+    }
+    assert fit_drivers(y, x, 4).coefficients == slopes[min(criteria, key=criteria.get)]
+
+
+def test_auto_with_drivers_sets_out_from_the_latest_value():
+    y, x = ROWS[2], np.append(DRIVERS[0, 0, :14], [DRIVERS[0, 0, 13]] * 2)
+    base = BATCHED["auto"]
+    fit = base.fit_around(Series(y, 1, x[None], ("x",)), lambda rest: base.fit_series(rest, None))
+    assert fit.origin.tolist() == [y[-1]]

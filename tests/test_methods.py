@@ -3,6 +3,7 @@
 import ast
 import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -372,6 +373,8 @@ def test_grey_markov_divides_the_base_by_one_less_the_next_states_centre():
     np.testing.assert_allclose(equal.params["centres"], [-0.1, 0.1])
     np.testing.assert_allclose(equal.params["transitions"], [[0, 1], [0.4, 0.6]])
     assert not equal.notes
+    mirrored = replace(residuals, values=-residuals.values, actual=-residuals.actual)
+    np.testing.assert_allclose(MarkovStates(states=2).fit(mirrored, rng()).fitted, -equal.fitted)
 
 
 def test_bpn_maps_its_output_from_a_tenth_to_nine_tenths_onto_the_range():

@@ -1,7 +1,7 @@
 """Every setting of every component has an effect, and keeps its default and limits."""
 
 import json
-from dataclasses import fields, replace
+from dataclasses import FrozenInstanceError, fields, replace
 
 import numpy as np
 import pytest
@@ -98,3 +98,11 @@ def test_defaults_and_limits_stay_as_published(role):
     for name, published in CONTRACT[role].items():
         now = contract(registry().build(role, name))
         assert {key: now[key] for key in published} == published, name
+
+
+@pytest.mark.parametrize("role", ROLES)
+def test_defaults_and_limits_are_frozen_and_set_by_name(role):
+    for component in distinct(role).values():
+        assert all(field.kw_only for field in fields(component))
+        with pytest.raises(FrozenInstanceError):
+            component.anything = 1
