@@ -342,7 +342,7 @@ def test_verhulst_warns_only_of_a_fall_from_the_top_of_a_rise():
     y = [
         100 / (1 + 9 * np.exp(-0.6 * k)),
         np.exp(-((k - 9) ** 2) / 20),
-        1.1**k,
+        1 / np.cosh((k - 14) / 2) ** 2,
         5.0 - k % 2,
     ]
     (flags,) = BATCHED["verhulst"].fit(np.array(y), None).warnings.values()
