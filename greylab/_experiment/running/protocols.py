@@ -12,6 +12,7 @@ from greylab._numerics.fit import Fit
 from greylab._numerics.series import Series
 from greylab._pipeline.backtests import Backtests
 from greylab._pipeline.pipeline import Model, Pipeline
+from greylab._pipeline.selection import Selection
 
 _KEPT_FITS = 64
 
@@ -31,6 +32,7 @@ class Protocol:
         """
         plan, y, n = self._plan, self._series.y, self._series.n
         self._seed, self._backtests = seed, Backtests(self._series)
+        self._split = n - test
         final = trained = self._fit(n - test, plan.window)
         parts = list(self._test(trained, n - test)) if test else [self._unbounded(y[..., :0])]
         if plan.horizon:
@@ -81,6 +83,9 @@ class Protocol:
     def _fit(self, origin: int, window: int | None) -> Model:
         foresight = self._plan.future_drivers == "given" or origin == self._series.n
         known = self._series.known(origin, window, foresight)
+        known.forecast_only = not (self._plan.fitted and origin == self._split)
+        if isinstance(self._pipeline, Selection):
+            return self._pipeline.fit(known, self._seed)
         base = self._base_fit((origin, window), partial(self._pipeline.fit_base, known, self._seed))
         return self._pipeline.correct(known, base, self._seed)
 
