@@ -47,7 +47,7 @@ NAMED = [
     ("pemea_bp/__init__.py", "start, search = self.train", "_, search = self.train"),
     ("pemea_bp/search.py", "objective.draw(self.temporary, rng)", "centres[self.winners :]"),
     ("pemea_bp/search.py", "entropy(board.points, lower, upper)", "np.log(len(board.points))"),
-    ("markov_sign.py", "np.append(observed[0], one_step)", "observed"),
+    ("markov_sign.py", "np.append(observed[..., :1], one_step, axis=-1)", "observed"),
     ("nfln_choquet/__init__.py", "sugeno(unit, self.sharpness)", "sugeno(unit, 0.8)"),
     ("baselines.py", "- 0.1) / 0.8", "- 0.1) / 0.4"),
 ]

@@ -401,3 +401,20 @@ def test_auto_with_drivers_sets_out_from_the_latest_value():
     base = BATCHED["auto"]
     fit = base.fit_around(Series(y, 1, x[None], ("x",)), lambda rest: base.fit_series(rest, None))
     assert fit.origin.tolist() == [y[-1]]
+
+
+def test_a_one_step_fit_sets_out_from_the_latest_value_and_dgm11_from_its_first():
+    fit = replace(BATCHED["general"], start="observed").fit(ROWS, None)
+    np.testing.assert_array_equal(fit.origin, ROWS[:, -1:])
+    assert BATCHED["dgm11"].fit(ROWS, None).start == 1
+
+
+def test_three_shape_parameters_can_be_fitted_at_once():
+    y, base = ROWS[0], replace(BATCHED["ngbm11"], accumulation="fractional", alpha="fit")
+    errors = [abs(each.fit(y, None).fitted / y - 1).mean() for each in (base, BATCHED["gm11"])]
+    assert errors[0] < errors[1]
+
+
+def test_dggm11_writes_an_equation_for_each_season():
+    text = BATCHED["dggm11"].write_equation({"a1": 2, "b1": 3, "a2": 4, "b2": 5})
+    assert text == "season 1: x(k) + 2 z(k) = 3; season 2: x(k) + 4 z(k) = 5"

@@ -197,3 +197,10 @@ def test_drivers_go_on_by_drift_decay_mean_or_last_value(given, expected):
     series = Series(np.ones(6), 1, np.array([given], float), ("x",))
     np.testing.assert_allclose(series.drivers_through(2)[0], [*given[:6], *expected])
     assert (series.lacks_drivers(1), series.lacks_drivers(2)) == (len(given) == 6, True)
+
+
+def test_classical_factors_of_a_batch_are_each_series_pattern():
+    patterns = np.array([[1.2, 0.9, 0.8, 1.1], [1, 0.5, 1, 1.5]])
+    np.testing.assert_allclose(
+        Season.classical(7 * np.tile(patterns, 3), 4, True).factors, patterns
+    )

@@ -60,7 +60,9 @@ class Objective:
     def gradient(self, x: Array) -> tuple[float, Array]:
         """The loss at x and its gradient, by finite differences."""
         # Differences magnify rounding, in which a quicker loss may differ.
-        function = partial(_mean_size, self.residuals, self.absolute) if self.residuals else self.loss
+        function = (
+            partial(_mean_size, self.residuals, self.absolute) if self.residuals else self.loss
+        )
         loss, slopes = self._differences(function, x)
         return float(loss), slopes
 

@@ -144,7 +144,12 @@ class FunctionalLink:
         return errors
 
     def objective(
-        self, z: Callable[[Array], Array], lower: Array, upper: Array, start: Array, by_time: Callable[[Array], Array] | None = None
+        self,
+        z: Callable[[Array], Array],
+        lower: Array,
+        upper: Array,
+        start: Array,
+        by_time: Callable[[Array], Array] | None = None,
     ) -> Objective:
         """The fit MAPE of weights (p, d) that z maps to (p, r). A fitted factor is one more.
 
@@ -154,7 +159,12 @@ class FunctionalLink:
         if self.factor != "fit":
             (reach, target), quick = self._relative(), by_time or (lambda x: z(x).T.copy())
             return Objective.of_residuals(
-                lambda x: errors(z(x)), loss=lambda x: link_losses(quick(x), reach, target), absolute=True, lower=lower, upper=upper, start=start
+                lambda x: errors(z(x)),
+                loss=lambda x: link_losses(quick(x), reach, target),
+                absolute=True,
+                lower=lower,
+                upper=upper,
+                start=start,
             )
         return Objective.of_residuals(
             lambda x: errors(z(x[:, :-1]), x[:, -1:]),

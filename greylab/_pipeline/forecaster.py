@@ -121,7 +121,9 @@ class Forecaster:
         if not MIN_POINTS <= series.n <= MAX_POINTS:
             raise InputError(f"y has {series.n} points; give {MIN_POINTS} to {MAX_POINTS:,}.")
         times = times_of(y)
-        series.forecast_only = self._pipeline.corrector is None and self._pipeline.base._spares_fitted
+        series.forecast_only = (
+            self._pipeline.corrector is None and self._pipeline.base._spares_fitted
+        )
         if self._uneven:
             if X is not None or self._period not in (None, 1) or not hasattr(y, "to_numpy"):
                 raise InputError(
