@@ -5,6 +5,7 @@ meets the quick tests that run its line. Numba is off, since its cache would hid
 """
 
 import argparse
+import ast
 import hashlib
 import importlib
 import inspect
@@ -46,7 +47,7 @@ NAMED = [
     ("pemea_bp/__init__.py", "start, search = self.train", "_, search = self.train"),
     ("pemea_bp/search.py", "objective.draw(self.temporary, rng)", "centres[self.winners :]"),
     ("pemea_bp/search.py", "entropy(board.points, lower, upper)", "np.log(len(board.points))"),
-    ("markov_sign.py", "np.append(observed[0], one_step)", "observed"),
+    ("markov_sign.py", "np.append(observed[..., :1], one_step, axis=-1)", "observed"),
     ("nfln_choquet/__init__.py", "sugeno(unit, self.sharpness)", "sugeno(unit, 0.8)"),
     ("baselines.py", "- 0.1) / 0.8", "- 0.1) / 0.4"),
 ]
@@ -155,9 +156,13 @@ def survey():
 
 
 def tests_for(mutant, seconds, lines):
-    file = mutant.file.relative_to(ROOT)
-    names = lines.get(f"{file}:{mutant.change[0]}")
-    if not names:  # a constant or a setting, which is run on import
+    file, line = mutant.file.relative_to(ROOT), mutant.change[0]
+    in_function = any(
+        isinstance(node, ast.FunctionDef) and node.body[0].lineno <= line <= node.end_lineno
+        for node in ast.walk(ast.parse(mutant.file.read_text()))
+    )
+    names = lines.get(f"{file}:{line}") if in_function else None
+    if not names:  # such as a constant or a setting, which is run on import
         names = {name for at in lines if at.startswith(f"{file}:") for name in lines[at]}
         names |= {name for name in seconds if "defaults_and_limits" in name}
     # One case of each test goes before any test's second, so that the budget buys variety.
@@ -206,7 +211,8 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     os.chdir(ROOT)
-    os.environ.update(NUMBA_DISABLE_JIT="1", PYTEST_ADDOPTS="-p no:cacheprovider")
+    # To rewrite its asserts, pytest would load season_test.py itself, without the mutant.
+    os.environ.update(NUMBA_DISABLE_JIT="1", PYTEST_ADDOPTS="-p no:cacheprovider --assert=plain")
     sys.path[:0] = [str(ROOT), str(ROOT / "plugins")]
     for name in PRELOADED.split():
         importlib.import_module(name)
