@@ -34,7 +34,7 @@ class _StatsForecast(Base):
         except Exception as error:
             raise InputError(
                 f"{self.model.removeprefix('Auto')} cannot fit these {len(y)} points ({error}). "
-                "Give it more points, or take model=auto."
+                "Give it more points or other settings, or take model=auto."
             ) from error
 
         def restored(values: Array) -> Array:

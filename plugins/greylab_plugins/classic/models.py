@@ -25,8 +25,8 @@ from greylab.plugin import (
 from greylab_plugins.classic.shaped import Fittable, ShapedModel, alpha_setting
 
 _S_CURVE = (
-    "The data rises toward a ceiling, and this model, whose running sum saturates, forecasts a "
-    "fall. Take model=logistic."
+    "The data rises, and this model, whose running sum saturates, forecasts a fall. Take "
+    "model=logistic if the data nears a ceiling, or else model=auto."
 )
 
 
