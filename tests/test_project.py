@@ -36,6 +36,7 @@ def test_the_forecasters_docstring():
 
 def test_the_readmes_commands(cli):
     shutil.copy(INPUTS / "title_and_total.xlsx", "用电量 (2024).xlsx")
+    shutil.copytree(ROOT / "examples", "examples")
     text = "".join(blocks(PAGES[0], "sh")).replace(".venv/bin/python -m ", "\n")
     commands = [shlex.split(line, comments=True) for line in text.splitlines()]
     runs = [words[1:] for words in commands if words[:1] == ["greylab"] and "=" in "".join(words)]
