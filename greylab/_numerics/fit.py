@@ -61,4 +61,6 @@ class Fit:
         def ahead(values: Array) -> Array:
             return values + predict(values.shape[-1]) - self.predict(values.shape[-1])
 
-        return replace(self.mapped(ahead, **changes), predict=predict)
+        fit = self.mapped(ahead, **changes)
+        fit.predict = predict
+        return fit

@@ -19,12 +19,14 @@ def likely_period(y: Array) -> np.ndarray:
     periods = np.ones(y.shape[:-1], int)
     # A quick sieve: a clear season makes a change like the one a cycle before.
     changes = y[..., 1:] - y[..., :-1]
-    changes = changes - changes.mean(axis=-1, keepdims=True)
-    size, sieved = np.vecdot(changes, changes), np.zeros(y.shape[:-1], bool)
-    for lag in _USUAL[1:][2 * _USUAL[1:] <= y.shape[-1]]:
-        sieved |= np.vecdot(changes[..., lag:], changes[..., :-lag]) > 0.5 * size * (
-            1 - lag / y.shape[-1]
-        )
+    n = y.shape[-1]
+    changes -= np.add.reduce(changes, axis=-1, keepdims=True) / (n - 1)
+    size, sieved = np.vecdot(changes, changes), np.zeros(y.shape[:-1], bool)[()]
+    for lag in _USUAL[1:].tolist():
+        if 2 * lag <= n:
+            sieved |= (
+                np.vecdot(changes[..., lag:], changes[..., :-lag]) > 0.5 * (1 - lag / n) * size
+            )
     if sieved.any():
         chances = [_chance(y[sieved], period) for period in _USUAL[1:]]
         periods[sieved] = _USUAL[np.argmin([0 * chances[0] + _BEYOND_DOUBT, *chances], axis=0)]

@@ -211,13 +211,15 @@ class Forecaster:
             if times is not None:
                 model = self._pipeline.fit(self._at(times, h), self._seed)
             forecast = finite(model.predict(h))
-            messages = [*model.doubts(), *suspect_forecasts(model.y, forecast)]
-            period, allowed_for = model.series.period, self._pipeline.allows_for_season
-            counted = allowed_for and period == 1 and self._period is None and self._times is None
-            messages += suspect_seasons(model.y, None if counted else period, allowed_for)
-        if self._pipeline.takes_drivers and model.series.lacks_drivers(h):
+            y, period = model.series.y, model.series.period
+            messages = [*model.doubts(), *suspect_forecasts(y, forecast)]
+            if (allowed_for := self._pipeline.allows_for_season) or period > 1:
+                counted = allowed_for and period == 1 and self._period is self._times is None
+                messages += suspect_seasons(y, None if counted else period, allowed_for)
+        if model.series.lacks_drivers(h) and self._pipeline.takes_drivers:
             messages.append(_DRIVERS_FORECAST)
-        _warn(messages, depth=4)
+        if messages:
+            _warn(messages, depth=4)
         return model, forecast
 
     def _at(self, times: Any, h: int) -> Series:

@@ -177,7 +177,8 @@ class Model:
 
 def finite(values: Array) -> Array:
     """The values, or a refusal if the model broke down on this series."""
-    if not np.maximum.reduce(np.abs(values), axis=None) <= LARGEST_RESULT:
+    # The sum of squares is the quicker test, and settles all but the largest values.
+    if not (np.vdot(values, values) < LARGEST_RESULT or np.abs(values).max() <= LARGEST_RESULT):
         raise InputError(NOT_FINITE)
     return values
 

@@ -25,7 +25,7 @@ def as_values(y: Any, name: str = "y") -> Array:
                 f"{name} must be one series, not of shape {values.shape}. {_ELSEWHERE}"
             )
         values = values[:, 0]
-    if len(values) and not np.maximum.reduce(np.abs(values)) <= MAX_MAGNITUDE:
+    if not (np.vdot(values, values) < MAX_MAGNITUDE or np.abs(values).max() <= MAX_MAGNITUDE):
         at = int(np.argmin(np.abs(values) <= MAX_MAGNITUDE))
         raise InputError(
             f"The value of {name} at position {at} is {values[at]}. Give a finite number within "

@@ -87,9 +87,9 @@ def _with_network(series: Series, rng: Generator) -> Fit:
     low, high = y.min(axis=-1, keepdims=True), y.max(axis=-1, keepdims=True)
     least, most = np.where(low < 0, -np.inf, 0), np.where(high > 0, np.inf, 0)
     changes = y[..., 1:] - y[..., :-1]
-    usual = np.abs(changes).mean(axis=-1, keepdims=True) + TINY
+    usual = _mean_size(changes) + TINY
     # The network would bend even a straight line, which drift continues exactly.
-    bend = np.abs(changes[..., 1:] - changes[..., :-1]).mean(axis=-1, keepdims=True)
+    bend = _mean_size(changes[..., 1:] - changes[..., :-1])
     bent = 1 - 1 / (1 + (bend / usual / _STRAIGHT) ** 2)
 
     def predict(h: int) -> Array:
@@ -100,12 +100,17 @@ def _with_network(series: Series, rng: Generator) -> Fit:
 
     share, line = _NETWORK * bent, drift.fitted.clip(least, most)
     # Every member of the ensemble keeps its parameter, which scripts may read.
-    weights = dict.fromkeys(MEMBERS, 0 * share) | {"drift": 1 - share, "greynet": share}
+    own = share[..., 0]
+    weights = dict.fromkeys(MEMBERS, 0 * own) | {"drift": 1 - own, "greynet": own}
     return network.moved(
         predict,
         fitted=line + share * (network.fitted - line),
-        params={f"weight_{name}": weight[..., 0] for name, weight in weights.items()},
+        params={f"weight_{name}": weight for name, weight in weights.items()},
     )
+
+
+def _mean_size(values: Array) -> Array:
+    return np.add.reduce(np.abs(values), axis=-1, keepdims=True) / values.shape[-1]
 
 
 def _on_positive(y: Array, fit: Callable[[Array], Fit]) -> Fit:

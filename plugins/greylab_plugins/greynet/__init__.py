@@ -1,5 +1,6 @@
 """`greynet`: a grey trend, corrected by a network that has learned from many series."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -7,12 +8,13 @@ import numpy as np
 from numpy.random import Generator
 
 from greylab.plugin import Array, Base, Fit, Series, SeriesBase, hookimpl, setting
-from greylab_plugins.greynet.inputs import STEPS, WINDOW, describe
+from greylab_plugins.greynet.inputs import STEPS, WINDOW, describe, held
 from greylab_plugins.greynet.network import LEVELS, forward, load
 
 _DAMPING, _WIDENING = 0.9, 0.7  # past the network's last step
 # The levels on a scale on which an exponential tail is a straight line.
 _DEPTHS = -np.log1p(-np.array([0, *LEVELS]) / 100)
+_MOST_HALVINGS = 1_000  # more would round to 0
 _AT_ONCE = 2_000  # origins of one series
 
 
@@ -29,33 +31,29 @@ class GreyNet(SeriesBase):
 
     def fit_series(self, series: Series, rng: Generator) -> Fit:
         y, n, last = series.y, series.n, series.y[..., -1:]
-        start = n if series.forecast_only else 1
-        steps = [y[..., :start]]
-        for first in range(start, n + 1, _AT_ONCE):
-            paths, reach = self._forecasts(y, np.arange(first, min(first + _AT_ONCE, n + 1)))
-            steps.append(paths[..., 0])
-        path, reach = paths[..., -1, :], reach[..., -1, :, :, :]
+        signed, fitted = _sign_keeper(y), y.copy()
+        if not series.forecast_only:
+            blocks = np.split(np.arange(1, n), range(_AT_ONCE, n - 1, _AT_ONCE))
+            steps = [self._forecasts(y, origins)[0][..., 0] for origins in blocks]
+            fitted = signed(np.concatenate([y[..., :1], *steps], axis=-1))
+        path, reach = self._forecasts(y, np.array(n))
 
         @lru_cache(1)
         def continued(h: int) -> Array:
             if h <= STEPS:
-                return _signed(path[..., :h], y)
+                return signed(path[..., :h])
             slope = (path[..., -1:] - path[..., -4:-3]) / 3
             later = path[..., -1:] + slope * np.cumsum(_DAMPING ** np.arange(1, h - STEPS + 1))
-            return _signed(np.concatenate([path, later], axis=-1)[..., :h], y)
+            return signed(np.concatenate([path, later], axis=-1)[..., :h])
 
         def interval(h: int, level: float) -> tuple[Array, Array]:
-            depth = -np.log1p(-level / 100)
-            shares = np.clip((depth - _DEPTHS[:-1]) / np.diff(_DEPTHS), 0, [1, 1, 1, np.inf])
-            gaps = (np.diff(reach, axis=-2, prepend=0) * shares[:, None]).sum(axis=-2)
-            ahead = np.arange(1, h + 1)
-            spread = (
-                gaps[..., np.minimum(ahead, STEPS) - 1] * np.maximum(ahead / STEPS, 1) ** _WIDENING
-            )
+            spread = _shares(level) @ reach[..., :h]
+            if h > STEPS:
+                later = spread[..., -1:] * (np.arange(STEPS + 1, h + 1) / STEPS) ** _WIDENING
+                spread = np.concatenate([spread, later], axis=-1)
             forecast = continued(h)
             return forecast - spread[..., 0, :], forecast + spread[..., 1, :]
 
-        fitted = _signed(np.concatenate(steps, axis=-1), y)[..., :n]
         return Fit(
             fitted,
             lambda h: continued(h).copy(),
@@ -68,9 +66,9 @@ class GreyNet(SeriesBase):
         """From each origin: the path (..., origins, STEPS), and its reach as `forward` gives it."""
         weights = load(self.weights)
         # `take` lays a batch out as it does one series, so both round alike.
-        windows = y.take(np.maximum(origins[:, None] - WINDOW + np.arange(WINDOW), 0), axis=-1)
+        windows = y.take(np.maximum(origins[..., None] - WINDOW + np.arange(WINDOW), 0), axis=-1)
         features, trend, units = describe(
-            windows, np.minimum(origins, WINDOW), bool(weights["grey"])
+            windows, np.asarray(np.minimum(origins, WINDOW)), bool(weights["grey"])
         )
         correction, reach = forward(weights, features)
         units = self.network * units
@@ -80,11 +78,24 @@ class GreyNet(SeriesBase):
         return windows[..., -1:] + trend + correction * units, reach
 
 
-def _signed(values: Array, y: Array) -> Array:
+@lru_cache(32)
+def _shares(level: float) -> Array:
+    """The weights of the network's levels that interpolate this one."""
+    depth = -np.log1p(-level / 100)
+    covered = np.clip((depth - _DEPTHS[:-1]) / np.diff(_DEPTHS), 0, [1, 1, 1, np.inf])
+    return -np.diff(covered, append=0)
+
+
+def _sign_keeper(y: Array) -> Callable[[Array], Array]:
     """Data of one sign keeps it: at the fastest, its smallest value halves at each step."""
     low, high = y.min(axis=-1, keepdims=True), y.max(axis=-1, keepdims=True)
-    least = np.abs(y).min(axis=-1, keepdims=True) * 0.5 ** np.arange(1, values.shape[-1] + 1)
-    return np.clip(values, np.where(low < 0, -np.inf, least), np.where(high > 0, np.inf, -least))
+    floor, ceiling = np.where(low < 0, -np.inf, low), np.where(high > 0, np.inf, high)
+
+    def signed(values: Array) -> Array:
+        halved = 0.5 ** np.minimum(np.arange(1, values.shape[-1] + 1), _MOST_HALVINGS)
+        return held(values, floor * halved, ceiling * halved)
+
+    return signed
 
 
 @hookimpl

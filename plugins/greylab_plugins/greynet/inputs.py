@@ -1,10 +1,10 @@
 """What the network sees of a series, and the grey trend that it corrects. No unit survives."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from greylab.plugin import TINY, Array, magnitude
+from greylab.plugin import TINY, Array
 
 WINDOW = 24  # latest points
 STEPS = 10  # that the network forecasts
@@ -17,6 +17,9 @@ _FASTEST = 0.1  # growth a step
 _DAMPED = np.cumsum(0.85 ** np.arange(1, STEPS + 1))
 _WIDENING = np.arange(1, STEPS + 1) ** 0.8
 _ROUNDING = 1e-9
+_sum: Any = np.add.reduce
+_min: Any = np.minimum.reduce
+_max: Any = np.maximum.reduce
 
 
 class Inputs(NamedTuple):
@@ -29,51 +32,72 @@ class Inputs(NamedTuple):
 
 def describe(windows: Array, lengths: np.ndarray, grey: bool = True) -> Inputs:
     """`windows` (..., WINDOW) repeat their first value in front of their `lengths` (...) points."""
-    scale = magnitude(windows) * np.where(windows.max(axis=-1, keepdims=True) > 0, 1, -1)
-    values, count = windows / scale, lengths[..., None]
-    low = values.min(axis=-1, keepdims=True)
-    mixed = low < 0
-    values = values + mixed * (values.max(axis=-1, keepdims=True) - 2 * low)
-    last, steps, present = values[..., -1:], np.maximum(count - 1, 1), _AGES[1:] < count - 1
+    # Of one window, each summary is a scalar, whose arithmetic is several times quicker.
+    batch = windows.ndim > 1
+    count: Any = lengths[..., None] if batch else lengths[()]
+    least, most = _min(windows, axis=-1, keepdims=batch), _max(windows, axis=-1, keepdims=batch)
+    scale = (np.maximum(most, -least) + TINY) * (2.0 * (most > 0) - 1)
+    low, high = np.minimum(least / scale, most / scale), np.maximum(least / scale, most / scale)
+    mixed = 1.0 * (low < 0)
+    lift = mixed * (high - 2 * low)
+    values, steps, present = (
+        windows / scale + lift,
+        count - 1.0 + (count < 2),
+        _AGES[1:] < count - 1,
+    )
+    last = values[..., -1:] if batch else values[-1]
     changes = values[..., 1:] - values[..., :-1]
     rates = 2 * changes / (values[..., 1:] + values[..., :-1] + _ROUNDING)
 
     def mean(terms: Array) -> Array:
-        return np.add.reduce(terms, axis=-1, keepdims=True) / steps
+        return _sum(terms, axis=-1, keepdims=batch) / steps
+
+    def joined(summaries: list[Any]) -> Array:
+        return np.concatenate(summaries, axis=-1) if batch else np.array(summaries)
 
     sizes = np.abs(changes)
     size, rate = mean(sizes), mean(np.abs(rates))
     recent = mean(sizes * _RECENCY) / (mean(present * _RECENCY) + TINY)
     unit = (size + recent + last * rate) / 3
-    changes, rates = changes / (unit + TINY), rates / (rate + TINY)
-    height = last / (unit + TINY)
+    per = unit + TINY
+    changes, rates, height = changes / per, rates / (rate + TINY), last / per
 
-    growth, level = _grey_fits(values, count)
-    noise = (mean(rates * rates) - mean(rates) ** 2) * rate**2
-    signal = np.minimum(count, _SPANS[1]) * growth[..., 1:2] ** 2
-    kept = grey * signal / (signal + _SHRINKAGE * np.abs(noise) + TINY)
-    trend = last * np.expm1(kept * np.clip(growth[..., 1:2], -_FASTEST, _FASTEST) * _DAMPED)
+    growth, level = _grey_fits(values, lengths[..., None])
+    pace, mean_rate = growth[..., 1:2] if batch else growth[1], mean(rates)
+    noise = (mean(rates * rates) - mean_rate**2) * rate**2
+    signal = np.minimum(count, _SPANS[1, 0]) * pace**2
+    kept = grey * signal / (signal + _SHRINKAGE * abs(noise) + TINY)
+    trend = last * np.expm1(kept * held(pace, -_FASTEST, _FASTEST) * _DAMPED)
 
     bends = np.abs(changes[..., 1:] - changes[..., :-1]) * present[..., :-1]
-    spreads = [rate, height, size / (unit + TINY), recent / (unit + TINY), mean(bends), count]
+    count = count + 0 * rate  # one for each window
+    spreads = joined([rate, height, size / per, recent / per, mean(bends), count])
+    summaries = [
+        mean(changes),
+        mean_rate,
+        mean(changes[..., 1:] * changes[..., :-1]),
+        mean(changes / (np.abs(changes) + 0.1)),
+        (low + lift - last) / per / 4,
+        (high + lift - last) / per / 4,
+    ]
     shapes = [
         changes,
         rates,
-        mean(changes),
-        mean(rates),
-        mean(changes[..., 1:] * changes[..., :-1]),
-        mean(changes / (np.abs(changes) + 0.1)),
-        (values.min(axis=-1, keepdims=True) - last) / (unit + TINY) / 4,
-        (values.max(axis=-1, keepdims=True) - last) / (unit + TINY) / 4,
-        grey * growth * height,
-        grey * (level - last) / (unit + TINY),
+        joined(summaries),
+        grey * height * growth,
+        grey * (level - last) / per,
     ]
     features = [
-        np.arcsinh(np.clip(np.concatenate(shapes, axis=-1), -100, 100)),
-        np.log(np.clip(np.concatenate(np.broadcast_arrays(*spreads), axis=-1), 1e-3, 1e3)) / 2,
-        *np.broadcast_arrays(mixed, 4 / count),
+        np.arcsinh(held(np.concatenate(shapes, axis=-1), -100.0, 100.0)),
+        np.log(held(spreads, 1e-3, 1e3)) / 2,
+        joined([mixed, 4 / count]),
     ]
     return Inputs(np.concatenate(features, axis=-1), trend * scale, unit * scale * _WIDENING)
+
+
+def held(values: Array, low: Any, high: Any) -> Array:
+    """`np.clip`, whose checks take longer than its work on a few values."""
+    return np.minimum(np.maximum(values, low), high)
 
 
 def _grey_fits(values: Array, count: np.ndarray) -> tuple[Array, Array]:
