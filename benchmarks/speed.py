@@ -181,7 +181,7 @@ def correctors() -> None:
 
 def startup() -> None:
     compare(
-        "Whole process / importing hydra, pandas, pyplot",
+        "A whole untracked run, report included / importing hydra, pandas, pyplot",
         lambda _: python("-m", "greylab", "tracking=none"),
         lambda _: python("-c", "import hydra, pandas, matplotlib.pyplot"),
         lambda mine, theirs: "",
