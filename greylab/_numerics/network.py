@@ -34,9 +34,10 @@ class Network:
         start = self.random_weights(rng)
         limit = np.full(len(start), bound)
         samples = Samples(_logistic_perceptron if self.logistic else perceptron, inputs, targets)
+        rows, wanted = np.array(inputs, order="C"), np.array(targets)
 
         def at_once(population: Array) -> Array:
-            return logistic_losses(population.T.copy(), np.array(inputs, order="C"), targets.copy())
+            return logistic_losses(population.T.copy(), rows, wanted)
 
         loss = at_once if self.logistic else None
         return Objective.of_samples(samples, loss=loss, lower=-limit, upper=limit, start=start)

@@ -214,12 +214,12 @@ class Forecaster:
             y, period = model.series.y, model.series.period
             messages = [*model.doubts(), *suspect_forecasts(y, forecast)]
             if (allowed_for := self._pipeline.allows_for_season) or period > 1:
-                counted = allowed_for and period == 1 and self._period is self._times is None
+                undated = self._period is None and self._times is None
+                counted = allowed_for and period == 1 and undated
                 messages += suspect_seasons(y, None if counted else period, allowed_for)
         if model.series.lacks_drivers(h) and self._pipeline.takes_drivers:
             messages.append(_DRIVERS_FORECAST)
-        if messages:
-            _warn(messages, depth=4)
+        _warn(messages, depth=4)
         return model, forecast
 
     def _at(self, times: Any, h: int) -> Series:
