@@ -10,6 +10,7 @@ import greylab
 from greylab._cli.composition import composer, register_components
 from greylab._cli.expansion import job_configs
 from greylab._numerics.network import Network
+from greylab._numerics.objective import Objective
 from greylab._numerics.populations import link_losses, tanh
 from greylab._numerics.series import Series
 from greylab._pipeline.compose import compose
@@ -75,3 +76,21 @@ def test_a_sweep_has_the_configs_that_hydra_composes():
 def test_svr_refuses_a_length_that_takes_too_long():
     with pytest.raises(greylab.InputError, match="at most 30,000 points"):
         greylab.Forecaster("svr").fit(np.arange(1.0, 30_002))
+
+
+def test_a_gradient_is_that_of_the_loss_as_given():
+    ends = {"lower": np.array([-9.0]), "upper": np.array([9.0]), "start": np.zeros(1)}
+    penalised = Objective(lambda x: x[:, 0] ** 2 + 5 * x[:, 0], residuals=lambda x: x, **ends)
+    assert penalised.gradient(np.ones(1))[1] == pytest.approx([7], rel=1e-5)
+    rounded = Objective.of_residuals(lambda x: x, loss=lambda x: (x[:, 0] ** 2).round(3), **ends)
+    assert rounded.gradient(np.ones(1))[1] == pytest.approx([2], rel=1e-5)
+
+
+@pytest.mark.parametrize(("inputs", "hidden"), [(3, 8), (1, 2)])
+def test_the_logistic_network_is_the_linear_one_squashed(inputs, hidden):
+    rng = np.random.default_rng(0)
+    x, targets = rng.normal(size=(5, inputs)), np.zeros(5)
+    linear, logistic = (Network(inputs, hidden, s).objective(x, targets, 1, rng) for s in (0, 1))
+    (net, slopes), (output, squashed) = (o.linearize(linear.start) for o in (linear, logistic))
+    assert output == pytest.approx(1 / (1 + np.exp(-net)), rel=1e-14)
+    assert squashed == pytest.approx(slopes * (output * (1 - output))[:, None], rel=1e-14)

@@ -6,11 +6,12 @@ the output bias.
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from greylab._numerics.arrays import Array
-from greylab._numerics.kernel import model_kernel
+from greylab._numerics.kernel import Kernel, model_kernel
 from greylab._numerics.objective import Objective
 from greylab._numerics.populations import logistic_losses
 from greylab._numerics.samples import Samples, outputs
@@ -33,7 +34,7 @@ class Network:
         """The mean squared error, for weights within +-bound."""
         start = self.random_weights(rng)
         limit = np.full(len(start), bound)
-        samples = Samples(_logistic_perceptron if self.logistic else perceptron, inputs, targets)
+        samples = Samples(self._model(start, inputs), inputs, targets)
         rows, wanted = np.array(inputs, order="C"), np.array(targets)
 
         def at_once(population: Array) -> Array:
@@ -44,8 +45,12 @@ class Network:
 
     def apply(self, weights: Array, inputs: Array) -> Array:
         """The output for each row of inputs."""
-        model = _logistic_perceptron if self.logistic else perceptron
-        return outputs(model, weights[None], inputs)[0]
+        return outputs(self._model(weights, inputs), weights[None], inputs)[0]
+
+    def _model(self, weights: Array, inputs: Array) -> Kernel:
+        width = inputs.shape[1]  # compiled code checks no index, so the arrays give the shape
+        hidden = (len(weights) - 1) // (width + 2)
+        return _logistic_perceptron(width, hidden) if self.logistic else perceptron
 
 
 @model_kernel
@@ -71,9 +76,42 @@ def perceptron(weights: Array, x: Array, gradient: Array) -> float:
     return output
 
 
-@model_kernel
-def _logistic_perceptron(weights: Array, x: Array, gradient: Array) -> float:
-    output = 1 / (1 + math.exp(-perceptron(weights, x, gradient)))
-    for j in range(len(gradient)):
-        gradient[j] *= output * (1 - output)
-    return output
+@cache
+def _logistic_perceptron(width: int, hidden: int) -> Kernel:
+    """Back-propagation runs long enough to repay compiling each shape: it saves a third."""
+    stride = width + 1
+    outgoing = hidden * stride
+
+    def model(weights: Array, x: Array, gradient: Array) -> float:
+        output = weights[outgoing + hidden]
+        for unit in range(hidden):
+            net = weights[unit * stride + width]
+            for i in range(width):
+                net += weights[unit * stride + i] * x[i]
+            if len(gradient):
+                gradient[outgoing + unit] = 2 * net
+            else:
+                output += weights[outgoing + unit] * (1 - 2 / (math.exp(2 * net) + 1))
+        if not len(gradient):
+            return 1 / (1 + math.exp(-output))
+        # In loops of their own, the units' steps overlap.
+        for at in range(outgoing, outgoing + hidden):
+            gradient[at] = math.exp(gradient[at])
+        for at in range(outgoing, outgoing + hidden):
+            gradient[at] = 1 - 2 / (gradient[at] + 1)
+        for at in range(outgoing, outgoing + hidden):
+            output += weights[at] * gradient[at]
+        output = 1 / (1 + math.exp(-output))
+        gradient[outgoing + hidden] = outer = output * (1 - output)
+        for unit in range(hidden):
+            activity = gradient[outgoing + unit]
+            slope = weights[outgoing + unit] * (1 - activity * activity)
+            for i in range(width):
+                gradient[unit * stride + i] = slope * x[i] * outer
+            gradient[unit * stride + width] = slope * outer
+            gradient[outgoing + unit] = activity * outer
+        return output
+
+    # Numba names its cache files so. Sharing one, two processes could swap their shapes' code.
+    model.__qualname__ = f"logistic_perceptron_{width}_{hidden}"
+    return model_kernel(model)

@@ -44,7 +44,8 @@ class Objective:
         cls, residuals: Callable[[Array], Array], *, absolute: bool = False, **rest: Any
     ) -> Self:
         """A `loss` among the rest is a quicker way to the same values."""
-        loss = rest.pop("loss", None) or partial(_mean_size, residuals, absolute)
+        plain, quick = partial(_mean_size, residuals, absolute), rest.pop("loss", None)
+        loss: Any = _QuickLoss(quick, plain) if quick else plain
         return cls(loss, residuals=residuals, absolute=absolute, **rest)
 
     @classmethod
@@ -60,9 +61,7 @@ class Objective:
     def gradient(self, x: Array) -> tuple[float, Array]:
         """The loss at x and its gradient, by finite differences."""
         # Differences magnify rounding, in which a quicker loss may differ.
-        function = (
-            partial(_mean_size, self.residuals, self.absolute) if self.residuals else self.loss
-        )
+        function = self.loss.plain if isinstance(self.loss, _QuickLoss) else self.loss
         loss, slopes = self._differences(function, x)
         return float(loss), slopes
 
@@ -77,6 +76,15 @@ class Objective:
         steps = np.where(x + _FINITE_STEP > self.upper, -_FINITE_STEP, _FINITE_STEP)
         values = function(np.vstack([x, x + np.diag(steps)]))
         return values[0], (values[1:] - values[0]).T / steps
+
+
+@dataclass(frozen=True)
+class _QuickLoss:
+    quick: Callable[[Array], Array]
+    plain: Callable[[Array], Array]
+
+    def __call__(self, population: Array) -> Array:
+        return self.quick(population)
 
 
 def _mean_size(residuals: Callable[[Array], Array], absolute: bool, population: Array) -> Array:

@@ -1,6 +1,7 @@
 """The mind evolutionary algorithm, with a search width that follows the population's entropy."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.random import Generator
@@ -38,37 +39,48 @@ class PEMEA(Optimizer):
         """Move each group's centre to its best new member, until no group finds a better one."""
         lower, upper = board.objective.lower, board.objective.upper
         groups, members = np.arange(len(centres)), max(self.population // len(centres), 1)
+        reach = self.width * (upper - lower)
         for _ in range(self.maturity):
             variance = entropy(board.points, lower, upper) / np.log(len(board.points))  # Eq. 25-26
             noise = rng.standard_normal((len(groups), members, len(lower)))
-            spread = self.width * (upper - lower) * np.sqrt(variance)
-            offspring = _scatter(noise, centres, spread, lower, upper)
+            offspring = _scatter(noise, centres, reach * np.sqrt(variance), lower, upper)
             losses = board.score(offspring.reshape(-1, len(lower))).reshape(len(groups), members)
             best = losses.argmin(axis=1)
-            better = losses[groups, best] < scores
+            least = losses[groups, best]
+            better = least < scores
             if not better.any():
                 return
-            centres[better] = offspring[groups, best][better]
-            scores[better] = losses[groups, best][better]
+            centres[better] = offspring[better, best[better]]
+            scores[better] = least[better]
 
 
 def entropy(points: Array, lower: Array, upper: Array) -> Array:
     """Eq. 27-28 for each coordinate, whose range is cut into as many intervals as points."""
-    count = len(points)
+    return -_interval_terms(points, lower, upper, _terms(len(points))).sum(axis=1)
+
+
+@lru_cache(8)
+def _terms(count: int) -> Array:
+    """p log p, for an interval with 0 to `count` points."""
     shares = np.arange(count + 1) / count
-    terms = shares * np.log(shares + (shares == 0))
-    return -terms.take(_tally(points, lower, upper)).sum(axis=1)
+    return shares * np.log(shares + (shares == 0))
 
 
 @kernel
-def _tally(points: Array, lower: Array, upper: Array) -> np.ndarray:
+def _interval_terms(points: Array, lower: Array, upper: Array, terms: Array) -> Array:
     count, dimensions = points.shape
-    tally = np.zeros((dimensions, count), np.int64)
+    tally, places = np.zeros((dimensions, count), np.uint32), np.empty(dimensions, np.uint32)
     for point in points:
-        for axis in range(dimensions):
+        for axis in range(dimensions):  # apart from the counting, this runs as vectors
             share = (point[axis] - lower[axis]) / (upper[axis] - lower[axis])
-            tally[axis, max(min(int(share * count), count - 1), 0)] += 1
-    return tally
+            places[axis] = np.int32(min(share * count, count - 1.0) if share > 0 else 0.0)
+        for axis in range(dimensions):
+            tally[axis, places[axis]] += 1
+    result = np.empty((dimensions, count))
+    for axis in range(dimensions):
+        for place in range(count):
+            result[axis, place] = terms[tally[axis, place]]
+    return result
 
 
 @kernel
@@ -92,8 +104,10 @@ class _Board:
 
     def score(self, points: Array) -> Array:
         losses = self.objective.loss(points)
-        new = ~(losses >= self.losses[-1]) if len(self.losses) else slice(None)
-        known = np.concatenate([self.losses, losses[new]])
-        best = np.argsort(known, kind="stable")[: self.size]
-        self.points, self.losses = np.vstack([self.points, points[new]])[best], known[best]
+        new = ~(losses >= self.losses[-1]) if len(self.losses) else np.full(len(losses), True)
+        if new.any():
+            known = np.concatenate([self.losses, losses[new]])
+            best = known.argsort(kind="stable")[: self.size]
+            self.points = np.concatenate([self.points, points[new]]).take(best, axis=0)
+            self.losses = known[best]
         return losses
