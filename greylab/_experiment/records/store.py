@@ -158,10 +158,25 @@ def _follow_move(database: Path) -> None:
 def _create(database: Path) -> None:
     """Build under another name, so that a killed process leaves no half-made store."""
     from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+    from sqlalchemy import Engine, event
+
+    def connect(dialect: Any, record: Any, arguments: list[str], options: Any) -> Any:
+        """MLflow's hundreds of steps would each wait for the disk, and a draft need not."""
+        if not arguments or not str(arguments[0]).endswith(draft.name):
+            return None
+        connection = dialect.connect(*arguments, **options)
+        connection.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")
+        return connection
 
     draft = database.with_name(f"{database.name}.{os.getpid()}.draft")
     for stale in database.parent.glob(f"{database.name}.*.draft*"):
         stale.unlink()
     artifacts = (database.parent.resolve() / "artifacts").as_uri()
-    SqlAlchemyStore(_SQLITE + draft.as_posix(), artifacts).engine.dispose()
+    event.listen(Engine, "do_connect", connect)
+    try:
+        SqlAlchemyStore(_SQLITE + draft.as_posix(), artifacts).engine.dispose()
+    finally:
+        event.remove(Engine, "do_connect", connect)
+    with draft.open("r+b") as file:
+        os.fsync(file.fileno())
     draft.replace(database)

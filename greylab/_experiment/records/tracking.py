@@ -97,9 +97,10 @@ def _metrics(result: Evaluation) -> Iterator[tuple[str, float, int]]:
     for name, value in (result.metrics | result.counts).items():
         if value is not None:
             yield name, value, 0
-    for name, by_seed in result.by_seed.items():
-        for seed, value in by_seed.dropna().items():
-            yield f"{name}_by_seed", value, seed
+    for name, by_seed in result.by_seed.to_dict().items():
+        for seed, value in by_seed.items():
+            if not np.isnan(value):
+                yield f"{name}_by_seed", value, seed
     # The first series, for the UI to overlay. Whole-number times serve as the steps.
     frame = result.forecast_of(result.series.index[0]).tail(_CURVE_POINTS)
     steps = frame["ds"] if frame["ds"].dtype.kind in "iu" else frame.index
