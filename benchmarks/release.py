@@ -10,6 +10,7 @@ from pathlib import Path
 from timing import compare, python
 
 COMMIT = "2fa6dea"
+_ROOT = Path(__file__).resolve().parents[1]
 _SCRATCH = tempfile.TemporaryDirectory()
 _FITS = """
 import sys, time, greylab
@@ -26,9 +27,11 @@ for seed, _ in enumerate(sys.stdin):
 @cache
 def _released() -> dict[str, str]:
     """The environment in which Python finds that version."""
-    source = f"git+{Path(__file__).resolve().parents[1].as_uri()}@{COMMIT}"
+    source = f"git+{_ROOT.as_uri()}@{COMMIT}"
     install = ["pip", "install", "--quiet", "--no-deps", "--target", _SCRATCH.name, source]
     subprocess.run([sys.executable, "-m", *install], check=True, capture_output=True)
+    # pip compiles what it installs, and may not have been given this checkout.
+    python("-m", "compileall", "-q", *(str(_ROOT / name) for name in ("greylab", "plugins")))
     python("-m", "greylab", "tracking=none", PYTHONPATH=_SCRATCH.name)
     return {"PYTHONPATH": _SCRATCH.name}
 

@@ -46,13 +46,11 @@ class Result(Evaluation):
 
     def plot(self, series: Any = None) -> "Figure":
         """The history, fit, test and future of one series, by default the first."""
-        from greylab._report.plots import detailed_plot
-
         names = self.series["unique_id"]
         rows = names.index if series is None else names.index[names == series]
         if not len(rows):
             raise unknown("series", series, map(str, names[:200]))
-        return detailed_plot(self.forecast_of(rows[0]))
+        return _figure(self.forecast_of(rows[0]))
 
     def summary(self) -> str:
         """What the command line prints."""
@@ -86,9 +84,8 @@ class Result(Evaluation):
         )
 
     def _repr_html_(self) -> str:
-        from greylab._report.style import finish
-
-        sections: list[Any] = [Picture("", finish(self.plot())), *run_tables.run_tables(self)[1:2]]
+        picture = _picture(self.forecast_of(self.series.index[0]))
+        sections: list[Any] = [picture, *run_tables.run_tables(self)[1:2]]
         return render_fragment(self._job.title, sections, self.verdict, self.warnings)
 
 
@@ -123,12 +120,28 @@ def _times(model: Forecaster, h: int) -> pd.Index:
 
 
 def forecaster_plot(model: Forecaster, h: int, level: Levels, X: Any) -> "Figure":
-    from greylab._report.plots import detailed_plot
+    return _figure(_rows_of(model, h, level, X))
 
+
+def _rows_of(model: Forecaster, h: int = 0, level: Levels = None, X: Any = None) -> pd.DataFrame:
     past = pd.DataFrame({"split": "fit", "y": model._model.y, "yhat": model.fitted_})
     future = [forecast_frame(model, h, level, X, None).assign(split="future")] if h else []
     frame = pd.concat([past, *future], ignore_index=True)
-    return detailed_plot(frame.assign(ds=_times(model, h), unique_id=_title(model)))
+    return frame.assign(ds=_times(model, h), unique_id=_title(model))
+
+
+def _figure(frame: pd.DataFrame) -> "Figure":
+    from greylab._report.figures.drawing import as_figure
+    from greylab._report.figures.series import detailed_chart
+
+    return as_figure(detailed_chart(frame))
+
+
+def _picture(frame: pd.DataFrame) -> Picture:
+    from greylab._report.figures.layout import draw
+    from greylab._report.figures.series import detailed_chart
+
+    return Picture("", draw(detailed_chart(frame)))
 
 
 def forecaster_summary(model: Forecaster) -> str:
@@ -136,11 +149,9 @@ def forecaster_summary(model: Forecaster) -> str:
 
 
 def forecaster_html(model: Forecaster) -> str:
-    from greylab._report.style import finish
-
     if not hasattr(model, "fitted_"):
         return render_fragment(f"{_title(model)}, not fitted", [])
-    picture = Picture("", finish(model.plot(0)))
+    picture = _picture(_rows_of(model))
     return render_fragment(_title(model), [picture, *_tables(model)], warnings=model.notes_)
 
 

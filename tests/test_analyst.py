@@ -13,7 +13,8 @@ import pytest
 from support import ELECTRICITY, ENERGY, INPUTS, long_frame
 
 from greylab import Forecaster, evaluate, forecast
-from greylab._report import report, style
+from greylab._report import report
+from greylab._report.figures import fonts
 from greylab._report.tables import decimals, rounded
 from greylab.plugin import Base, fit_naive
 
@@ -92,7 +93,7 @@ def test_a_later_run_removes_its_own_files_and_no_others(cli, regions):
 
 
 def test_a_name_with_no_font_gets_a_note(cli, regions, monkeypatch):
-    monkeypatch.setattr(style, "_installed", list)
+    monkeypatch.setattr(fonts, "_installed", list)
     assert "No installed font" in cli(*regions, "data.series=<b>../北").err
     assert "No installed font" not in cli(*regions, "data.series=plain").err
 

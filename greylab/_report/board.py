@@ -117,7 +117,7 @@ def records_as_csv(records: list[dict[str, Any]]) -> str:
 
 def board_page(board: Leaderboard, command: str, shown: list[list[Any]]) -> str:
     """`shown` has more sections for each data set and split."""
-    from greylab._report.board_plots import box_plot, rank_plot
+    from greylab._report.figures.rows import box_plot, rank_plot
 
     sections: list[Table | Picture] = []
     for group, table, more in zip(board.runs.values(), _rankings(board), shown, strict=True):

@@ -103,8 +103,8 @@ def _known(value: float) -> float | None:
 
 def draw_figures(views: Sequence[SideBySide], folder: Path) -> list[list[Picture]]:
     """Of each view's first series, saved as curves.pdf, errors.pdf, curves-2.pdf and so on."""
-    from greylab._report.board_plots import curves_plot, errors_plot
-    from greylab._report.style import finish
+    from greylab._report.figures.curves import curves_plot, errors_plot
+    from greylab._report.figures.drawing import finish
 
     pictures: list[list[Picture]] = [[] for _ in views]
     for number, view in enumerate(views[:_MOST_FIGURES], 1):
@@ -112,7 +112,5 @@ def draw_figures(views: Sequence[SideBySide], folder: Path) -> list[list[Picture
         for name, plot in (("curves", curves_plot), ("errors", errors_plot)):
             stem = name + f"-{number}" * (number > 1)
             files = [folder / f"{stem}.{kind}" for kind in ("pdf", "svg", "png")]
-            pictures[number - 1].append(
-                Picture("", finish(plot(frame, view.methods), *files, dpi=200))
-            )
+            pictures[number - 1].append(Picture("", finish(plot(frame, view.methods), *files)))
     return pictures

@@ -14,7 +14,7 @@ from greylab._version import FORMAT, __version__
 @dataclass(frozen=True)
 class Picture:
     title: str
-    svg: str  # drawn by matplotlib, which escapes the labels
+    svg: str  # with its labels escaped
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,13 @@ from pathlib import Path
 from greylab._errors import MOST_FAILURES, summarize
 from greylab._experiment.records.job import Job
 from greylab._experiment.results.evaluation import Evaluation
+from greylab._report.figures.fonts import NO_FONT, lacks_font
+from greylab._report.figures.layout import draw
+from greylab._report.figures.series import detailed_chart, slide_chart
 from greylab._report.files import FIGURES, WORKBOOK
 from greylab._report.page import Part, Picture, render_page
-from greylab._report.plots import detailed_plot, slide_plot
 from greylab._report.run_tables import headline, run_tables, verdict, worst_rows
 from greylab._report.series_tables import MOST_LISTED, future_table, overview
-from greylab._report.style import NO_FONT, finish, lacks_font
 from greylab._report.tables import Table
 from greylab._report.workbook import series_in_workbook, write_workbook
 
@@ -49,7 +50,7 @@ class Report:
         job, result = self._job, self._result
         read, *notes = dict.fromkeys([*job.dataset.panel.notes, *result.notes, *self.remarks])
         if self._png:
-            detailed = finish(detailed_plot(result.forecast_of(worst_rows(result)[0])), self._png)
+            detailed = draw(detailed_chart(result.forecast_of(worst_rows(result)[0])), self._png)
         if self._handout:
             write_workbook(
                 result,
@@ -64,7 +65,7 @@ class Report:
             sections = [overview(result, MOST_LISTED, links), *parts, *run_tables(result)[1:]]
         else:
             picture = Picture(
-                "", detailed if self._png else finish(detailed_plot(result.forecast_of(0)))
+                "", detailed if self._png else draw(detailed_chart(result.forecast_of(0)))
             )
             sections = [picture, *run_tables(result)]
             if self._handout:
@@ -89,9 +90,9 @@ class Report:
             files = [f"{stem}.png", f"{stem}.svg"]
             (self._folder / FIGURES).mkdir(exist_ok=True)
             self.files += files
-        plot = slide_plot if self._handout or self._result.plan.horizon else detailed_plot
+        chart = slide_chart if self._handout or self._result.plan.horizon else detailed_chart
         sections: list[Picture | Table] = [
-            Picture("", finish(plot(frame), *(self._folder / file for file in files), dpi=160)),
+            Picture("", draw(chart(frame), *(self._folder / file for file in files), dpi=160)),
             future_table(frame),
         ]
         return Part(

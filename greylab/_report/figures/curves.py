@@ -1,4 +1,4 @@
-"""The figures of a leaderboard."""
+"""The methods' predictions and errors side by side, as figures for a paper."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from greylab._experiment.records.side_by_side import error_of
-from greylab._report.plots import placed, thinned, time_axis
-from greylab._report.style import BLUE, GREEN, INK, ORANGE, WIDTH, Drawing, finish, label, styled
+from greylab._report.figures.chart import BLUE, GREEN, ORANGE, WIDTH
+from greylab._report.figures.drawing import Drawing, styled, time_axis
+from greylab._report.figures.fonts import label
+from greylab._report.figures.scales import placed, thinned
 
 _MARKERS, _DASHES = "s^Dv<>PX*hp", ("-", "--", "-.", ":")
 _COLOURS = (BLUE, ORANGE, GREEN, "#882255", "#997700")
 _MOST_CURVES, _MOST_MARKS = 20, 30
 
 
-def curves_plot(frame: pd.DataFrame, methods: Sequence[str]) -> Figure:
+def curves_plot(frame: pd.DataFrame, methods: Sequence[str]) -> Drawing:
     """Each method's predictions on one series. Marker and dash tell them apart in greyscale."""
     with styled([frame["unique_id"].iloc[0]], size=10):
         frame = placed(frame)
@@ -31,7 +31,7 @@ def curves_plot(frame: pd.DataFrame, methods: Sequence[str]) -> Figure:
         return _with_legend(figure, axes, label(frame["unique_id"].iloc[0]))
 
 
-def errors_plot(frame: pd.DataFrame, methods: Sequence[str]) -> Figure:
+def errors_plot(frame: pd.DataFrame, methods: Sequence[str]) -> Drawing:
     with styled(size=10):
         frame = placed(frame.dropna(subset="y"))
         columns, name = {method: error_of(method) for method in methods}, "absolute error, %"
@@ -45,7 +45,7 @@ def errors_plot(frame: pd.DataFrame, methods: Sequence[str]) -> Figure:
         return _with_legend(figure, axes, name)
 
 
-def _lines(frame: pd.DataFrame, columns: Mapping[str, str]) -> tuple[Figure, Axes]:
+def _lines(frame: pd.DataFrame, columns: Mapping[str, str]) -> tuple[Drawing, Axes]:
     shown = list(columns.items())[:_MOST_CURVES]
     figure = Drawing(figsize=(WIDTH, 4.4 + 0.11 * len(shown)), layout="constrained")
     axes = figure.add_subplot()
@@ -83,7 +83,7 @@ def _every(line: pd.Series) -> int:
     return len(line) // _MOST_MARKS + 1
 
 
-def _with_legend(figure: Figure, axes: Axes, name: str) -> Figure:
+def _with_legend(figure: Drawing, axes: Axes, name: str) -> Drawing:
     longest = max(map(len, axes.get_legend_handles_labels()[1]))
     figure.legend(
         loc="outside lower center",
@@ -93,44 +93,3 @@ def _with_legend(figure: Figure, axes: Axes, name: str) -> Figure:
     )
     axes.set_ylabel(name)
     return figure
-
-
-def box_plot(values: Mapping[str, Sequence[float]], axis: str, naive: float | None) -> str:
-    """Each method's scores over seeds, the first at the top."""
-    with styled():
-        figure, axes = _rows_figure(len(values))
-        labels = [label(name) for name in values]
-        axes.boxplot(
-            list(values.values()), orientation="horizontal", tick_labels=labels, widths=0.6
-        )
-        if naive is not None:
-            axes.axvline(naive, color=BLUE, ls="--", lw=1, label="naive")
-            axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1))
-        axes.set_xlabel(f"{axis}, over seeds")
-        return finish(figure)
-
-
-def rank_plot(ranks: Mapping[str, float], alike: Sequence[tuple[int, int]]) -> str:
-    """Mean ranks, best first; a bar joins each run of methods that no test tells apart."""
-    with styled():
-        figure, axes = _rows_figure(len(ranks))
-        places = np.arange(len(ranks))
-        axes.hlines(places, 1, list(ranks.values()), colors="#bbbbbb", lw=1)
-        axes.plot(list(ranks.values()), places, "o", color=BLUE)
-        for place, rank in enumerate(ranks.values()):
-            axes.annotate(f"{rank:.2f}", (rank, place), (6, -3), textcoords="offset points")
-        for index, (first, last) in enumerate(alike):
-            axes.vlines(0.9 - 0.4 * index / len(alike), first, last, colors=INK, lw=3)
-        axes.set_yticks(places, [label(name) for name in ranks])
-        axes.set(xlim=(0.4, len(ranks) + 0.3), ylim=(len(ranks) - 0.5, -0.5))
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        axes.set_xlabel("mean rank over series (1 is best)")
-        return finish(figure)
-
-
-def _rows_figure(rows: int) -> tuple[Figure, Axes]:
-    figure = Drawing(figsize=(WIDTH, 1 + 0.3 * rows), layout="constrained")
-    axes = figure.add_subplot()
-    axes.invert_yaxis()
-    axes.grid(axis="x", alpha=0.25)
-    return figure, axes

@@ -1,0 +1,1 @@
+"""Charts of one series, and the figures of a leaderboard."""

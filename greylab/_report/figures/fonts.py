@@ -1,0 +1,69 @@
+"""Fonts that have the characters of users' names."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from matplotlib import font_manager
+
+from greylab._report.tables import printable
+
+NO_FONT = (
+    "No installed font has all the characters of the names, so the PNG figures show boxes for "
+    "some. Install one, such as Noto Sans CJK; the SVG figures use the viewer's fonts."
+)
+_USUAL_FONT = "DejaVu Sans"
+_LIKELY_FONTS = ("sanscjk", "msyh", "pingfang", "hiragino", "wqy", "unicode", "sans")
+_LONGEST_LABEL = 70
+
+
+def label(name: object) -> str:
+    text = printable(name)
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+
+
+def families(labels: Iterable[object]) -> list[str]:
+    return [_USUAL_FONT, *_fonts_for(labels)[0], "sans-serif"]
+
+
+def lacks_font(labels: Iterable[object]) -> bool:
+    return bool(_fonts_for(labels)[1])
+
+
+def _fonts_for(labels: Iterable[object]) -> tuple[list[str], set[int]]:
+    """The fonts that the usual one needs beside it, and the characters that none has."""
+    missing = {
+        ord(character) for name in labels for character in label(name) if not character.isascii()
+    }
+    if missing:
+        missing -= _font(font_manager.findfont(_USUAL_FONT))[1]
+    names = []
+    for file in _installed() if missing else ():
+        name, characters = _font(file)
+        if missing & characters:
+            if name not in font_manager.get_font_names():  # installed since its cache was built
+                font_manager.fontManager.addfont(file)
+            names.append(name)
+            missing -= characters
+        if not missing:
+            break
+    return names, missing
+
+
+@cache
+def _installed() -> list[str]:
+    def rank(file: str) -> tuple[Any, ...]:
+        stem = Path(file).stem.lower()
+        return *(part not in stem for part in _LIKELY_FONTS), "regular" not in stem, stem
+
+    return sorted(font_manager.findSystemFonts(), key=rank)
+
+
+@cache
+def _font(file: str) -> tuple[str, frozenset[int]]:
+    with suppress(OSError, RuntimeError, NotImplementedError):
+        if (font := font_manager.get_font(file)).scalable:
+            return font.family_name, frozenset(font.get_charmap())
+    return "", frozenset()
