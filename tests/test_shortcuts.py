@@ -14,6 +14,7 @@ from greylab._numerics.objective import Objective
 from greylab._numerics.populations import link_losses, tanh
 from greylab._numerics.series import Series
 from greylab._pipeline.compose import compose
+from greylab._pipeline.pipeline import _generator
 from greylab_plugins.nfln_choquet.integrals import choquet, choquet_by_time
 
 
@@ -94,3 +95,9 @@ def test_the_logistic_network_is_the_linear_one_squashed(inputs, hidden):
     (net, slopes), (output, squashed) = (o.linearize(linear.start) for o in (linear, logistic))
     assert output == pytest.approx(1 / (1 + np.exp(-net)), rel=1e-14)
     assert squashed == pytest.approx(slopes * (output * (1 - output))[:, None], rel=1e-14)
+
+
+@pytest.mark.parametrize("seed", [0, 7, 2**32 - 1, 2**32])
+def test_a_roles_stream_is_numpys_for_that_role_and_seed(seed):
+    drawn = _generator(compose("nn").base, seed).random(3)
+    assert drawn.tolist() == np.random.default_rng([0, seed]).random(3).tolist()

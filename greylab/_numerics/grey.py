@@ -5,15 +5,14 @@ several times quicker.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
 from greylab._numerics.arrays import TINY, Array, extremes
 from greylab._numerics.fit import Fit
 
-# The array methods of the same names cost a microsecond more.
-_sum: Callable[..., Array] = np.add.reduce
-_max: Callable[..., Array] = np.maximum.reduce
+_sum: Callable[..., Array] = np.add.reduce  # the array's own method costs a microsecond more
 
 
 def fit_line(x: Array, y: Array) -> tuple[Array, Array]:
@@ -29,7 +28,8 @@ def fit_line(x: Array, y: Array) -> tuple[Array, Array]:
 
 def fit_gm11(y: Array, alpha: float | Array = 0.5) -> Fit:
     """Least squares of x[k] + a z[k] = b, where z[k] = alpha x1[k] + (1 - alpha) x1[k-1]."""
-    scale = (extremes(np.abs(y))[1][..., None] if y.ndim > 1 else _max(np.abs(y))) + TINY
+    sizes = np.abs(y)
+    scale = (extremes(sizes)[1][..., None] if y.ndim > 1 else sizes[sizes.argmax()]) + TINY
     x = y[..., 1:] / scale
     # With x[1] left out of z, the intercept is b - a x[1], free of cancellation.
     slope, intercept = fit_line(np.add.accumulate(x, axis=-1) - (1 - alpha) * x, x)
@@ -41,13 +41,18 @@ def fit_through(y: Array, a: Array, second: Array) -> Fit:
     n, batch = y.shape[-1], y.ndim > 1
 
     def curve(start: int, stop: int) -> Array:
-        return second * np.exp(a * np.arange(1.0 - start, 1.0 - stop, -1.0))
+        return second * np.exp(a * _countdown(start, stop))
 
     fitted = curve(0, n)
-    fitted[..., 0] = y[..., 0]
-    b = second / mean_growth(-a) + a * (y[..., :1] if batch else y[0])
+    fitted[..., :1] = first = y[..., :1] if batch else y[0]
+    b = second / mean_growth(-a) + a * first
     params = {"a": a[..., 0], "b": b[..., 0]} if batch else {"a": a, "b": b}
     return Fit(fitted, lambda h: curve(n, n + h), params, start=1)
+
+
+@lru_cache(8)
+def _countdown(start: int, stop: int) -> Array:
+    return np.arange(1.0 - start, 1.0 - stop, -1.0)
 
 
 def mean_growth(a: Array) -> Array:

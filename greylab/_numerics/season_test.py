@@ -42,7 +42,7 @@ def _chance(y: Array, period: int) -> Array:
     y = y / magnitude(y)
     logs = np.log(np.where((y > 0).all(axis=-1, keepdims=True), y, np.exp(y)))
     # A season may add or multiply, which makes two tries.
-    return 2 * np.minimum(_p_value(y, period), _p_value(logs, period))
+    return 2 * _p_value(np.stack([y, logs]), period).min(axis=0)
 
 
 def _p_value(y: Array, period: int) -> Array:

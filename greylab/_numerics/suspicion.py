@@ -30,18 +30,20 @@ _WARNING_RISK = 0.02  # of a false warning about a season
 
 def suspect_forecasts(y: Array, forecast: Array) -> dict[str, Any]:
     """Each warning that applies, with the series of the batch that it applies to."""
-    if y.ndim == 1:  # on so few values, lists are several times quicker
-        past, ahead = y.tolist(), forecast.tolist()
-        low, high, least, most = min(past), max(past), min(ahead), max(ahead)
+    if single := y.ndim == 1:  # on so few values, lists are several times quicker
+        past, ahead = sorted(y.tolist()), sorted(forecast.tolist())
+        low, high, least, most = past[0], past[-1], ahead[0], ahead[-1]
     else:
         (low, high), (least, most) = extremes(y), extremes(forecast)
     too_far = forecast.shape[-1] > y.shape[-1]
+    if single and not too_far and least >= 0 and most <= _EXPLOSIVE * high:
+        return {}
     flags: dict[str, Any] = {
         _SIGN_FLIP: (low >= 0) & (least < 0) | (high <= 0) & (most > 0),
         _EXPLOSION: _beyond(most, low, high) | _beyond(least, low, high),
-        _TOO_FAR: too_far if y.ndim == 1 else np.full(y.shape[:-1], too_far),
+        _TOO_FAR: too_far if single else np.full(y.shape[:-1], too_far),
     }
-    return {text: flag for text, flag in flags.items() if (flag if y.ndim == 1 else flag.any())}
+    return {text: flag for text, flag in flags.items() if (flag if single else flag.any())}
 
 
 def suspect_bounds(y: Array, limits: Array) -> dict[str, Any]:

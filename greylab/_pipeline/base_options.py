@@ -61,7 +61,7 @@ def _is_even(times: Array) -> bool:
 
 def _fit_shifted(base: Base, series: Series, rng: Generator) -> Fit:
     y = series.y
-    if base.shift is None and not (base.needs_positive and np.minimum.reduce(y, axis=None) < 0):
+    if base.shift is None and not (base.needs_positive and y.item(y.argmin()) < 0):
         return _fit_restarted(base, series, rng)
     low, high = y.min(axis=-1, keepdims=True), y.max(axis=-1, keepdims=True)
     notes: tuple[str, ...] = ()

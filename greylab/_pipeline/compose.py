@@ -14,6 +14,7 @@ from greylab._pipeline.selection import Chosen, Selection, as_grid, candidates, 
 from greylab._pipeline.settings import checked
 
 STAGES = ("base", "residual", "corrector")
+_NAMES = frozenset({str, type(None)})
 
 
 def compose(
@@ -30,7 +31,7 @@ def compose(
         plain, parts = _compose(*choices), _parts(model, base, residual, corrector)
         found = candidates(grid, partial(_candidate, parts, optimizer))
         return Selection(plain.base, plain.residual, plain.corrector, (), grid, found)
-    by_name = all(choice is None or isinstance(choice, str) for choice in choices)
+    by_name = _NAMES.issuperset(map(type, choices))
     return _compose_cached(*choices) if by_name else _compose(*choices)
 
 

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.random import Generator
+from numpy.random import PCG64, Generator
 
 from greylab._errors import InputError, TooShortError
 from greylab._numerics.arrays import Array
@@ -185,14 +185,17 @@ def finite(values: Array) -> Array:
 
 def _residuals(actual: Array, fitted: Array) -> Array:
     residuals = actual - fitted
-    return np.where(np.abs(residuals) <= _ROUNDING * np.abs(actual), 0.0, residuals)
+    residuals[np.abs(residuals) <= _ROUNDING * np.abs(actual)] = 0.0
+    return residuals
 
 
 def _generator(component: Base | Residual | Corrector, seed: int) -> Generator:
     """A stream of its own for each role, so that swapping one leaves the others' draws alone."""
     if not component.uses_seed:
         return _unused_generator()
-    return np.random.default_rng([_STREAMS[component.role], seed])
+    entropy = _STREAMS[component.role], seed
+    # An array gives the same stream, and sooner.
+    return Generator(PCG64(np.array(entropy, np.uint32) if seed < 2**32 else entropy))
 
 
 @cache

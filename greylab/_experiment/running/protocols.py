@@ -21,9 +21,15 @@ _KEPT_FITS = 64
 class Protocol:
     """Runs a plan on a series, seed after seed. Every fit gets its data from `Series.known`."""
 
-    def __init__(self, pipeline: Pipeline, plan: Plan, series: Series) -> None:
+    def __init__(
+        self,
+        pipeline: Pipeline,
+        plan: Plan,
+        series: Series,
+        base_fits: dict[Any, Fit] | None = None,
+    ) -> None:
         self._pipeline, self._plan, self._series = pipeline, plan, series
-        self._base_fits: dict[Any, Fit] = {}
+        self._base_fits = {} if base_fits is None else base_fits
 
     def run(self, test: int, seed: int) -> tuple[Array, Array, Model, Model]:
         """The predictions and their bounds, and the models of the training data and of all data.

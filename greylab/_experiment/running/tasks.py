@@ -12,6 +12,7 @@ from greylab._errors import InputError, UnavailableError, describe
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.protocols import Protocol
 from greylab._numerics.arrays import Array, Flags
+from greylab._numerics.fit import Fit
 from greylab._numerics.series import Series
 from greylab._pipeline.pipeline import LARGEST_RESULT, NOT_FINITE, Pipeline
 from greylab._pipeline.selection import written_value
@@ -35,6 +36,7 @@ class Task(NamedTuple):
     plan: Plan
     block: Block
     seeds: range
+    base_fits: dict[Any, Fit] | None  # of a lone series, for its tasks in one process to share
 
 
 class Breakdown(NamedTuple):
@@ -80,12 +82,13 @@ def make_tasks(
         for first in range(0, len(alike), size):
             chosen = alike[first : first + size]
             block = Block(chosen, panel.batch(chosen), int(plan.held_out(n)))
+            shared: dict[Any, Fit] | None = {} if len(chosen) == 1 else None
             for start in range(0, len(seeds), fits):
-                yield Task(pipeline, plan, block, seeds[start : start + fits])
+                yield Task(pipeline, plan, block, seeds[start : start + fits], shared)
 
 
 def run_task(task: Task) -> Predictions:
-    pipeline, plan, block, seeds = task
+    pipeline, plan, block, seeds, base_fits = task
     series, (m, n) = block.series, block.series.y.shape
     result = Predictions(
         np.full((len(seeds), m, n + plan.horizon), np.nan),
@@ -106,7 +109,8 @@ def run_task(task: Task) -> Predictions:
             except Exception:  # one at a time, to learn which series it was
                 alone[:] = True
         for row in np.flatnonzero(alone).tolist():
-            protocol = Protocol(pipeline, plan, (series if gaps[row] else whole).rows(row))
+            one = (series if gaps[row] else whole).rows(row)
+            protocol = Protocol(pipeline, plan, one, base_fits)
             for seed in seeds:
                 try:
                     _attempt(task, result, row, seed, protocol)
@@ -121,7 +125,7 @@ def run_task(task: Task) -> Predictions:
 
 
 def _attempt(task: Task, result: Predictions, rows: Any, seed: int, protocol: Protocol) -> None:
-    _, plan, block, seeds = task
+    _, plan, block, seeds, _ = task
     predicted, bounds, trained, final = protocol.run(block.test, seed)
     result.predicted[seeds.index(seed)][rows] = predicted
     result.bounds[seeds.index(seed)][:, :, rows] = bounds

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -84,8 +85,7 @@ def _with_network(series: Series, rng: Generator) -> Fit:
     """greynet, drawn toward drift: the more so, the further it departs from the usual change."""
     y = series.y
     network, drift = base_named("greynet").fit_series(series, rng), fit_drift(y)
-    low, high = y.min(axis=-1, keepdims=True), y.max(axis=-1, keepdims=True)
-    least, most = np.where(low < 0, -np.inf, 0), np.where(high > 0, np.inf, 0)
+    least, most = _signs_allowed(y)
     changes = y[..., 1:] - y[..., :-1]
     usual = _mean_size(changes) + TINY
     # The network would bend even a straight line, which drift continues exactly.
@@ -98,19 +98,30 @@ def _with_network(series: Series, rng: Generator) -> Fit:
         drawn = line + _NETWORK * limit * np.tanh((network.predict(h) - line) / limit)
         return line + bent * (drawn.clip(*network.interval(h, _LEASH)) - line)
 
-    share, line = _NETWORK * bent, drift.fitted.clip(least, most)
+    share, fitted = _NETWORK * bent, network.fitted
+    if not series.forecast_only:
+        line = drift.fitted.clip(least, most)
+        fitted = line + share * (fitted - line)
     # Every member of the ensemble keeps its parameter, which scripts may read.
-    own = share[..., 0]
+    own = share[..., 0] if y.ndim > 1 else share
     weights = dict.fromkeys(MEMBERS, 0 * own) | {"drift": 1 - own, "greynet": own}
     return network.moved(
         predict,
-        fitted=line + share * (network.fitted - line),
+        fitted=fitted,
         params={f"weight_{name}": weight for name, weight in weights.items()},
     )
 
 
+def _signs_allowed(y: Array) -> tuple[Any, Any]:
+    if y.ndim == 1:  # scalars are several times quicker
+        return -np.inf if y[y.argmin()] < 0 else 0.0, np.inf if y[y.argmax()] > 0 else 0.0
+    low, high = y.min(axis=-1, keepdims=True), y.max(axis=-1, keepdims=True)
+    return np.where(low < 0, -np.inf, 0), np.where(high > 0, np.inf, 0)
+
+
 def _mean_size(values: Array) -> Array:
-    return np.add.reduce(np.abs(values), axis=-1, keepdims=True) / values.shape[-1]
+    batch: Any = values.ndim > 1
+    return np.add.reduce(np.abs(values), axis=-1, keepdims=batch) / values.shape[-1]
 
 
 def _on_positive(y: Array, fit: Callable[[Array], Fit]) -> Fit:

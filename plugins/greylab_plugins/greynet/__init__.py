@@ -8,12 +8,13 @@ import numpy as np
 from numpy.random import Generator
 
 from greylab.plugin import Array, Base, Fit, Series, SeriesBase, hookimpl, setting
-from greylab_plugins.greynet.inputs import STEPS, WINDOW, describe, held
+from greylab_plugins.greynet.inputs import STEPS, WINDOW, describe, held, sign_limits
 from greylab_plugins.greynet.network import LEVELS, forward, load
 
 _DAMPING, _WIDENING = 0.9, 0.7  # past the network's last step
 # The levels on a scale on which an exponential tail is a straight line.
 _DEPTHS = -np.log1p(-np.array([0, *LEVELS]) / 100)
+_BACK = np.arange(-WINDOW, 0)
 _MOST_HALVINGS = 1_000  # more would round to 0
 _AT_ONCE = 2_000  # origins of one series
 
@@ -66,14 +67,14 @@ class GreyNet(SeriesBase):
         """From each origin: the path (..., origins, STEPS), and its reach as `forward` gives it."""
         weights = load(self.weights)
         # `take` lays a batch out as it does one series, so both round alike.
-        windows = y.take(np.maximum(origins[..., None] - WINDOW + np.arange(WINDOW), 0), axis=-1)
+        windows = y.take(np.maximum(origins[..., None] + _BACK, 0), axis=-1)
         features, trend, units = describe(
             windows, np.asarray(np.minimum(origins, WINDOW)), bool(weights["grey"])
         )
         correction, reach = forward(weights, features)
         units = self.network * units
-        # A mirrored series has its sides swapped.
-        reach = np.where(units[..., :1, None, None] < 0, reach[..., ::-1, :, :], reach)
+        if units.item(units.argmin()) < 0:  # a mirrored series has its sides swapped
+            reach = np.where(units[..., :1, None, None] < 0, reach[..., ::-1, :, :], reach)
         reach = reach * np.abs(units[..., None, None, :])
         return windows[..., -1:] + trend + correction * units, reach
 
@@ -88,14 +89,18 @@ def _shares(level: float) -> Array:
 
 def _sign_keeper(y: Array) -> Callable[[Array], Array]:
     """Data of one sign keeps it: at the fastest, its smallest value halves at each step."""
-    low, high = y.min(axis=-1, keepdims=True), y.max(axis=-1, keepdims=True)
-    floor, ceiling = np.where(low < 0, -np.inf, low), np.where(high > 0, np.inf, high)
+    floor, ceiling = sign_limits(y)
 
     def signed(values: Array) -> Array:
-        halved = 0.5 ** np.minimum(np.arange(1, values.shape[-1] + 1), _MOST_HALVINGS)
+        halved = _halvings(values.shape[-1])
         return held(values, floor * halved, ceiling * halved)
 
     return signed
+
+
+@lru_cache(8)
+def _halvings(steps: int) -> Array:
+    return 0.5 ** np.minimum(np.arange(1, steps + 1), _MOST_HALVINGS)
 
 
 @hookimpl

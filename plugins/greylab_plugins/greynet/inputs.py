@@ -37,7 +37,8 @@ def describe(windows: Array, lengths: np.ndarray, grey: bool = True) -> Inputs:
     count: Any = lengths[..., None] if batch else lengths[()]
     least, most = _min(windows, axis=-1, keepdims=batch), _max(windows, axis=-1, keepdims=batch)
     scale = (np.maximum(most, -least) + TINY) * (2.0 * (most > 0) - 1)
-    low, high = np.minimum(least / scale, most / scale), np.maximum(least / scale, most / scale)
+    ends = least / scale, most / scale
+    low, high = (np.minimum(*ends), np.maximum(*ends)) if batch else sorted(ends)
     mixed = 1.0 * (low < 0)
     lift = mixed * (high - 2 * low)
     values, steps, present = (
@@ -100,10 +101,19 @@ def held(values: Array, low: Any, high: Any) -> Array:
     return np.minimum(np.maximum(values, low), high)
 
 
+def sign_limits(y: Array) -> tuple[Any, Any]:
+    """The least value, and the greatest; infinite on a side where the data passes zero."""
+    if y.ndim == 1:
+        least, most = y[y.argmin()], y[y.argmax()]
+        return -np.inf if least < 0 else least, np.inf if most > 0 else most
+    low, high = y.min(axis=-1, keepdims=True), y.max(axis=-1, keepdims=True)
+    return np.where(low < 0, -np.inf, low), np.where(high > 0, np.inf, high)
+
+
 def _grey_fits(values: Array, count: np.ndarray) -> tuple[Array, Array]:
     """GM(1,1)'s growth, -a, and its last fitted value, for each span. Shape (..., spans)."""
     points = np.minimum(_SPANS, count[..., None])
-    inside = points > _AGES
+    inside = (points > _AGES).astype(float)
     x = values[..., None, :]
     z = x.cumsum(axis=-1) - x / 2
     z = inside * (z - np.vecdot(z, inside)[..., None] / points)
