@@ -55,12 +55,11 @@ def run(tree: Array, size: int, inputs: Array, stack: Array) -> None:
             for i in range(n):
                 stack[top, i] = tree[node, 1] if code == CONSTANT else inputs[code - VARIABLE, i]
         elif code >= SIN:
-            angle = value = math.nan
-            for i in range(n):
-                if stack[top, i] != angle:  # constants and signs repeat
-                    angle = stack[top, i]
-                    value = math.sin(angle) if code == SIN else math.cos(angle)
-                stack[top, i] = value
+            distinct = min(n, 1) if tree[node + 1, 0] == CONSTANT else n
+            for i in range(distinct):
+                stack[top, i] = math.sin(stack[top, i]) if code == SIN else math.cos(stack[top, i])
+            for i in range(distinct, n):
+                stack[top, i] = stack[top, 0]
         else:
             for i in range(n):
                 left, right = stack[top + 1, i], stack[top, i]
