@@ -280,9 +280,11 @@ def test_reproduce_runs_every_case(cli):
 
 
 def test_every_base_is_a_model(cli):
+    from greylab._cli.composition import composer, register_components
     from greylab._pipeline.registry import registry
 
-    for name in registry().components["base"]:
-        config = cli(f"model={name}", "--cfg", "job").out
-        assert config == cli(f"base={name}", "--cfg", "job").out
+    register_components()
+    with composer() as compose:
+        for name in registry().components["base"]:
+            assert compose([f"model={name}"]) == compose([f"base={name}"])
     assert cli("model=nngm", "corrector=last", "format=json").json["label"] == "nngm+gm11+last"

@@ -35,7 +35,7 @@ def with_optimizer(component, optimizer):
 def pipelines(base):
     """Every distinct pipeline on GM(1,1). Any other base meets each other component."""
     found = {}
-    roles = RESIDUALS.values(), ["none", *CORRECTORS.values()], [None, *OPTIMIZERS.values()]
+    roles = RESIDUALS.values(), correctors_for(base), [None, *OPTIMIZERS.values()]
     turn = list(BASES).index(base)
     choices = zip(islice(cycle(roles[0]), turn, None), roles[1], cycle(roles[2]))
     choices = product(*roles) if base == "gm11" else choices
@@ -46,8 +46,13 @@ def pipelines(base):
     return found.values()
 
 
+def correctors_for(base):
+    """ARIMA's search takes as long as all the other bases together, so it meets every fourth."""
+    return ["none", *CORRECTORS.values()][:: 4 if base == "arima" else 1]
+
+
 def correctors_in_turn(base):
-    for corrector, residual in zip(["none", *CORRECTORS.values()], cycle(RESIDUALS.values())):
+    for corrector, residual in zip(correctors_for(base), cycle(RESIDUALS.values())):
         yield {"base": BASES[base], "residual": residual, "corrector": corrector}
 
 

@@ -72,3 +72,10 @@ def test_the_baselines_are_rows_once_each(cli):
     )
     seasonal = cli(*words, f"data.path={MODELS / 'seasonal_quarters.csv'}").json["leaderboard"]
     assert "snaive" in [row["method"] for row in seasonal]
+
+
+def test_a_mistyped_series_leaves_the_sweep_its_leaderboard(cli):
+    result = cli("-m", "model=gm,drift", "series=nowhere", "out=s")
+    assert (result.status, result.err.count("error:")) == (2, 1)
+    assert "7.24" in result.out
+    assert "7.24" in Path("s/leaderboard.html").read_text(encoding="utf-8")

@@ -176,6 +176,11 @@ def as_words(overrides: Mapping[str, str]) -> list[str]:
     return words
 
 
+def is_plain(flags: Mapping[str, str], words: list[str]) -> bool:
+    """Whether `composer` will do. `launch` composes each config twice, which outlasts most jobs."""
+    return not flags and not any("hydra" in word or "glob(" in word for word in words)
+
+
 def launch(task: Callable[[DictConfig], None], words: list[str]) -> None:
     """Have Hydra compose the config and call the task, once for each job."""
     os.environ["HYDRA_FULL_ERROR"] = "1"  # raise, in place of printing and exiting

@@ -1,14 +1,17 @@
 """`greylab key=value ...`: one run, or with -m a sweep."""
 
 import re
+from typing import Any
 
 from omegaconf import DictConfig
 
 from greylab._cli.arguments import Arguments, parse
 from greylab._cli.composition import (
     as_words,
+    composer,
     count_jobs,
     first_job,
+    is_plain,
     launch,
     register_components,
     to_plain,
@@ -46,18 +49,26 @@ def command(words: list[str]) -> int:
     for_hydra += as_words(overrides)
     if showing:
         return run_sweep(arguments, for_hydra, total, showing)
-    # The job runs after Hydra returns, which would add a report of its own to any error.
+    if is_plain(arguments.flags, for_hydra):
+        with composer() as compose:
+            config: dict[str, Any] | None = compose(for_hydra)
+    else:
+        config = _launched(for_hydra)
+    if config is None:  # --cfg printed it
+        return DONE
+    return run_job(config, arguments.command(), config_file, saved.get("recorded", {}))
+
+
+def _launched(words: list[str]) -> dict[str, Any] | None:
+    """The config. Its job runs after Hydra returns, which would add its own report to an error."""
     configs: list[DictConfig] = []
     try:
-        launch(lambda config: configs.append(config), for_hydra)
+        launch(lambda config: configs.append(config), words)
     except SystemExit:  # Hydra has said which package it lacks
         raise InputError("Give --package a group of the config, such as base.") from None
-    if not configs:  # --cfg printed it
-        return DONE
     if configs[1:]:
         raise InputError("The config asks for a sweep, by hydra.mode. Add -m to run it.")
-    recorded = saved.get("recorded", {})
-    return run_job(to_plain(configs[0]), arguments.command(), config_file, recorded)
+    return to_plain(configs[0]) if configs else None
 
 
 def _check_showing(arguments: Arguments, showing: Showing | None) -> None:

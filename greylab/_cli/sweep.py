@@ -4,7 +4,7 @@ import json
 import re
 import shutil
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from greylab._cli.arguments import TEXT_KEYS, Arguments, literal
-from greylab._cli.composition import launch, to_plain
+from greylab._cli.composition import is_plain, launch, to_plain
 from greylab._cli.console import BAD_INPUT, DONE, PARTLY_FAILED, say
 from greylab._cli.expansion import job_configs
 from greylab._errors import InputError, describe
@@ -132,7 +132,7 @@ def run_sweep(arguments: Arguments, words: list[str], total: int, showing: Showi
             sweep.run_job(hydra.job.num, list(hydra.overrides.task), to_plain(config))
 
     def run_jobs() -> None:
-        if not arguments.flags and not any("hydra" in word or "glob(" in word for word in words):
+        if is_plain(arguments.flags, words):
             for number, job in enumerate(job_configs(words)):
                 sweep.run_job(number, *job)
             return
@@ -160,7 +160,11 @@ def run_sweep(arguments: Arguments, words: list[str], total: int, showing: Showi
         board.notes += _tuning_notes(arguments)
         failures = [{"job": outcome["job"], "cause": outcome["cause"]} for outcome in failed]
         extra = {"sweep": sweep_id, "out": str(folder), "failed_jobs": failures}
-        text = showing.write(board, draft, without_password(arguments.command()), extra)
+        command, refusal = without_password(arguments.command()), None
+        try:
+            text = showing.write(board, draft, command, extra)
+        except InputError as error:  # a mistyped series= must not cost the sweep its leaderboard
+            text, refusal = replace(showing, series=None).write(board, draft, command, extra), error
     print(text or folder / showing.workbook, flush=True)
     for note in dict.fromkeys(
         [note for outcome in done for note in outcome["notes"]] + board.notes
@@ -169,5 +173,8 @@ def run_sweep(arguments: Arguments, words: list[str], total: int, showing: Showi
     for outcome in failed:
         say(f"{outcome['job']}: {outcome['cause']}", "error")
     say(f"Sweep {sweep_id}: {len(done)} of {total} jobs done. Open {folder / PAGE}.")
+    if refusal:
+        say(f"{refusal} It was left out. To show one, run again with resume=true.", "error")
+        return BAD_INPUT
     complete = len(done) == total and not any(outcome["failures"] for outcome in done)
     return DONE if complete else PARTLY_FAILED
