@@ -79,3 +79,26 @@ def test_a_mistyped_series_leaves_the_sweep_its_leaderboard(cli):
     assert (result.status, result.err.count("error:")) == (2, 1)
     assert "7.24" in result.out
     assert "7.24" in Path("s/leaderboard.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("view", ["leaderboard", "forecasts"])
+@pytest.mark.parametrize("form", ["table", "csv", "json"])
+def test_a_series_with_no_score_is_still_shown(cli, view, form):
+    zeros = [3, 0, 4, 5, 7, 6, 8, 9, 0, 11]
+    long_frame(first=zeros, second=range(5, 15)).to_csv("p.csv", index=False)
+    shown = f"view={view}", f"format={form}", "out=s"
+    assert cli("-m", "model=gm,drift", "data.path=p.csv", "test=2", *shown).status == 0
+    assert "p.csv, first" in Path("s/leaderboard.html").read_text(encoding="utf-8")
+    alone = "data.values=" + str(zeros).replace(" ", "")
+    assert cli("-m", "model=gm,drift", alone, "test=2", "metric=test_mape", *shown).status == 0
+
+
+def test_a_series_need_be_in_one_data_set_only(cli):
+    words = "-m", "data=china_energy,china_electricity", "series=china_energy"
+    assert cli(*words).status == 0
+
+
+def test_the_chart_marks_a_run_that_failed_on_a_series(cli):
+    long_frame(short=[4, 5, 7, 6, 8, 9], long=range(5, 25)).to_csv("p.csv", index=False)
+    cli("-m", "model=gm,dgsm11", "data.path=p.csv", "data.period=4", "test=1", "out=s")
+    assert "dgsm11 (failed on 1)</text>" in Path("s/leaderboard.html").read_text(encoding="utf-8")

@@ -237,3 +237,15 @@ def test_a_sweep_shows_its_jobs_and_their_parts(cli, no_figures, monkeypatch):
     err = cli("-m", "base.alpha=0.4,0.5", "protocol=rolling", "test=2").err
     assert percents("Sweep", err) == [25, 50, 75]
     assert "Fitting" not in err
+
+
+def test_a_sweep_waits_for_a_dead_cluster_once(cli, monkeypatch):
+    tries = []
+
+    def connect(engine, _):
+        tries.append(engine.address)
+        raise engine._no_answer(OSError("refused"))
+
+    monkeypatch.setattr(engines.Engine, "_connect", connect)
+    result = cli("-m", "model=gm,drift,naive", "engine=dask", "engine.address=tcp://127.0.0.1:1")
+    assert (result.status, len(tries), result.err.count("No Dask scheduler")) == (2, 1, 3)

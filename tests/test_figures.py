@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from PIL import Image, ImageColor
 
 from greylab._report.figures.chart import BLUE, GREEN, INK, ORANGE
+from greylab._report.figures.fonts import labels
 from greylab._report.figures.layout import draw
 from greylab._report.figures.rows import box_plot, rank_plot
 from greylab._report.figures.scales import span, time_ticks, value_ticks
@@ -137,7 +138,7 @@ def test_ticks_fall_on_one_season(frequency, points):
 def test_the_leaderboards_charts():
     scores = {"first": [1, 2, 3, 4, 20], "second": [7], "unscored": []}
     chart = Reader(box_plot(scores, "test_mape", naive=12))
-    score = chart.scale(0, "5.0", "10.0")
+    score = chart.scale(0, "5", "10")
     assert score([run[0, 0] for run in chart.runs(stroke=ORANGE)]) == near([3, 7])
     assert score(chart.runs(**{"stroke": INK, "stroke-width": "1"})[0][:2, 0]) == near([2, 4])
     (outlier,) = chart.dots(INK)
@@ -145,6 +146,22 @@ def test_the_leaderboards_charts():
     assert score(chart.place("naive")[0]) == near(12)
 
     chart = Reader(rank_plot({"a": 1.25, "b": 1.75, "c": 3.0}, [(0, 1)]))
-    assert chart.scale(0, "1.0", "3.0")(chart.dots(BLUE)[:, 0]) == near([1.25, 1.75, 3])
+    assert chart.scale(0, "1", "3")(chart.dots(BLUE)[:, 0]) == near([1.25, 1.75, 3])
     (bar,) = chart.runs(**{"stroke-width": "3"})
     assert bar[:, 1] == near([chart.place(name)[1] for name in "ab"])
+
+
+def test_one_diverging_method_does_not_flatten_the_others():
+    chart = Reader(box_plot({"a": [1], "b": [10], "c": [1e4]}, "test_mape", naive=None))
+    expected = [chart.place(text)[0] for text in ("1", "10", "10,000")]
+    assert [run[0, 0] for run in chart.runs(stroke=ORANGE)] == near(expected)
+
+
+def test_long_names_keep_what_tells_them_apart():
+    shared = "gm11+gm11+mlp [base.window=8 base.anchor=True base.damping=0.9 corrector.lags="
+    assert labels([f"{shared}3]", f"{shared}30] (failed on 1)", "gm11 [base.window=8]"]) == [
+        "gm11+gm11+mlp [… corrector.lags=3]",
+        "gm11+gm11+mlp [… corrector.lags=30] (failed on 1)",
+        "gm11 [base.window=8]",
+    ]
+    assert len(set(labels(["x" * 50 + middle + "x" * 50 for middle in "ab"]))) == 2

@@ -2,13 +2,16 @@
 
 import shutil
 import socket
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
+from support import INPUTS
 
 from greylab import InputError
 from greylab._cli.main import main
-from greylab._experiment.records import store
+from greylab._experiment.records import server, store
 from greylab._experiment.records.tracking import Tracker
 
 
@@ -64,7 +67,7 @@ def test_a_moved_project_compares_resumes_and_shows_its_files(tmp_path, monkeypa
 
 def test_a_silent_server_is_met_once_in_a_sweep(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(store, "_PROBE_SECONDS", 0.2)
+    monkeypatch.setattr(server, "_PROBE_SECONDS", 0.2)
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     with socket.create_server(("127.0.0.1", 0)) as silent:
         uri = f"tracking.uri=127.0.0.1:{silent.getsockname()[1]}"
@@ -86,3 +89,44 @@ def test_the_result_is_shown_and_saved_before_tracking(tmp_path, monkeypatch, ca
     assert "7.24" in seen[0]
     assert seen[1]
     assert "the disk is full" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("prompt", ["/health", "nothing"])
+def test_a_server_that_trickles_is_given_up(prompt, cli, monkeypatch, capsys):
+    ended = threading.Event()
+
+    class Trickle(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.wfile.write(b"HTTP/1.0 200 OK\r\nServer: ")
+            while self.path != prompt and not ended.wait(0.05):
+                self.wfile.write(b"x")
+            self.wfile.write(b"\r\n\r\n{}")
+
+    monkeypatch.setattr(server, "_PROBE_SECONDS", 1)
+    monkeypatch.setenv("MLFLOW_HTTP_REQUEST_TIMEOUT", "1")
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    with ThreadingHTTPServer(("127.0.0.1", 0), Trickle) as slow:
+        threading.Thread(target=slow.serve_forever).start()
+        try:
+            assert main([f"tracking.uri=127.0.0.1:{slow.server_port}"]) == 0
+        finally:
+            ended.set()
+            slow.shutdown()
+    cause = "took over 1 s" if prompt == "/health" else "No MLflow server answers"
+    assert cause in capsys.readouterr().err
+
+
+def test_reading_leaves_a_file_that_is_no_store_alone(cli):
+    Path("mine.db").touch()
+    assert "There is no MLflow store" in cli("compare", "tracking.uri=mine.db").err
+    assert Path("mine.db").stat().st_size == 0
+
+
+def test_a_moved_config_finds_the_data_that_moved_with_it(cli):
+    Path("old/data").mkdir(parents=True)
+    shutil.copy(INPUTS / "clean.csv", "old/data/p.csv")
+    before = cli("data.path=old/data/p.csv", "out=old/outputs/run", "format=json")
+    Path("old").rename("new")
+    after = cli("config=new/outputs/run", "format=json")
+    assert after.json["metrics"] == before.json["metrics"]
+    assert f"{Path('new/data/p.csv').resolve()} was taken in its place" in after.err

@@ -43,7 +43,9 @@ def take_hydra_settings(arguments: Arguments) -> Iterator[str]:
 def _resolved(key: str, folder: str) -> str:
     setup_globals()  # for ${now:...}
     try:
-        return str(OmegaConf.create({"folder": folder}).folder)
+        return str(
+            OmegaConf.create({"folder": folder, "hydra": {"job": {"name": "greylab"}}}).folder
+        )
     except OmegaConfBaseException:
         raise InputError(
             f"Cannot work out {key}={folder}. Name the folder plainly, as in out=results."

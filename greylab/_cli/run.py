@@ -19,7 +19,7 @@ from greylab._cli.composition import (
 from greylab._cli.console import DONE, say
 from greylab._cli.hydra_settings import take_hydra_settings
 from greylab._cli.one_job import run_job
-from greylab._cli.saved_config import as_overrides, read_config, take_config_file
+from greylab._cli.saved_config import as_overrides, follow_move, read_config, take_config_file
 from greylab._cli.sweep import run_sweep, take_showing
 from greylab._errors import InputError, require_known
 from greylab._numerics.metrics import METRICS
@@ -36,6 +36,9 @@ def command(words: list[str]) -> int:
     _check_showing(arguments, showing)
     config_file = take_config_file(arguments)
     saved = read_config(config_file) if config_file else {}
+    if config_file and not arguments.typed.keys() & {"data", "data.path", "data.values"}:
+        for note in follow_move(saved, config_file):
+            say(note, "note")
     overrides = as_overrides(saved, arguments.typed) | arguments.overrides()
     register_components()
     config_dir = arguments.flags.get("--config-dir")

@@ -3,9 +3,10 @@
 Going through the current defaults lets an old file open after new settings have been added.
 """
 
-from collections.abc import Collection
+import os
+from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import yaml
 
@@ -42,6 +43,19 @@ def read_config(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} has no format_version, so greylab did not save it. {remedy}")
     check_format(saved["format_version"], path)
     return _upgraded(saved)
+
+
+def follow_move(saved: dict[str, Any], file: Path) -> Iterator[str]:
+    """Look beside a moved config for what is no longer at its saved path, and give a note."""
+    for group, key in ((saved.get("data"), "path"), (saved, "data_dir")):
+        old = group.get(key) if isinstance(group, dict) else None
+        if not isinstance(old, str) or os.path.lexists(old):
+            continue
+        parts, folders = Path(old).parts, file.resolve().parents
+        guesses = (Path(folder, *parts[at:]) for at in range(1, len(parts)) for folder in folders)
+        if found := next(filter(os.path.lexists, guesses), None):
+            cast(dict, group)[key] = str(found)
+            yield f"{old} is gone, so {found} was taken in its place."
 
 
 def _upgraded(saved: dict[str, Any]) -> dict[str, Any]:

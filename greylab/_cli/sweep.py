@@ -3,7 +3,9 @@
 import json
 import re
 import shutil
+import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -18,6 +20,7 @@ from greylab._cli.expansion import job_configs
 from greylab._errors import InputError, describe
 from greylab._experiment.records.entries import entry_of_folder
 from greylab._experiment.records.job import Job, without_password
+from greylab._experiment.running.engines import NoClusterError
 from greylab._pipeline.components import ROLES
 from greylab._progress import progress
 from greylab._report.board import PAGE, Showing
@@ -46,20 +49,30 @@ class Sweep:
             if f"data.{key}" in self.arguments.typed:
                 chosen[f"data.{key}"] = str(config["data"][key])
         typed = self.arguments.typed
-        name = (
-            " ".join(f"{k}={v}" for k, v in chosen.items() if typed.get(k, v).lower() != v.lower())
-            or "the job"
+        name = " ".join(
+            f"{k}={v}" for k, v in chosen.items() if typed.get(k, v).lower() != v.lower()
         )
-        outcome: dict[str, Any] = {"job": name}
-        try:
-            outcome |= self._execute(config, self.arguments.command(chosen))
-        except (Exception, SystemExit) as error:
-            outcome |= {"cause": describe(error), "refused": isinstance(error, InputError)}
+        outcome = self._outcome(config, self.arguments.command(chosen))
+        outcome["job"] = name = name or outcome.get("label", "the job")
         draft = self.outcomes / f"{number}.draft"
         draft.write_text(json.dumps(outcome))
         draft.replace(draft.with_suffix(".json"))
         status = f"FAILED: {outcome['cause']}" if "cause" in outcome else outcome["status"]
         say(f"[{len(list(self.outcomes.glob('*.json')))}/{self.total}] {name}: {status}")
+
+    def _outcome(self, config: dict[str, Any], command: str) -> dict[str, Any]:
+        """A cluster that is down is waited for once."""
+        address = config["engine"].get("address")
+        down = self.outcomes / f"down-{zlib.crc32(str(address).encode())}"
+        with suppress(OSError, ValueError):
+            return json.loads(down.read_text())
+        try:
+            return self._execute(config, command)
+        except (Exception, SystemExit) as error:
+            outcome = {"cause": describe(error), "refused": isinstance(error, InputError)}
+            if address and isinstance(error, NoClusterError | ConnectionError):
+                down.write_text(json.dumps(outcome))
+            return outcome
 
     def _execute(self, config: dict[str, Any], command: str) -> dict[str, Any]:
         job = Job.of({**config, "format": "table"})
@@ -71,8 +84,9 @@ class Sweep:
         record.save()
         record.track()
         for warning in record.warnings:
-            failed.touch()
-            say(warning, "warning")
+            with suppress(FileExistsError):  # a job beside this one has said so
+                failed.touch(exist_ok=False)
+                say(warning, "warning")
         summary = record.summary
         scores, failures = summary["metrics"], len(summary["failures"])
         names = ("test_mape", "test_smape", "fit_mape", "fit_smape")
@@ -82,7 +96,13 @@ class Sweep:
             first = summary["failures"][0]
             status += f"; {failures:,} failed, first '{first['unique_id']}': {first['cause']}"
         notes = job.dataset.panel.notes if job.dataset.own else ()
-        return {"folder": str(folder), "status": status, "failures": failures, "notes": notes}
+        return {
+            "label": job.label,
+            "folder": str(folder),
+            "status": status,
+            "failures": failures,
+            "notes": notes,
+        }
 
 
 def take_showing(arguments: Arguments) -> Showing:

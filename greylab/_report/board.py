@@ -124,7 +124,12 @@ def board_page(board: Leaderboard, command: str, shown: list[list[Any]]) -> str:
         sections += [table, *more]
         scored = [entry for entry in group if entry.metrics.get(board.metric) is not None]
         if scored:
-            by_seed = {entry.method: entry.by_seed(board.metric) for entry in scored}
+            by_seed = {
+                _named(entry.method, entry.metrics["series_incomplete"]): entry.by_seed(
+                    board.metric
+                )
+                for entry in scored
+            }
             naive = scored[0].metrics.get(f"naive_{board.metric}")
             sections.append(Picture("", box_plot(by_seed, board.metric, naive)))
     if tests := board.significance:
@@ -138,6 +143,14 @@ def board_page(board: Leaderboard, command: str, shown: list[list[Any]]) -> str:
     )
 
 
+def _named(method: str, incomplete: float) -> str:
+    return method + f" (failed on {incomplete:.0f})" * bool(incomplete)
+
+
+def _skill(value: float | None) -> str:
+    return number(value) if value is None or value < -1e6 else f"{value:z.2f}"
+
+
 def _rankings(board: Leaderboard) -> list[Table]:
     tables, name = [], board.metric
     for key, group in board.groups.items():
@@ -149,10 +162,10 @@ def _rankings(board: Leaderboard) -> list[Table]:
         cells = [
             [
                 str(row["rank"] or "-"),
-                row["method"] + f" (failed on {row['incomplete']})" * bool(row["incomplete"]),
+                _named(row["method"], row["incomplete"]),
                 metric(name, row["mean"]),
                 metric(name, row["std"]),
-                "-" if row["skill"] is None else f"{row['skill']:z.2f}",
+                _skill(row["skill"]),
                 "baseline" if row["baseline"] else str(row["seeds"]),
                 *(metric(other, row[other]) for other in board.metrics[1:]),
             ]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from greylab._errors import unknown
 from greylab._experiment.records.leaderboard import Leaderboard
 from greylab._experiment.records.side_by_side import SideBySide, error_of
 from greylab._limits import MAX_HORIZON, MAX_POINTS
@@ -26,8 +27,18 @@ def side_by_side(
 ) -> list[SideBySide]:
     """One for each data set and split. Unless `whole`, only the first series are read."""
     measures = list(dict.fromkeys(name.partition("_")[2] for name in board.metrics))
-    rows = None if whole or series else MAX_POINTS + MAX_HORIZON
-    return [SideBySide(runs, measures, series, rows) for runs in board.runs.values()]
+    rows, groups = None if whole else MAX_POINTS + MAX_HORIZON, list(board.runs.values())
+    if series is None:
+        return [SideBySide(runs, measures, None, rows) for runs in groups]
+    names = [{name for run in runs for name in run.by_series()["unique_id"]} for runs in groups]
+    if not any(series in each for each in names):
+        raise unknown("series", series, sorted(set().union(*names))[:200])
+    return [
+        SideBySide(runs, measures, series)
+        if series in own
+        else SideBySide(runs, measures, None, rows)
+        for runs, own in zip(groups, names, strict=True)
+    ]
 
 
 def render_forecasts(
@@ -62,6 +73,7 @@ def flat(view: SideBySide) -> pd.DataFrame:
 
 def forecast_tables(view: SideBySide) -> Iterator[Table]:
     first, names = view.runs[0], view.frame["unique_id"].unique()
+    scored = view.scores.index.get_level_values("unique_id")
     for name in names[:MOST_SHOWN]:
         frame = view.frame[view.frame["unique_id"] == name]
         places, title = decimals(frame["y"].to_numpy(), digits=4), first.data
@@ -77,7 +89,7 @@ def forecast_tables(view: SideBySide) -> Iterator[Table]:
                     metric("mape", _known(row[error_of(method)])),
                 ]
             rows.append(cells)
-        for measure, scores in view.scores.loc[name].iterrows():
+        for (_, measure), scores in view.scores[scored == name].iterrows():
             shown = [metric(measure, _known(value)) for value in scores]
             best = metric(measure, scores.min())
             bold |= {(len(rows), 4 + 2 * at) for at, text in enumerate(shown) if text == best}

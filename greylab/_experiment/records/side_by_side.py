@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from greylab._errors import unknown
 from greylab._experiment.records.leaderboard import Entry
 
 KEYS = ["unique_id", "ds", "split", "y"]
@@ -42,8 +41,6 @@ class SideBySide:
         known = pd.concat(sorted(tables.values(), key=len, reverse=True))
         known = known[~known.index.duplicated()]
         names = known.index.get_level_values(0)
-        if self.series is not None and self.series not in names:
-            raise unknown("series", self.series, names.unique()[:200])
         known = known.iloc[np.argsort(pd.factorize(names)[0], kind="stable")]
         known = known if self.series is None else known.loc[[self.series]]
         columns = {

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from greylab._errors import InputError, describe
+from greylab._experiment.records.server import Impatient, probe
 
 DEFAULT_EXPERIMENT = "greylab"
 _DATABASE = Path("mlruns", "mlflow.db")
 _SQLITE = "sqlite:///"
-_PROBE_SECONDS = 5
 _NOT_GENAI = {"mlflow.experimentKind": "custom_model_development"}
 
 # MLflow calls out by default, and retries a dead server for minutes.
@@ -38,9 +38,9 @@ class Store:
         self.uri = _spelled_out(uri or os.environ.get("MLFLOW_TRACKING_URI") or str(_DATABASE))
         local = self.uri.startswith(_SQLITE)
         self.database = Path(self.uri.removeprefix(_SQLITE).split("?")[0]) if local else None
-        if self.uri.startswith(("http://", "https://")):
-            _probe(self.uri)
-        if self.database is not None and not self.database.exists() and not create:
+        if on_server := self.uri.startswith(("http://", "https://")):
+            probe(self.uri)
+        if self.database is not None and not create and not _holds_runs(self.database):
             raise InputError(
                 f"There is no MLflow store at {self.database}. Run greylab in this folder first, "
                 "or name a store with tracking.uri=."
@@ -52,6 +52,8 @@ class Store:
         logging.getLogger("mlflow").setLevel(logging.ERROR)
         if self.database is None:
             self.client: Any = MlflowClient(self.uri)
+            if on_server:
+                self.client = Impatient(self.client)
             return
         self.database.parent.mkdir(parents=True, exist_ok=True)
         with self._lock():
@@ -94,11 +96,14 @@ class Store:
 @contextmanager
 def reading(uri: str | None) -> Iterator[Store]:
     """An existing store, whose faults come as one message."""
+    store = None
     try:
-        yield Store(uri, create=False)
+        yield (store := Store(uri, create=False))
     except InputError:
         raise
     except Exception as error:
+        if store and type(error).__module__ == "builtins" and not isinstance(error, OSError):
+            raise  # not the store's doing
         raise InputError(
             f"Cannot read the MLflow store. Check tracking.uri=. {brief(error)}"
         ) from None
@@ -123,18 +128,12 @@ def _spelled_out(uri: str) -> str:
     return _SQLITE + Path(uri.removeprefix(_SQLITE)).expanduser().as_posix()
 
 
-def _probe(uri: str) -> None:
-    """MLflow would wait minutes for a server that accepts and never answers."""
-    import requests
-
-    try:
-        requests.get(f"{uri.rstrip('/')}/health", timeout=_PROBE_SECONDS, stream=True).close()
-    except requests.exceptions.SSLError:
-        pass  # it is there, and MLflow has settings of its own for certificates
-    except requests.RequestException:
-        raise InputError(
-            f"No MLflow server answers at {uri}. Start it, or change tracking.uri=."
-        ) from None
+def _holds_runs(database: Path) -> bool:
+    """MLflow would write its tables into any database that it is asked to read."""
+    if not database.exists():
+        return False
+    with closing(sqlite3.connect(database, timeout=20)) as store:
+        return bool(store.execute("SELECT 1 FROM sqlite_master WHERE name = 'runs'").fetchone())
 
 
 def _follow_move(database: Path) -> None:

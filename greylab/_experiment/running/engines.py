@@ -122,7 +122,7 @@ class Engine:
             raise self._no_answer(error) from None
 
     def _no_answer(self, error: Exception) -> InputError:
-        return InputError(
+        return NoClusterError(
             f"No Dask scheduler with a worker answers at {self.address} ({error}). Start "
             "them, or leave out engine.address to get a local cluster."
         )
@@ -141,6 +141,10 @@ class Engine:
         return ConnectionError(
             f"The Dask cluster{where} {cause} and run again, or leave out the engine settings."
         )
+
+
+class NoClusterError(InputError):
+    pass
 
 
 class _NoWorkersError(Exception):

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from greylab._experiment.records.side_by_side import error_of
 from greylab._report.figures.chart import BLUE, GREEN, ORANGE, WIDTH
 from greylab._report.figures.drawing import Drawing, styled, time_axis
-from greylab._report.figures.fonts import label
+from greylab._report.figures.fonts import label, labels
 from greylab._report.figures.scales import placed, thinned
 
 _MARKERS, _DASHES = "s^Dv<>PX*hp", ("-", "--", "-.", ":")
@@ -49,7 +49,8 @@ def _lines(frame: pd.DataFrame, columns: Mapping[str, str]) -> tuple[Drawing, Ax
     shown = list(columns.items())[:_MOST_CURVES]
     figure = Drawing(figsize=(WIDTH, 4.4 + 0.11 * len(shown)), layout="constrained")
     axes = figure.add_subplot()
-    for index, (method, column) in enumerate(shown):
+    names = labels(method for method, _ in shown)
+    for index, (_, column) in enumerate(shown):
         line = thinned(frame.dropna(subset=column), column)[column]
         if len(future := frame.index[frame["split"] == "future"]):  # it comes from another fit
             line = line.reindex(line.index.union([future[0] - 0.5]))
@@ -59,7 +60,7 @@ def _lines(frame: pd.DataFrame, columns: Mapping[str, str]) -> tuple[Drawing, Ax
             "c": _COLOURS[index % len(_COLOURS)],
         }
         axes.plot(
-            line, lw=1.1, ms=5, mfc="none", markevery=_every(line), label=label(method), **look
+            line, lw=1.1, ms=5, mfc="none", markevery=_every(line), label=names[index], **look
         )
     for split in ("test", "future"):
         if len(at := frame.index[frame["split"] == split]):

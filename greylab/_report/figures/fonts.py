@@ -24,32 +24,54 @@ def label(name: object) -> str:
     return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
 
 
-def families(labels: Iterable[object]) -> list[str]:
-    return [_USUAL_FONT, *_fonts_for(labels)[0], "sans-serif"]
+def labels(methods: Iterable[str]) -> list[str]:
+    """Of methods, which stay distinct: a long one first loses the settings that its kin share."""
+    names, shown = list(methods), []
+    for number, name in enumerate(names, 1):
+        head, bracket, settings = name.partition(" [")
+        kin = [set(_words(other)) for other in names if other != name and other.startswith(head)]
+        if len(name) > _LONGEST_LABEL and bracket:
+            shared = set.intersection(*[words for words in kin if words] or [set()])
+            own = [word for word in _words(name) if word not in shared]
+            left_out = "… " * (len(own) < len(_words(name)))
+            name = f"{head} [{left_out}{' '.join(own)}]{settings.rpartition(']')[2]}"
+        text = printable(name)
+        if len(text) > _LONGEST_LABEL:
+            text = f"{text[: _LONGEST_LABEL // 2]}…{text[1 - _LONGEST_LABEL // 2 :]}"
+        shown.append(f"{text} ({number})" if text in shown else text)
+    return shown
 
 
-def lacks_font(labels: Iterable[object]) -> bool:
-    return bool(_fonts_for(labels)[1])
+def _words(method: str) -> list[str]:
+    return method.partition(" [")[2].rpartition("]")[0].split()
 
 
-def _fonts_for(labels: Iterable[object]) -> tuple[list[str], set[int]]:
+def families(names: Iterable[object]) -> list[str]:
+    return [_USUAL_FONT, *_fonts_for(names)[0], "sans-serif"]
+
+
+def lacks_font(names: Iterable[object]) -> bool:
+    return bool(_fonts_for(names)[1])
+
+
+def _fonts_for(names: Iterable[object]) -> tuple[list[str], set[int]]:
     """The fonts that the usual one needs beside it, and the characters that none has."""
     missing = {
-        ord(character) for name in labels for character in label(name) if not character.isascii()
+        ord(character) for name in names for character in label(name) if not character.isascii()
     }
     if missing:
         missing -= _font(font_manager.findfont(_USUAL_FONT))[1]
-    names = []
+    found = []
     for file in _installed() if missing else ():
         name, characters = _font(file)
         if missing & characters:
             if name not in font_manager.get_font_names():  # installed since its cache was built
                 font_manager.fontManager.addfont(file)
-            names.append(name)
+            found.append(name)
             missing -= characters
         if not missing:
             break
-    return names, missing
+    return found, missing
 
 
 @cache

@@ -19,7 +19,8 @@ ORDERS = {
     "conformable": (0.01, 1.0),
     "hausdorff": (0.01, 1.5),
 }
-LONGEST_FRACTIONAL = 50_000  # its time grows as the square of the length
+# Its time grows as the square of the length.
+LONGEST_FRACTIONAL, LONGEST_SEARCHED = 50_000, 30_000
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,13 @@ from greylab.plugin import (
     relative_weights,
     setting,
 )
-from greylab_plugins.classic.accumulation import LONGEST_FRACTIONAL, ORDERS, Accumulation, Kind
+from greylab_plugins.classic.accumulation import (
+    LONGEST_FRACTIONAL,
+    LONGEST_SEARCHED,
+    ORDERS,
+    Accumulation,
+    Kind,
+)
 
 # Grid points for each parameter and zooms, by the number of parameters that are fitted.
 _GRIDS = {1: (31, 4), 2: (11, 6), 3: (7, 8)}
@@ -80,7 +86,7 @@ class ShapedModel(Trainable, SeriesBase):
 
     def fit_series(self, series: Series, rng: Generator) -> Fit:
         shape = {name: getattr(self, name) for name in self._ranges}
-        longest = LONGEST_FRACTIONAL // (10 if self.searched else 1)
+        longest = LONGEST_SEARCHED if self.searched else LONGEST_FRACTIONAL
         if self.accumulation == "fractional" and series.n > longest:
             raise InputError(
                 f"The fractional accumulation would take too long on over {longest:,} points. Keep "

@@ -1,0 +1,63 @@
+"""Bounds each wait for an MLflow server. Its timeouts count for a read, so a trickle beats them."""
+
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextvars import copy_context
+from functools import partial
+from typing import Any
+
+from greylab._errors import InputError
+
+_PROBE_SECONDS = 5
+_TRANSFERS = ("log_artifact", "download_artifacts")  # a large file may rightly take long
+
+
+def probe(uri: str) -> None:
+    """MLflow would wait minutes for a server that accepts and never answers."""
+    import requests
+
+    ask = partial(requests.get, f"{uri.rstrip('/')}/health", timeout=_PROBE_SECONDS, stream=True)
+    try:
+        _within(_PROBE_SECONDS, ask).close()
+    except requests.exceptions.SSLError:
+        pass  # it is there, and MLflow has settings of its own for certificates
+    except (requests.RequestException, TimeoutError):
+        raise InputError(
+            f"No MLflow server answers at {uri}. Start it, or change tracking.uri=."
+        ) from None
+
+
+class Impatient:
+    """MLflow's client, with a limit on each call as a whole."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+
+    def __getattr__(self, name: str) -> Any:
+        method = getattr(self._client, name)
+        if name in _TRANSFERS:
+            return method
+        seconds = float(os.environ["MLFLOW_HTTP_REQUEST_TIMEOUT"])
+        return lambda *given, **named: _within(seconds, partial(method, *given, **named))
+
+
+def _within(seconds: float, call: Callable[[], Any]) -> Any:
+    answer: Future[Any] = Future()
+
+    def wait() -> None:
+        try:
+            answer.set_result(call())
+        except BaseException as error:
+            answer.set_exception(error)
+
+    # Unlike a pool's thread, one that is left behind does not hold up the exit.
+    thread = threading.Thread(target=copy_context().run, args=[wait], daemon=True)
+    thread.start()
+    thread.join(seconds)
+    if not answer.done():
+        raise TimeoutError(
+            f"The server took over {seconds:g} s to answer. MLFLOW_HTTP_REQUEST_TIMEOUT sets that."
+        )
+    return answer.result()
