@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from PIL import Image, ImageColor
 
 from greylab._report.figures.chart import BLUE, GREEN, INK, ORANGE
+from greylab._report.figures.curves import errors_plot
 from greylab._report.figures.fonts import labels
 from greylab._report.figures.layout import draw
 from greylab._report.figures.rows import box_plot, rank_plot
@@ -155,6 +156,8 @@ def test_one_diverging_method_does_not_flatten_the_others():
     chart = Reader(box_plot({"a": [1], "b": [10], "c": [1e4]}, "test_mape", naive=None))
     expected = [chart.place(text)[0] for text in ("1", "10", "10,000")]
     assert [run[0, 0] for run in chart.runs(stroke=ORANGE)] == near(expected)
+    errors = ROWS.assign(**{"a error %": 3.0, "b error %": 1e9})
+    assert errors_plot(errors, ["a", "b"]).axes[0].get_ylim() == (0, 30)
 
 
 def test_long_names_keep_what_tells_them_apart():

@@ -16,6 +16,7 @@ from greylab._report.figures.scales import placed, thinned
 _MARKERS, _DASHES = "s^Dv<>PX*hp", ("-", "--", "-.", ":")
 _COLOURS = (BLUE, ORANGE, GREEN, "#882255", "#997700")
 _MOST_CURVES, _MOST_MARKS = 20, 30
+_ROUNDING = 1e-6
 
 
 def curves_plot(frame: pd.DataFrame, methods: Sequence[str]) -> Drawing:
@@ -41,7 +42,8 @@ def errors_plot(frame: pd.DataFrame, methods: Sequence[str]) -> Drawing:
                 "absolute error",
             )
         figure, axes = _lines(frame, columns)
-        axes.set_ylim(bottom=0)
+        usual = frame[list(columns.values())[:_MOST_CURVES]].max().quantile(0.5, "lower")
+        axes.set_ylim(0, min(axes.get_ylim()[1], 10 * usual if usual > _ROUNDING else np.inf))
         return _with_legend(figure, axes, name)
 
 
