@@ -6,8 +6,10 @@ from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
+from support import contents
 
 from greylab._cli.main import main
+from greylab._data import ReadOptions, read_file
 
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 os.environ.update(
@@ -37,3 +39,14 @@ def cli(tmp_path, monkeypatch):
         return SimpleNamespace(status=status, out=out, err=stderr.getvalue(), json=parsed)
 
     return run
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Reads every series of a text, as each one's first time and its values."""
+
+    def read(content, **options):
+        (tmp_path / "table.csv").write_text(content, encoding="utf-8")
+        return contents(read_file(tmp_path / "table.csv", ReadOptions(value="all", **options)))
+
+    return read

@@ -62,6 +62,14 @@ def long_frame(**series):
     return pd.DataFrame(rows, columns=["unique_id", "ds", "y"])
 
 
+def contents(panel):
+    assert not panel.failures
+    series = np.arange(len(panel))
+    firsts = panel.timeline.labels(series, 0 * series)
+    parts = np.split(panel.values, panel.offsets[1:-1])
+    return {n: (t, y.tolist()) for n, t, y in zip(panel.ids, firsts, parts, strict=True)}
+
+
 def start(folder, *words, module="greylab", **environment):
     """A real process, whose output is piped."""
     return subprocess.Popen(

@@ -2,11 +2,11 @@
 
 import zipfile
 
-import numpy as np
 import pandas as pd
 import pytest
+from support import contents
 
-from greylab._data import ReadOptions, read_file, read_frame
+from greylab._data import read_file, read_frame
 from greylab._errors import InputError
 
 YEARS = range(2016, 2020)
@@ -15,23 +15,6 @@ ONE, TWO = {"Coal": (2016, A)}, {"Coal": (2016, A), "Gas": (2016, B)}
 ROWS = "2016,10,20\n2017,11,21\n2018,12,22\n2019,13,23\n"
 PAIRS = "Av,10,20,11,21,12,22,13,23\nBo,20,10,21,11,22,12,23,13\n"
 SEXES = {"Av/Men": (2016, A), "Bo/Men": (2016, B), "Av/Women": (2016, B), "Bo/Women": (2016, A)}
-
-
-def contents(panel):
-    assert not panel.failures
-    series = np.arange(len(panel))
-    firsts = panel.timeline.labels(series, 0 * series)
-    parts = np.split(panel.values, panel.offsets[1:-1])
-    return {n: (t, y.tolist()) for n, t, y in zip(panel.ids, firsts, parts, strict=True)}
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        (tmp_path / "table.csv").write_text(content, encoding="utf-8")
-        return contents(read_file(tmp_path / "table.csv", ReadOptions(value="all", **options)))
-
-    return read
 
 
 def yearly(pattern):

@@ -6,7 +6,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from greylab._data.cells.periods import is_compact, is_fiscal, is_half_year, simple_labels, units_of
+from greylab._data.cells.periods import (
+    is_compact,
+    is_fiscal,
+    is_half_year,
+    may_be_days,
+    simple_labels,
+    units_of,
+)
 from greylab._data.options import FREQUENCIES
 from greylab._data.wording import count, quote, setting
 from greylab._errors import InputError
@@ -56,6 +63,11 @@ def choose_frequency(
         return None, labels
     cells = pd.Series(np.asarray(distinct, dtype=object), dtype=object)
     written = simple_labels(cells)
+    if wanted is None and may_be_days(written):
+        raise InputError(
+            f"Times such as {quote(cells[0])} look like days with no year. Write each with its "
+            "year, as in 2020-01-31; or, if the number is the year, set data.frequency=year."
+        )
     kinds, plain = frequencies_of(written)
     found = {kind: cells[kinds == kind] for kind in FREQUENCIES if kind in kinds}
     if len(found) < 2 and "half-year" not in kinds and plain == written:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from greylab._data.cells.fiscal import plain_year, rolled
 from greylab._data.cells.text import as_text, cell_text, plain
 from greylab._data.timeline import UNREAD, Ints, Scale, Times, Unit, fit_calendars
 from greylab._data.wording import quote
@@ -85,6 +86,9 @@ _QUARTERS = (
 _CLOCK = r"[t ,]+(\d\d?):(\d\d)(?::(\d\d)(?:\.0+)?)? ?([ap]m)? ?(?:z|utc|([+-]\d\d):?(\d\d)?)?$"
 _FILLER = r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th|mm?)(?![a-z])|\b(of|de)\b"
 _FILLER += r"|\bm(?=\d)|[年月份日号년월일]"
+_DAY_OR_YEAR = re.compile(
+    r"(?P<month>[^\W\d]+)\W*(?P<figure>\d\d?)|(?P<earlier>\d\d?)\W*(?P<later>[^\W\d]+)\.?"
+)
 _EPOCH = date(1970, 1, 1).toordinal()
 
 Reading = tuple[Unit, int, int, int]  # unit, tick, seconds into the day, seconds ahead of UTC
@@ -106,17 +110,19 @@ def parse_times(column: pd.Series, dayfirst: bool | None, notes: list[str]) -> T
 
     codes, distinct = pd.factorize(column)
     labels = pd.Series(distinct.to_numpy(object) if len(distinct) else [], dtype=object)
-    content = pd.api.types.infer_dtype(labels)
+    content, written = pd.api.types.infer_dtype(labels), []
     if content in ("datetime", "period") and labels.infer_objects().dtype != object:
         times = parse_times(labels.infer_objects(), dayfirst, notes)
     else:
-        times = _from_text(simple_labels(labels), dayfirst, notes)
+        times = _from_text(written := simple_labels(labels), dayfirst, notes)
         if content == "date" and times.scale.unit == "day":
             times = Times(times.ticks, replace(times.scale, dtype=object))
         elif content in ("integer", "floating") and is_compact(labels[0]):
             times = Times(times.ticks, replace(times.scale, dtype=int))
     ticks = np.append(times.ticks, UNREAD)[codes]
-    return Times(_unwrap(ticks) if times.scale.unit == "monthname" else ticks, times.scale)
+    if times.scale.unit == "monthname":
+        return Times(_unwrap(ticks), times.scale)
+    return Times(rolled(Times(ticks, times.scale), written, notes), times.scale)
 
 
 def simple_labels(cells: Sequence[Any] | pd.Series) -> list[str]:
@@ -221,6 +227,23 @@ def _fiscal_year(label: str) -> int | None:
     return int(match[1]) if match and str(int(match[1]) + 1).endswith(match[2]) else None
 
 
+def may_be_days(labels: list[str]) -> bool:
+    """Whether labels such as `Jan 10`, read as months of the year 2010, could well be days."""
+    found = [_DAY_OR_YEAR.fullmatch(label) for label in labels[:400]]
+    pairs = [(m["month"] or m["later"], m["figure"] or m["earlier"]) for m in found if m]
+    if len(pairs) < max(len(found) - 1, 3) or any(name not in _MONTH_NUMBER for name, _ in pairs):
+        return False
+    months, figures = np.array([(_MONTH_NUMBER[name], int(n)) for name, n in pairs]).T
+    if figures.min() < 1 or figures.max() > 31:
+        return False
+    if len(set(months)) == 1:  # a spreadsheet writes a yearly date as Dec-19
+        return not all(re.fullmatch(r"[a-z]+ ?[-/']\d\d", label) for label in labels)
+    if len(set(np.diff(np.unique(12 * figures + months)))) == 1:
+        return False
+    # The day changes from each row to the next, and the year seldom does.
+    return bool((np.diff(figures) != 0).mean() > 0.75 and (np.diff(months) != 0).mean() < 0.6)
+
+
 def is_half_year(label: str) -> bool:
     return bool(_HALF.fullmatch(label))
 
@@ -266,6 +289,7 @@ def _read(label: str, dayfirst: bool) -> Reading | None:
     if match := re.fullmatch(r"(昭和|平成|令和) ?(\d\d?|元) ?(年.*)", label):
         year = _ERAS[match[1]] + int(match[2].replace("元", "1"))
         return _read(f"{year}{match[3]}", dayfirst)
+    label = plain_year(label)
     if match := _HALF.fullmatch(label):
         year, half = int(match[1] or match[4]), int(match[2] or match[3])
         return "month", (year - 1970) * 12 + (half - 1) * 6, 0, 0

@@ -14,9 +14,10 @@ from greylab._data.roles.columns import Roles, find_ids, find_values, first_role
 from greylab._data.roles.ids import HEADING, group, id_cells, is_blank, join_names, merge_spellings
 from greylab._data.roles.points import Points, objects, read_numbers, stack, too_long
 from greylab._data.roles.table import Table
-from greylab._data.roles.time_columns import time_labels
+from greylab._data.roles.time_columns import second_time
+from greylab._data.roles.time_labels import time_labels
 from greylab._data.timeline import Ints, Times
-from greylab._data.wording import listing, quote
+from greylab._data.wording import listing, quote, setting
 from greylab._errors import InputError
 from greylab._limits import MAX_POINTS
 
@@ -25,7 +26,9 @@ def read_down(table: Table, options: ReadOptions, notes: list[str]) -> Points:
     roles = first_roles(table, options)
     times = labels = None
     if roles.time:
-        kept, labels = choose_frequency(time_labels(table, roles.time), options.frequency, notes)
+        kept, labels = choose_frequency(
+            time_labels(table, roles.time, notes), options.frequency, notes
+        )
         table = table if kept is None else table.where(kept)
         times = parse_times(labels, options.dayfirst, notes)
         if not table.typed and names.key(table.names[roles.time[0]]) in names.DATE:
@@ -34,6 +37,8 @@ def read_down(table: Table, options: ReadOptions, notes: list[str]) -> Points:
     roles.ids = roles.ids or roles.take(find_ids(table, roles, ticks))
     owners = join_names([id_cells(table, c, merged=True) for c in roles.ids]) if roles.ids else None
     roles.values = roles.values or roles.take(find_values(table, roles, options, owners))
+    if roles.time and options.time is None and table.names[roles.time[0]] != "ds":
+        _refuse_second_table(table, roles)
 
     titles, height, width = table.titles, len(table.rows), len(roles.values)
     if owners is None and height > MAX_POINTS and options.start is options.end is None:
@@ -55,6 +60,21 @@ def read_down(table: Table, options: ReadOptions, notes: list[str]) -> Points:
 
     source = _source(table, roles)
     return Points(ids, offsets, order, times, values, unread, cite, source, True, drivers, faults)
+
+
+def _refuse_second_table(table: Table, roles: Roles) -> None:
+    """Its values would be given the first table's times."""
+    used = sorted([*roles.values, *roles.drivers])
+    if (other := second_time(table, roles.time, used[-1])) is None:
+        return
+    titles = table.titles
+    first, later = titles[roles.time[0]], next(titles[c] for c in used if c > other)
+    raise InputError(
+        f"The columns {quote(first)} and {quote(titles[other])} hold different times, as if two "
+        f"tables stood side by side. Read one at a time, as with {setting('time', titles[other])} "
+        f"{setting('value', later)}; or, if one time holds for all, name it: "
+        f"{setting('time', first)}."
+    )
 
 
 def _name_series(

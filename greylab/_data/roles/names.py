@@ -15,9 +15,14 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(text.split())
 
 
-YEAR = _words("year yr fy fiscalyear jahr jaar année annee año ano anno год 年 年份 年度 연도 년도")
+YEAR = _words(
+    "year yr fy fiscalyear financialyear jahr jaar année annee año ano anno "
+    "год 年 年份 年度 연도 년도"
+)
 MONTH = _words("month monat mois mes mês mese maand 月 月份")
 QUARTER = _words("quarter qtr quartal trimestre 季度")
+WEEK = _words("week wk isoweek yearweek woche kw semaine semana 周")
+DAY = _words("day tag jour día dia 日")
 DATE = _words("date datum fecha дата 日期 日付")
 # In order of preference.
 TIME = (

@@ -1,6 +1,8 @@
 """Which columns hold the time, where it runs down the rows."""
 
+import re
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -53,7 +55,30 @@ def holds_figures(column: pd.Series) -> bool:
 
 
 def find_time(table: Table, free: dict[int, str], values: list[int]) -> list[int]:
-    """No column, one, or a year with its month or quarter."""
+    """No column, one, or a year with its quarter, its week, its month, or its month and day."""
+    time = _year_and_part(table, free, values)
+    if not time or free[time[0]] not in names.YEAR:
+        return time
+    day, week = first_named(free, names.DAY), first_named(free, names.WEEK)
+    if time[1:] and free[time[1]] in names.MONTH and _divides(table, day, time, most=31):
+        return [*time, cast(int, day)]
+    return [time[0], cast(int, week)] if _divides(table, week, time, most=53) else time
+
+
+def _divides(table: Table, column: int | None, coarser: list[int], most: int) -> bool:
+    """Whether a column numbers days or weeks, which change within these longer periods."""
+    if column is None:
+        return False
+    cells = {c: as_text(table.columns[c].iloc[:20_000]).to_pylist() for c in (column, *coarser)}
+    if not all(cell.isascii() and cell.isdigit() and int(cell) <= most for cell in cells[column]):
+        return False
+    # Up to 6 they could be the weeks of a month.
+    counted = max(map(int, cells[column])) > 6 or most == 31 or not coarser[1:]
+    periods = list(zip(*(spread(cells[c]) for c in coarser), strict=True))
+    return counted and len(set(zip(periods, cells[column], strict=True))) > len(set(periods))
+
+
+def _year_and_part(table: Table, free: dict[int, str], values: list[int]) -> list[int]:
     time = _likeliest(table, free, values)
     if len(time) != 1 or free[time[0]] == "ds":
         return time
@@ -65,18 +90,32 @@ def find_time(table: Table, free: dict[int, str], values: list[int]) -> list[int
     return [year, parts[0]] if year is not None and time[0] in (year, parts[0]) else time
 
 
-def time_labels(table: Table, columns: list[int]) -> pd.Series:
-    if len(columns) == 1:
-        return table.columns[columns[0]]
-    years, parts = (as_text(table.columns[column]).to_pylist() for column in columns)
-    key = names.key(table.names[columns[1]])
-    quarters = key in names.QUARTER or (key == "period" and _parts_in_year(parts) == 4)
-    mark = " Q" if quarters else " "
-    pairs = zip(spread(years), parts, strict=True)  # a year may be written once for its months
-    return pd.Series([y + (mark if p.isdigit() else " ") + p for y, p in pairs], dtype=object)
+def second_time(table: Table, time: list[int], last: int) -> int | None:
+    """The time column of another table that stands beside this one, before the column `last`."""
+    for column in range(max(time) + 2, last):
+        other, ours = table.columns[column].iloc[:200], table.columns[time[0]].iloc[:200]
+        key = re.sub(r"\.\d+$", "", names.key(table.names[column]))  # as pandas renames a repeat
+        if key not in names.TIME:
+            continue
+        if not any(holds_figures(table.columns[c]) for c in range(max(time) + 1, column)):
+            continue
+        same_name = key == names.key(table.names[time[0]])
+        if _time_merit(other) > (0 if same_name else _COUNTER) and _disagree(ours, other):
+            return column
+    return None
 
 
-def _parts_in_year(cells: list[str]) -> int:
+def _disagree(first: pd.Series, second: pd.Series) -> bool:
+    """Times of unlike kinds, such as a date and its year, are compared by their years."""
+    ours, theirs = (parse_times(column, True, []) for column in (first, second))
+    if ours.scale.unit == theirs.scale.unit:
+        return bool(((ours.ticks != theirs.ticks) & (theirs.ticks != UNREAD)).any())
+    texts = (as_text(column).to_pylist() for column in (first, second))
+    years = ([re.findall(r"(?:19|20)\d\d", cell)[:1] for cell in cells] for cells in texts)
+    return any(a and b and a != b for a, b in zip(*years, strict=True))
+
+
+def parts_in_year(cells: list[str]) -> int:
     """4 or 12 if the cells number a year's quarters or months, and otherwise 0."""
     found = {cell.lstrip("0") for cell in set(cells)}
     return next((n for n in (4, 12) if found == {str(part + 1) for part in range(n)}), 0)
@@ -116,7 +155,7 @@ def _likeliest(table: Table, free: dict[int, str], values: list[int]) -> list[in
             return [part] if whole else [named, part]
     if named is not None and free[named] == "period":
         year = first_named(free, names.YEAR)
-        if year is not None and _parts_in_year(as_text(table.columns[named]).to_pylist()):
+        if year is not None and parts_in_year(as_text(table.columns[named]).to_pylist()):
             return [year, named]
     # "T" may be a temperature and "Day" a weekday, so a weak name needs fitting cells.
     if named is not None and (
