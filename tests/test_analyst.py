@@ -167,3 +167,18 @@ def test_a_poor_verdict_names_a_command_that_runs(cli):
     command = shlex.split(re.search("Try: greylab (.*)", poor)[1])
     summary = json.loads(cli(*command, "format=json").out)
     assert (summary["components"]["base"], summary["counts"]["series"]) == ("auto", 1)
+
+
+def test_the_next_step_is_one_that_can_be_taken(cli):
+    assert cli("data.values=[3,4,6,7]").out.count("Add points.") == 1
+    rows = "".join(
+        f"{t},{50 + 3 * k + k % 2 / 10}\n" for k, t in enumerate(k * k for k in range(14))
+    )
+    Path("uneven.csv").write_text("day,y\n" + rows)
+    verdict = cli("uneven.csv", "data.uneven=true").out
+    assert "did better" in verdict
+    assert "Compare with" not in verdict
+
+
+def test_a_test_is_not_called_a_forecast(cli):
+    assert "test forecast" in cli(CLEAN, "horizon=0").out

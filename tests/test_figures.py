@@ -14,7 +14,7 @@ from greylab._report.figures.curves import errors_plot
 from greylab._report.figures.fonts import labels
 from greylab._report.figures.layout import draw
 from greylab._report.figures.rows import box_plot, rank_plot
-from greylab._report.figures.scales import span, time_ticks, value_ticks
+from greylab._report.figures.scales import placed, span, time_ticks, value_ticks
 from greylab._report.figures.series import detailed_chart, slide_chart
 from greylab._report.figures.shapes import SHEET_WIDTH, width_of
 
@@ -168,3 +168,17 @@ def test_long_names_keep_what_tells_them_apart():
         "gm11 [base.window=8]",
     ]
     assert len(set(labels(["x" * 50 + middle + "x" * 50 for middle in "ab"]))) == 2
+
+
+def test_weekends_are_closed_up_and_long_gaps_are_not():
+    weekdays = pd.DataFrame({"ds": pd.bdate_range("2020-01-01", periods=12)})
+    assert placed(weekdays).index.tolist() == list(range(12))
+    places = placed(pd.DataFrame({"ds": [*range(20), 110]})).index
+    assert (places[-1] - places[-2]) / (places[1] - places[0]) == pytest.approx(91)
+
+
+def test_thinning_keeps_the_largest_errors():
+    rows = pd.DataFrame({"unique_id": "a", "ds": range(5000), "split": "fit", "yhat": range(5000)})
+    rows["y"] = rows["yhat"] + 60.0 * (rows["ds"] % 1000 == 503)
+    (errors,) = detailed_chart(rows).panes[1].marks
+    assert (len(errors.y) < 1300, (errors.y == 60).sum()) == (True, 5)

@@ -90,7 +90,7 @@ class Report:
             files = [f"{stem}.png", f"{stem}.svg"]
             (self._folder / FIGURES).mkdir(exist_ok=True)
             self.files += files
-        chart = slide_chart if self._handout or self._result.plan.horizon else detailed_chart
+        chart = slide_chart if self._result.plan.horizon else detailed_chart
         sections: list[Picture | Table] = [
             Picture("", draw(chart(frame), *(self._folder / file for file in files), dpi=160)),
             future_table(frame),

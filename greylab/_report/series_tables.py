@@ -45,7 +45,8 @@ def future_table(frame: pd.DataFrame, title: str = "") -> Table:
         ]
         for row in part.head(_MOST_ROWS).to_dict("records")
     ]
-    return Table(title, ["time", "forecast", *(f"{each} % interval" for each in levels)], rows)
+    kind = {"fit": "fitted", "test": "test forecast"}.get(part["split"].iloc[0], "forecast")
+    return Table(title, ["time", kind, *(f"{each} % interval" for each in levels)], rows)
 
 
 def overview(result: Evaluation, most: int, links: Mapping[int, str] | None = None) -> Table:

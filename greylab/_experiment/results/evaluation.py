@@ -79,8 +79,9 @@ class Evaluation:
         for text, flags in self._runner.flagged.items():
             suspect |= flags[series.index] & (text not in WORSE_THAN.values())
         caveat = "The test used the drivers' actual values." * (ACTUAL_DRIVERS in self.notes)
-        is_auto = self.components["base"] == "auto" or bool(self._runner.panel.uneven)
-        return Verdicts(series, suspect, is_auto, bool(self.plan.levels), caveat)
+        uneven = bool(self._runner.panel.uneven)
+        is_auto = self.components["base"] == "auto" or uneven
+        return Verdicts(series, suspect, is_auto, bool(self.plan.levels), caveat, uneven)
 
     @cached_property
     def forecast(self) -> pd.DataFrame:

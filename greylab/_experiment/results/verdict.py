@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from greylab._experiment.results.baselines import BASELINES
+from greylab._limits import MIN_POINTS
 
 _ROUGH = 20  # per cent; Lewis's limit for a good forecast
 _FEWEST_POINTS = 3
@@ -50,6 +51,7 @@ class Verdicts:
     is_auto: bool
     has_intervals: bool
     caveat: str
+    uneven: bool = False
 
     def words(self) -> np.ndarray:
         """A word or two for each series."""
@@ -70,7 +72,11 @@ class Verdicts:
         )
         if self.poor and not self.is_auto:
             step = TRY_AUTO
-        elif step.startswith(_INTERVAL) and not self.has_intervals:
+        elif self.uneven and step.startswith("Compare"):  # those models need even steps
+            step = f"{_INTERVAL}."
+        elif self._finding == "untested" and (self.series["points"] <= MIN_POINTS).all():
+            step = "Add points."
+        if step.startswith(_INTERVAL) and not self.has_intervals:
             step = f"{_INTERVAL}: add level=80."
         return " ".join(filter(None, [opening, self._evidence(), self._tally(), self.caveat, step]))
 

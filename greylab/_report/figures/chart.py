@@ -31,6 +31,7 @@ class Band:
     colour: str
     name: str
     opacity: float
+    behind: float = 0  # the opacity of the wider bands that show through it
 
 
 @dataclass(frozen=True)

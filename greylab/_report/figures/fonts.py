@@ -20,7 +20,7 @@ _LONGEST_LABEL = 70
 
 
 def label(name: object) -> str:
-    text = printable(name)
+    text = printable(" ".join(str(name).split()))
     return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
 
 

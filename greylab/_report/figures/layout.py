@@ -134,6 +134,9 @@ def _legend(marks: Iterable[Mark], axes: _Axes, size: float) -> Iterator[Shape]:
                 centre = np.array([[ends.mean(), y]])
                 yield Dots(centre, mark.dot, mark.colour, mark.inside or mark.colour)
         else:
-            yield from _mark(replace(mark, x=ends, low=level - size / 3, high=level + size / 3))
+            seen, half = 1 - (1 - mark.opacity) * (1 - mark.behind), size / 3
+            yield from _mark(
+                replace(mark, x=ends, low=level - half, high=level + half, opacity=seen)
+            )
         yield Words(name, x + 2 * size, y + HALF_A_DIGIT * size, size)
         x += width * size

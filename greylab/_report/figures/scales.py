@@ -19,7 +19,9 @@ def placed(frame: pd.DataFrame) -> pd.DataFrame:
         times = pd.to_datetime(times.astype(str), format="ISO8601", errors="coerce", utc=True)
     gaps = times.diff().iloc[1:]
     # Months differ in length, and weekdays skip a weekend.
-    if gaps.isna().any() or gaps.max() <= 1.2 * gaps.min() or (gaps == gaps.min()).mean() > 0.7:
+    weekdays = gaps.dtype.kind == "m" and gaps.max() <= 3.1 * gaps.min()
+    weekdays = weekdays and (gaps == pd.Timedelta(days=1)).mean() > 0.6
+    if gaps.isna().any() or gaps.max() <= 1.2 * gaps.min() or weekdays:
         return frame.reset_index(drop=True)
     return frame.set_axis(((times - times.iloc[0]) / gaps.mean()).to_numpy())
 
@@ -56,12 +58,12 @@ def time_ticks(times: pd.Series, most: int = 8) -> dict[float, str]:
         at = np.unique(places // (places[-1] / room), return_index=True)[1]
         at = at[np.diff(places[at], prepend=-np.inf) > places[-1] / room / 1.5]
     else:
-        # Past the year, quarters and months repeat. Ticks fall on the same one where there is room.
-        repeats = (k for k in range(1, len(texts) // 2) if texts[k][4:] == texts[0][4:])
-        cycle = next(repeats, 1)
-        at = np.array(MaxNLocator(room, integer=True).tick_values(0, len(texts) / cycle), int)
-        at *= cycle
-    return {places[each]: texts[each] for each in at if 0 <= each < len(texts)}
+        # Where there is room, ticks fall on one time of the year, or else of the day.
+        alike = ([k for k, t in enumerate(texts) if t[cut:] == texts[0][cut:]] for cut in (4, 10))
+        rows = np.array(next((each for each in alike if len(each) > 2), range(len(texts))))
+        turns = np.array(MaxNLocator(room, integer=True).tick_values(0, len(rows)), int)
+        at = rows[turns[(turns >= 0) & (turns < len(rows))]]
+    return {places[each]: texts[each] for each in at}
 
 
 def value_ticks(low: float, high: float, most: int) -> dict[float, str]:

@@ -1,6 +1,7 @@
 """One series as a chart, from its rows of the forecast table."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -34,11 +35,16 @@ def detailed_chart(frame: pd.DataFrame) -> Chart:
     top: list[Mark] = [*_history(frame, "actual", size=3)]
     bottom: list[Mark] = []
     for split, colour in _COLOURS.items():
-        if len(part := thinned(frame[frame["split"] == split], "yhat")):
-            x, y = _points(part, "yhat")
-            top += [Line(x, y, colour, split, dot=3 * small), *_bands(part, colour)]
-            errors = part["y"].to_numpy() - y
-            bottom.append(Bars(x, errors, colour) if small else Line(x, errors, colour, width=0.6))
+        if len(rows := frame[frame["split"] == split]):
+            part = thinned(rows, "yhat")
+            top += [
+                Line(*_points(part, "yhat"), colour, split, dot=3 * small),
+                *_bands(part, colour),
+            ]
+            errors = _points(
+                thinned((rows["y"] - rows["yhat"]).to_frame("error"), "error"), "error"
+            )
+            bottom.append(Bars(*errors, colour) if small else Line(*errors, colour, width=0.6))
     panes = [
         Pane((0.1, 0.33, 0.87, 0.55), top),
         Pane((0.1, 0.07, 0.87, 0.2), bottom, "actual − forecast", around_zero=True),
@@ -84,7 +90,10 @@ def _bands(part: pd.DataFrame, colour: str) -> Iterator[Band]:
         return Band(x, below, above, colour, name, opacity)
 
     levels = [name[3:] for name in part if name.startswith("lo-") and part[name].notna().any()]
+    levels.sort(key=float)
+    layers = 0.22 / np.arange(1, len(levels) + 1)
     for index, level in enumerate(levels):
-        yield band(f"lo-{level}", f"hi-{level}", colour, f"{level} % interval", 0.22 / (1 + index))
+        one = band(f"lo-{level}", f"hi-{level}", colour, f"{level} % interval", layers[index])
+        yield replace(one, behind=1 - np.prod(1 - layers[index + 1 :]))
     if "seeds_min" in part:
         yield band("seeds_min", "seeds_max", "#777777", "range over seeds", 0.35)
