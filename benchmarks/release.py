@@ -71,7 +71,7 @@ def sweep() -> None:
         lambda _: run(),
         lambda _: run(**released),
         lambda mine, theirs: "",
-        rounds=1,
+        rounds=3,
         warm=False,
     )
 
@@ -88,7 +88,7 @@ def first_run() -> None:
         lambda _: run(),
         lambda _: run(**released),
         lambda mine, theirs: "",
-        rounds=1,
+        rounds=3,
         warm=False,
     )
 
