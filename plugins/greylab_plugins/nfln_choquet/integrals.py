@@ -6,6 +6,7 @@ import numpy as np
 
 from greylab.plugin import Array, kernel
 
+_FEATURES = 5  # known when compiling, which keeps Newton's sums in registers
 _NEWTON_STEPS = 200
 
 
@@ -21,8 +22,8 @@ def choquet(features: Array) -> Callable[[Array], Array]:
 def choquet_by_time(features: Array) -> Callable[[Array], Array]:
     """For a search: rows of densities and a bias (p, f + 1) -> integral plus bias (n, p)."""
     ascending, sets = _ranked(features)
-    rises, sets = np.diff(ascending, axis=0, prepend=0), sets.copy()
-    return lambda population: _integrals(population.T.copy(), sets, rises)
+    rises, sets = np.diff(ascending, axis=0, prepend=0).T.copy(), sets.T.copy()
+    return lambda population: _integrals(population, sets, rises)
 
 
 def sugeno(features: Array, sharpness: float) -> Callable[[Array], Array]:
@@ -53,25 +54,30 @@ def _ranked(features: Array) -> tuple[Array, np.ndarray]:
 
 
 @kernel
-def _integrals(genes: Array, sets: np.ndarray, rises: Array) -> Array:
+def _integrals(population: Array, sets: np.ndarray, rises: Array) -> Array:
+    genes = np.empty((_FEATURES + 1, len(population)))
+    for p in range(len(population)):
+        for gene in range(_FEATURES + 1):
+            genes[gene, p] = population[p, gene]
     table, bias = _measures(genes[:-1]), genes[-1]
-    z = np.zeros((sets.shape[1], len(bias)))
+    z = np.empty((len(sets), len(bias)))
     for time in range(len(z)):
-        row = z[time]
-        for rank in range(len(sets)):
-            measure, rise = table[sets[rank, time]], rises[rank, time]
-            for p in range(len(bias)):
-                row[p] += measure[p] * rise
+        # Spelled out, since a loop over the ranks would not run as vectors.
+        s, r, row = sets[time], rises[time], z[time]
+        a, b, c, d, e = table[s[0]], table[s[1]], table[s[2]], table[s[3]], table[s[4]]
+        ra, rb, rc, rd, re = r[0], r[1], r[2], r[3], r[4]
         for p in range(len(bias)):
-            row[p] += bias[p]
+            row[p] = a[p] * ra + b[p] * rb + c[p] * rc + d[p] * rd + e[p] * re + bias[p]
     return z
 
 
 @kernel
 def _measures(densities: Array) -> Array:
     lambdas = _lambdas(densities)
-    table = np.zeros((2 ** len(densities), len(lambdas)))
-    for feature in range(len(densities)):
+    table = np.empty((2**_FEATURES, len(lambdas)))
+    for p in range(len(lambdas)):
+        table[0, p] = 0.0
+    for feature in range(_FEATURES):
         mu = densities[feature]
         for others in range(2**feature):
             before, after = table[others], table[others + 2**feature]
@@ -86,19 +92,16 @@ def _lambdas(densities: Array) -> Array:
 
     That measure rises and is convex in lambda above -1, so Newton's method from 0 cannot fail.
     """
-    count = densities.shape[1]
-    lambdas, whole, slope = np.zeros(count), np.empty(count), np.empty(count)
+    lambdas = np.zeros(densities.shape[1])
     for _ in range(_NEWTON_STEPS):
-        whole[:] = 0.0
-        slope[:] = 0.0
-        for mu in densities:
-            for p in range(count):
-                slope[p] += mu[p] * (whole[p] + lambdas[p] * slope[p])
-                whole[p] += mu[p] * (1 + lambdas[p] * whole[p])
         unsettled = 0
-        for p in range(count):
-            moving = abs(whole[p] - 1) > 1e-13
-            lambdas[p] -= moving * (whole[p] - 1) / slope[p]
+        for p in range(len(lambdas)):
+            whole = slope = 0.0
+            for feature in range(_FEATURES):
+                slope += densities[feature, p] * (whole + lambdas[p] * slope)
+                whole += densities[feature, p] * (1 + lambdas[p] * whole)
+            moving = abs(whole - 1) > 1e-13
+            lambdas[p] -= moving * (whole - 1) / slope
             unsettled += moving
         if not unsettled:
             break

@@ -69,10 +69,13 @@ def _breed(
     children, unchosen = np.empty((count, genes)), losses.copy()
     for child in range(elites):
         elite = unchosen.argmin()
-        children[child], unchosen[elite] = members[elite], np.inf
-    for child in range(elites, count):
-        mother = _fitter(losses, int(draws[child, 0] * count), int(draws[child, 1] * count))
-        father = _fitter(losses, int(draws[child, 2] * count), int(draws[child, 3] * count))
+        unchosen[elite] = np.inf
+        for gene in range(genes):
+            children[child, gene] = members[elite, gene]
+    # Unsigned indices spare a test for a negative one at every use.
+    for child in range(np.uint32(elites), np.uint32(count)):
+        mother = _fitter(losses, draws[child, 0], draws[child, 1])
+        father = _fitter(losses, draws[child, 2], draws[child, 3])
         blend = (draws[child, 4] < crossover) * (
             (1 + 2 * _OVERSHOOT) * draws[child, 5] - _OVERSHOOT
         )
@@ -86,5 +89,6 @@ def _breed(
 
 
 @kernel
-def _fitter(losses: Array, one: int, other: int) -> int:
+def _fitter(losses: Array, draw: float, other_draw: float) -> np.uint32:
+    one, other = np.uint32(draw * len(losses)), np.uint32(other_draw * len(losses))
     return other if losses[other] < losses[one] else one
