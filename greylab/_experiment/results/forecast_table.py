@@ -58,7 +58,7 @@ class ForecastTable:
         place = np.arange(len(series)) - np.repeat(np.cumsum(counts) - counts, counts)
         positions = place + self._skipped[series]
         frame = {
-            "unique_id": pd.Series(panel.ids[rows]).array.repeat(counts),
+            "unique_id": pd.Series(panel.ids[rows]).repeat(counts).reset_index(drop=True),
             "ds": panel.timeline.labels(series, positions),
         }
         if not self._future_only:
