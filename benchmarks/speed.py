@@ -65,7 +65,7 @@ def panel() -> None:
         lambda _: greylab.forecast(frame, 4)["yhat"],
         lambda _: [peers.greytheory_gm11(y, 4) for y in frame["y"].to_numpy().reshape(-1, 20)],
         gap,
-        rounds=1,
+        rounds=3,
         runs=(9, 1),
     )
 
