@@ -167,6 +167,8 @@ def test_a_poor_verdict_names_a_command_that_runs(cli):
     command = shlex.split(re.search("Try: greylab (.*)", poor)[1])
     summary = json.loads(cli(*command, "format=json").out)
     assert (summary["components"]["base"], summary["counts"]["series"]) == ("auto", 1)
+    poor = cli("my file.csv", "model=gm", "test=4", "horizon=7").out
+    assert "Try: greylab forecast 'my file.csv' horizon=7\n" in poor
 
 
 def test_the_next_step_is_one_that_can_be_taken(cli):

@@ -99,9 +99,9 @@ class Job:
         data, usual = self.config["data"], ReadOptions()
         if data["path"] is None or data["uneven"]:
             return None
-        words = [
-            f"data.{key}={data[key]}" for key in _READER_KEYS if data[key] != getattr(usual, key)
-        ]
+        keys = [key for key in _READER_KEYS if data[key] != getattr(usual, key)]
+        words = [f"data.{key}={data[key]}" for key in keys if (key, data[key]) != ("value", "all")]
+        words += [f"horizon={self.config['horizon']}"] * bool(self.config["horizon"])
         return shlex.join(["greylab", "forecast", str(data["path"]), *words])
 
     @property
