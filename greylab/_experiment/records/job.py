@@ -101,7 +101,8 @@ class Job:
             return None
         keys = [key for key in _READER_KEYS if data[key] != getattr(usual, key)]
         words = [f"data.{key}={data[key]}" for key in keys if (key, data[key]) != ("value", "all")]
-        words += [f"horizon={self.config['horizon']}"] * bool(self.config["horizon"])
+        if horizon := self.config.get("horizon"):
+            words.append(f"horizon={horizon}")
         return shlex.join(["greylab", "forecast", str(data["path"]), *words])
 
     @property
