@@ -100,6 +100,7 @@ class Job:
         if data["path"] is None or data["uneven"]:
             return None
         keys = [key for key in _READER_KEYS if data[key] != getattr(usual, key)]
+        # The command reads every column unless told otherwise.
         words = [f"data.{key}={data[key]}" for key in keys if (key, data[key]) != ("value", "all")]
         if horizon := self.config.get("horizon"):
             words.append(f"horizon={horizon}")

@@ -1,4 +1,4 @@
-"""The lambda fuzzy measure and its integrals. A set of features is a bit mask."""
+"""The lambda fuzzy measure of f = 5 features, and its integrals. A set of them is a bit mask."""
 
 from collections.abc import Callable
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from greylab.plugin import Array, kernel
 
-_FEATURES = 5  # known when compiling, which keeps Newton's sums in registers
+_FEATURE_COUNT = 5  # known when compiling, which keeps Newton's sums in registers
 _NEWTON_STEPS = 200
 
 
@@ -55,9 +55,9 @@ def _ranked(features: Array) -> tuple[Array, np.ndarray]:
 
 @kernel
 def _integrals(population: Array, sets: np.ndarray, rises: Array) -> Array:
-    genes = np.empty((_FEATURES + 1, len(population)))
+    genes = np.empty((_FEATURE_COUNT + 1, len(population)))
     for p in range(len(population)):
-        for gene in range(_FEATURES + 1):
+        for gene in range(_FEATURE_COUNT + 1):
             genes[gene, p] = population[p, gene]
     table, bias = _measures(genes[:-1]), genes[-1]
     z = np.empty((len(sets), len(bias)))
@@ -74,10 +74,10 @@ def _integrals(population: Array, sets: np.ndarray, rises: Array) -> Array:
 @kernel
 def _measures(densities: Array) -> Array:
     lambdas = _lambdas(densities)
-    table = np.empty((2**_FEATURES, len(lambdas)))
+    table = np.empty((2**_FEATURE_COUNT, len(lambdas)))
     for p in range(len(lambdas)):
         table[0, p] = 0.0
-    for feature in range(_FEATURES):
+    for feature in range(_FEATURE_COUNT):
         mu = densities[feature]
         for others in range(2**feature):
             before, after = table[others], table[others + 2**feature]
@@ -97,7 +97,7 @@ def _lambdas(densities: Array) -> Array:
         unsettled = 0
         for p in range(len(lambdas)):
             whole = slope = 0.0
-            for feature in range(_FEATURES):
+            for feature in range(_FEATURE_COUNT):
                 slope += densities[feature, p] * (whole + lambdas[p] * slope)
                 whole += densities[feature, p] * (1 + lambdas[p] * whole)
             moving = abs(whole - 1) > 1e-13
