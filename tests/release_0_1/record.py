@@ -8,6 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import pandas as pd
 import yaml
 
 import greylab
@@ -45,6 +46,28 @@ def record_models():
     (HERE / "models.json").write_text(json.dumps({"y": Y, "presets": presets, "pickled": pickled}))
 
 
+def record_results():
+    parts = {"north": Y, "south": [9, 8, None, 5, 4, 2, 1.5, 0.5], "short": [1, 2]}
+    rows = [(name, 2000 + k, y) for name, values in parts.items() for k, y in enumerate(values)]
+    panel = pd.DataFrame(rows, columns=["unique_id", "ds", "y"])
+    days = pd.DataFrame({"ds": pd.date_range("2024-01-01", periods=14), "y": Y})
+    results = {
+        "auto": greylab.evaluate(Y, model="auto", horizon=2, level=80),
+        "panel": greylab.evaluate(panel, horizon=12, missing="interpolate"),
+        "seeds": greylab.evaluate(days, 3, "nn", seeds=2, protocol="rolling", window=8),
+    }
+    (HERE / "results.pickle").write_bytes(pickle.dumps(results))
+    shown = {
+        name: {
+            **{key: getattr(result, key) for key in ("metrics", "counts", "params", "warnings")},
+            **{key: getattr(result, key) for key in ("notes", "failures")},
+            **{key: getattr(result, key).to_csv() for key in ("forecast", "series", "by_seed")},
+        }
+        for name, result in results.items()
+    }
+    (HERE / "results.json").write_text(json.dumps(shown))
+
+
 def record_run(name, words, work):
     from mlflow import MlflowClient
 
@@ -67,6 +90,7 @@ def record_run(name, words, work):
 if __name__ == "__main__":
     assert greylab.__version__ == "0.1.0"
     record_models()
+    record_results()
     with tempfile.TemporaryDirectory() as work:
         for name, words in RUNS.items():
             record_run(name, words, Path(work))
