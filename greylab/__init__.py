@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from greylab._errors import ForecastWarning, InputError
+from greylab._findings import Finding
 from greylab._pipeline.forecaster import Forecaster
 from greylab._version import __version__
 
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     from greylab._api import evaluate, forecast, load_data, relational_grades
 
 __all__ = [
+    "Finding",
     "ForecastWarning",
     "Forecaster",
     "InputError",

@@ -1,14 +1,40 @@
 """The errors and warnings that greylab raises."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import NamedTuple
+
+from greylab._findings import Finding
+from greylab._remedies import Remedy, Spelling
 
 MOST_FAILURES = 20  # that are shown; metrics.json has them all
 
 
 class InputError(ValueError):
     """The data or a setting is at fault. The message gives the cause and the remedy."""
+
+    def __init__(self, message: str = "", remedy: Remedy | None = None) -> None:
+        super().__init__(message)
+        self.message, self.remedy = message, remedy
+        self.spelling: Spelling = "command"
+
+    def __str__(self) -> str:
+        return self.as_finding("refused").sentence(self.spelling)
+
+    def as_finding(self, code: str, *series: object) -> Finding:
+        """The refusal as the failure of these series."""
+        return Finding(code, "failure", self.message, self.remedy, series)
+
+
+@contextmanager
+def spelled_for_python() -> Iterator[None]:
+    """Have a refusal from inside spell its settings as Python's arguments. Also a decorator."""
+    try:
+        yield
+    except InputError as error:
+        error.spelling = "python"
+        raise
 
 
 class TooShortError(InputError):

@@ -1,6 +1,7 @@
 """Everything that a plugin may import from greylab. See docs/plugins.md."""
 
 from greylab._errors import InputError, missing_extra
+from greylab._findings import Finding
 from greylab._numerics.arrays import TINY, Array, lagged, magnitude, relative_weights, signs
 from greylab._numerics.baselines import fit_drift, fit_naive, fit_seasonal_naive
 from greylab._numerics.equations import gm11_equation, written_sum
@@ -32,12 +33,14 @@ from greylab._pipeline.families import (
 from greylab._pipeline.hooks import hookimpl
 from greylab._pipeline.registry import base_named
 from greylab._pipeline.settings import setting
+from greylab._remedies import Remedy
 
 __all__ = [
     "TINY",
     "Array",
     "Base",
     "Corrector",
+    "Finding",
     "Fit",
     "FunctionalLink",
     "GreyResidual",
@@ -46,6 +49,7 @@ __all__ = [
     "Objective",
     "OnlineCorrector",
     "Optimizer",
+    "Remedy",
     "Residual",
     "Residuals",
     "Samples",

@@ -1,0 +1,38 @@
+"""What greylab has to say about a run, as data. docs/findings.md lists the codes."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from greylab._remedies import Remedy, Spelling
+
+Severity = Literal["note", "warning", "failure", "verdict"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One fact about a run: a note, a warning, a failure or a reason for the verdict.
+
+    code:     a name that lasts from release to release, such as `sign-flip`.
+    severity: a `note` says what was done, a `warning` puts a result in doubt, a `failure` says why
+              there is none, and a `verdict` gives a reason for the verdict.
+    message:  the fact, in a sentence or two.
+    remedy:   what to do about it, if anything.
+    series:   the ids of the series that it applies to; none for the run as a whole.
+    seed:     for a failure of one seed among several, that seed.
+    """
+
+    code: str
+    severity: Severity
+    message: str
+    remedy: Remedy | None = None
+    series: tuple[Any, ...] = ()
+    seed: int | None = None
+
+    def sentence(self, spelling: Spelling = "command") -> str:
+        """The message, followed by the remedy."""
+        if self.remedy is None:
+            return self.message
+        return f"{self.message} {self.remedy.spelled(spelling)}"
+
+    def __str__(self) -> str:
+        return self.sentence()
