@@ -142,7 +142,7 @@ def survey():
     """Each quick test's time, and the tests of each `file:line`."""
     seconds, lines = {}, defaultdict(set)
     CACHE.mkdir(parents=True, exist_ok=True)
-    for tests in (ROOT / "tests" / f"test_{topic}.py" for topic in TOPICS.split()):
+    for tests in (next(ROOT.glob(f"tests/**/test_{topic}.py")) for topic in TOPICS.split()):
         digest = hashlib.sha256(b"".join(file.read_bytes() for file in (tests, *SOURCES)))
         cached = CACHE / f"{digest.hexdigest()[:16]}.json"
         if not cached.exists():

@@ -11,8 +11,8 @@ from greylab._data import ReadOptions, read_file
 from greylab._errors import InputError
 from greylab._limits import MAX_FILE_BYTES, MAX_POINTS, MAX_WORKBOOK_BYTES
 
-INPUTS = Path(__file__).parent / "inputs"
-ENERGY = Path(__file__).parents[2] / "shared" / "data" / "primary_energy.csv"
+INPUTS = Path(__file__).parents[1] / "inputs"
+ENERGY = Path(__file__).parents[3] / "shared" / "data" / "primary_energy.csv"
 DEMAND = np.loadtxt(INPUTS / "clean.csv", delimiter=",", skiprows=1)[:, 1].tolist()
 BODY = "2001,10\n2002,12\n2003,15\n2004,19\n"
 
