@@ -140,7 +140,7 @@ class Verdicts:
 
     def _evidence(self) -> str:
         series = self.series
-        if "origins_mape" not in series:
+        if np.isnan(self._errors("test", True)).all():
             return "No points were held out, and a close fit says little about the future."
 
         def shown(name: str) -> str:
@@ -157,6 +157,6 @@ class Verdicts:
         *first, last = (
             f"{shown(f'{name}_origins')} for {words}"
             for name, words in BASELINES.items()
-            if f"{name}_origins_mape" in series
+            if not np.isnan(self._errors(f"{name}_origins", True)).all()
         )
         return f"{ours}, against {', '.join(first)} and {last}."
