@@ -1,23 +1,92 @@
+"""greynet: its weights, inputs, outputs and training."""
+
 import importlib.util
 import subprocess
 import sys
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import pytest
+from cases import SERIES, WALK, grey_line, rates_of
 from hypothesis import given
 from hypothesis import strategies as st
 from support import ELECTRICITY, ENERGY, MODELS, ROOT, finish, long_frame, start
 
-from greylab import Forecaster, ForecastWarning, InputError, evaluate, forecast
+from greylab import Forecaster, ForecastWarning, InputError, evaluate
 from greylab._data.datasets import competition
-from greylab.plugin import Base, fit_gm11, fit_naive
-from greylab.testing import _AWKWARD, check_component
+from greylab.plugin import fit_gm11
+from greylab.testing import _AWKWARD
+from greylab_plugins.greynet import GreyNet
 from greylab_plugins.greynet.inputs import WINDOW, _grey_fits, describe
 from greylab_plugins.greynet.network import SHIPPED, forward, load
 
+
+def inputs_of(y):
+    padded = np.append(np.full(24, y[0]), y)[-24:]
+    return describe(padded, np.array(min(len(y), 24)))
+
+
+@pytest.mark.parametrize("y", [*SERIES, -ENERGY, WALK - 45])
+def test_greynets_inputs_are_those_that_its_weights_were_trained_on(y):
+    sign, x = (-1 if y.max() <= 0 else 1), y[-24:]
+    x, mixed = sign * x, x.min() < 0 < x.max()
+    x = x + mixed * (x.max() - 2 * x.min())
+    n, last, changes, rates = len(x), x[-1], np.diff(x), rates_of(x)
+    size, rate = abs(changes).mean(), abs(rates).mean()
+    recent = np.average(abs(changes), weights=0.8 ** -np.arange(n - 1))
+    unit = (size + recent + last * rate) / 3
+    c, lines = changes / unit, [grey_line(x[-span:]) for span in (4, 8, 24)]
+    shapes = [*np.pad(c, (24 - n, 0)), *np.pad(rates / rate, (24 - n, 0))]
+    shapes += [c.mean(), rates.mean() / rate, c[1:] @ c[:-1] / (n - 1)]
+    shapes += [np.mean(c / (abs(c) + 0.1)), *((end - last) / unit / 4 for end in (min(x), max(x)))]
+    shapes += [slope * last / unit for slope, _, _ in lines]
+    shapes += [(slope * z[-1] + intercept - last) / unit for slope, intercept, z in lines]
+    spreads = [rate, last / unit, size / unit, recent / unit, abs(np.diff(c)).sum() / (n - 1), n]
+    found = inputs_of(y)
+    expected = [*np.arcsinh(shapes), *np.log(spreads) / 2, mixed, 4 / n]
+    np.testing.assert_allclose(found.features, expected, atol=1e-5)
+    growth, steps = lines[1][0], np.arange(1, 11)
+    signal = min(n, 8) * growth**2
+    growth = np.clip(growth, -0.1, 0.1) * signal / (signal + 8 * rates.var())
+    trend = last * np.expm1(growth * np.cumsum(0.85**steps))
+    np.testing.assert_allclose(found.trend, sign * trend, rtol=1e-5)
+    np.testing.assert_allclose(found.units, sign * unit * steps**0.8, rtol=1e-6)
+
+
+@pytest.mark.parametrize("y", [ENERGY, WALK])
+def test_greynet_turns_its_outputs_into_a_path_and_bounds(y):
+    weights, (features, trend, units) = load(None), inputs_of(y)
+    state = (features @ weights["first"] + weights["first_bias"]).clip(0)
+    for layer, bias in zip(weights["inner"], weights["inner_bias"], strict=True):
+        state += (state @ layer + bias).clip(0)
+    raw = state @ weights["last"] + weights["last_bias"]
+    reach = np.exp(np.arcsinh(raw[10:].reshape(2, 4, 10))).cumsum(axis=1) / 2
+    np.testing.assert_allclose(forward(weights, features)[1], reach)
+    fit, path = GreyNet().fit(y, None), y[-1] + trend + raw[:10] * units
+    path = np.append(path, path[9] + (path[9] - path[6]) / 3 * np.array([0.9, 1.71]))
+    np.testing.assert_allclose(fit.predict(12), path)
+    # Between and beyond the trained levels, the reach is linear in the log of what is left out.
+    shares = {50: [1, 0, 0, 0], 90: [0, 0.5, 0.5, 0], 99.8: [0, 0, -1, 2]}
+    for level, share in shares.items():
+        sides = share @ reach * units
+        sides = np.hstack([sides, sides[:, -1:] * np.array([1.1, 1.2]) ** 0.7])
+        np.testing.assert_allclose(fit.interval(12, level), path + [[-1], [1]] * sides)
+
+
+@pytest.mark.parametrize("fault", ["missing", "empty", "text", "cut", "other arrays"])
+def test_a_file_without_greynets_weights_is_refused(tmp_path, fault):
+    file = tmp_path / "weights.npz"
+    if fault == "other arrays":
+        np.savez(file, first=np.ones(3))
+    elif fault != "missing":
+        file.write_bytes({"empty": b"", "text": b"1,2", "cut": SHIPPED.read_bytes()[:999]}[fault])
+    with pytest.raises(InputError, match="holds no weights"):
+        load(str(file))
+
+
 BOTH = pytest.mark.parametrize("model", ["greynet", "auto"])
+
+
 VALUES = st.lists(st.integers(-50, 1000).map(float), min_size=4, max_size=30)
 
 
@@ -120,11 +189,6 @@ def test_intervals_cover_random_walks(model):
     assert scores["test_coverage_95"] == pytest.approx(95, abs=3)
 
 
-def test_auto_keeps_a_nearly_straight_line_straight():
-    ahead = Forecaster("auto").fit([10, 20, 30, 40.1, 50, 60, 70]).predict(3)
-    np.testing.assert_allclose(ahead, [80, 90, 100], rtol=0.02)
-
-
 def test_one_spike_gives_bounds_near_the_data_or_a_warning(cli):
     words = f"data.path={MODELS / 'one_spike.csv'}", "level=[95]", "format=json"
     assert any("bound passes" in each for each in cli(*words, "model=gm").json["warnings"])
@@ -132,62 +196,6 @@ def test_one_spike_gives_bounds_near_the_data_or_a_warning(cli):
     assert all(80 < row["yhat"] < 200 and row["hi-95"] < 1500 for row in future)
     with pytest.warns(ForecastWarning, match="bound passes"):
         Forecaster().fit(pd.read_csv(MODELS / "one_spike.csv")["orders"]).predict_interval(3)
-
-
-@pytest.mark.parametrize("y", [ENERGY, 1.3 ** np.arange(12) + np.arange(12) % 2 / 100])
-def test_auto_lies_between_greynet_and_drift_and_within_greynets_middle_half(y):
-    auto, network, drift = (Forecaster(name).fit(y) for name in ("auto", "greynet", "drift"))
-    assert sum(auto.params_.values()) == pytest.approx(1)
-    share = (auto.predict(4) - drift.predict(4)) / (network.predict(4) - drift.predict(4))
-    assert ((share > 0.5) & (share < 1)).all()
-    lower, upper = network.predict_interval(4, 55)
-    assert ((lower < auto.predict(4)) & (auto.predict(4) < upper)).all()
-
-
-def test_the_ensemble_rounds_as_released_on_sparse_counts():
-    ahead = Forecaster("ensemble").fit([1, 0, 0, 2, 0, 0, 0, 2, 0, 3, 1, 1, 0]).predict(2)
-    np.testing.assert_allclose(ahead, [0.28010703896251776, 0.26142183180088036])
-
-
-@dataclass(frozen=True, kw_only=True)
-class OwnBounds(Base):
-    stochastic = False
-    needs_positive = True
-    disorderly: bool = False
-
-    def fit(self, y, rng):
-        def interval(h, level):
-            reach = (100 - level) / np.arange(1, h + 1) if self.disorderly else np.full(h, level)
-            return y[-1] - reach, y[-1] + 2 * reach
-
-        fit = fit_naive(y)
-        fit.interval = interval
-        return fit
-
-
-@pytest.mark.parametrize(
-    "settings", [{}, {"window": 5}, {"shift": 3.0}, {"anchor": True, "damping": 0.5}], ids=str
-)
-def test_a_base_may_supply_its_own_intervals(settings):
-    bounds = Forecaster(base=OwnBounds(**settings)).fit(ENERGY).predict_interval(2, 90)
-    np.testing.assert_allclose(bounds, ENERGY[-1] + np.array([[-90, -90], [180, 180]]))
-
-
-def test_own_intervals_follow_a_mirror_and_a_season_but_not_a_corrector():
-    lower, upper = Forecaster(base=OwnBounds()).fit(-ENERGY).predict_interval(1, 90)
-    assert (lower, upper) == (-ENERGY[-1] - 180, -ENERGY[-1] + 90)
-    seasonal = Forecaster(base=OwnBounds(seasonal="ratio"), period=2).fit([500, 1500] * 4)
-    np.testing.assert_allclose(seasonal.predict_interval(2, 10), [[495, 1485], [510, 1530]])
-    corrected = [Forecaster(base=b, corrector="last").fit(ENERGY) for b in (OwnBounds(), "naive")]
-    np.testing.assert_array_equal(*(each.predict_interval(2) for each in corrected))
-
-
-def test_own_intervals_are_made_nested_and_never_narrow():
-    bounds = forecast(ENERGY, 3, base=OwnBounds(disorderly=True), level=[80, 95]).iloc[:, 3:]
-    np.testing.assert_allclose(bounds - ENERGY[-1], [[-20, 40, -20, 40]] * 3)
-    check_component(OwnBounds)
-    with pytest.raises(AssertionError, match="- intervals:"):
-        check_component(OwnBounds(disorderly=True))
 
 
 TRAINING = """

@@ -1,22 +1,13 @@
+"""Each optimizer's steps, against values worked out by other means."""
+
 import numpy as np
 import pytest
+from cases import OPTIMIZERS, best_of, watched
 from scipy import stats
-from support import ENERGY, distinct, quick
 
-from greylab import Forecaster, evaluate
-from greylab._pipeline.compose import compose, label
-from greylab.plugin import Network, Objective, Samples, Trainable
+from greylab.plugin import Objective, Samples
 from greylab_plugins.nngm import _response
 from greylab_plugins.optimizers import DE, GA, LM, SGD
-from greylab_plugins.pemea_bp.search import PEMEA, entropy
-
-OPTIMIZERS = distinct("optimizer")
-TRAINED = [
-    (role, name)
-    for role in ("base", "residual", "corrector")
-    for name, component in distinct(role).items()
-    if isinstance(component, Trainable) and component.needs_training
-]
 
 
 @pytest.mark.parametrize("optimizer", ["sgd", "lm", "ga", "de", "pemea"])
@@ -30,97 +21,6 @@ def test_each_finds_a_minimum_on_the_bound(optimizer, absolute):
     np.testing.assert_allclose(x, [0.3, 1], atol=0.01)
     assert convergence[-1] == pytest.approx(0.1 if absolute else 0.02, abs=0.005)
     assert convergence[0] > convergence[-1]
-
-
-@pytest.mark.parametrize(("role", "name"), TRAINED)
-def test_each_optimizer_trains_each_trainable_component(role, name):
-    choices = {"corrector": "last", role: {"name": name}}
-    if name in ("bp", "pemea"):
-        choices[role]["epochs"] = 5
-    curves = set()
-    for optimizer in OPTIMIZERS.values():
-        result = evaluate(ENERGY, 4, seeds=1, optimizer=quick(optimizer), **choices)
-        assert np.isfinite(result.forecast["yhat"]).all()
-        curves.add(tuple(result.convergence[role]))
-    assert len(curves) == len(OPTIMIZERS)
-
-
-def test_a_components_optimizer_wins_over_the_shared_one_and_settings_tune_it():
-    pipeline = compose("nn", {"optimizer": "lm"}, corrector="fln", optimizer="de")
-    changes = "base.optimizer=lm residual.optimizer=de corrector.optimizer=de"
-    assert label(pipeline) == f"nngm+nngm+fln [{changes}]"
-    tuned = compose("flngm", optimizer={"generations": 7})
-    assert tuned.corrector.optimizer == type(OPTIMIZERS["ga"])(generations=7)
-
-
-def test_an_optimizer_with_nothing_to_train_is_a_note():
-    assert "nothing for an optimizer" in Forecaster(optimizer="ga").fit(ENERGY).notes_[0]
-
-
-@pytest.mark.parametrize("model", ["nngm", "linear", "logistic"])
-def test_gradients_match_finite_differences(model):
-    rng = np.random.default_rng(0)
-    inputs, targets = rng.normal(size=(6, 3)), rng.normal(size=6)
-    if model == "nngm":
-        samples, x = Samples(_response, inputs[:, :2], targets, rng.random(6)), rng.random(2)
-    else:
-        objective = Network(3, 4, model == "logistic").objective(inputs, targets, 1, rng)
-        samples, x = objective.samples, objective.start
-    steps = 1e-6 * np.eye(len(x))
-    expected = (samples.residuals(x + steps) - samples.residuals(x - steps)).T / 2e-6
-    np.testing.assert_allclose(samples.linearize(x)[1], expected, atol=1e-7)
-
-
-def test_entropy_runs_from_nothing_to_ln_m():
-    points = np.column_stack([np.full(8, 0.3), (np.arange(8) + 0.5) / 8, [0.0, 1.0] * 4])
-    np.testing.assert_allclose(entropy(points, np.zeros(3), np.ones(3)), np.log([1, 8, 2]))
-
-
-def watched(optimizer, loss=lambda x: (x**2).sum(axis=1), size=2):
-    """Every population that the optimizer scores within [-1, 3], and its solution."""
-    seen = []
-
-    def recorded(population):
-        seen.append(population.copy())
-        return loss(population)
-
-    objective = Objective(recorded, np.full(size, -1.0), np.full(size, 3.0), np.ones(size))
-    return seen, optimizer.minimize(objective, np.random.default_rng(0))
-
-
-def best_of(points, count):
-    return points[np.argsort((points**2).sum(axis=1), kind="stable")[:count]]
-
-
-def test_alienation_keeps_the_winning_groups_and_scatters_the_others():
-    # With no width a group's members are its centre, and no group ever improves.
-    search = PEMEA(population=10, winners=2, temporary=3, rounds=3, width=0)
-    seen, solution = watched(search)
-    assert [len(points) for points in seen] == [10, 10, 3, 10, 3, 10, 3]
-    centres = best_of(seen[0], 5)
-    for members, fresh in zip(seen[1::2], seen[2::2], strict=True):
-        np.testing.assert_array_equal(members, np.repeat(centres, 2, axis=0))
-        assert not np.isin(fresh, members).any()
-        centres = np.vstack([best_of(centres, 2), fresh])
-    np.testing.assert_array_equal(solution.x, best_of(np.vstack(seen), 1)[0])
-    assert solution.convergence[-1] == (solution.x**2).sum()
-
-
-def test_the_search_narrows_with_the_entropy_around_each_groups_best():
-    search = PEMEA(population=2000, winners=1, temporary=1, rounds=1, maturity=3, width=0.01)
-    seen, _ = watched(search, size=4)
-    centres, spreads = best_of(seen[0], 2), []
-    for step in (1, 2, 3):
-        board = best_of(np.vstack(seen[:step]), 2000)
-        tallies = [np.histogram(column, 2000, (-1, 3))[0] for column in board.T]
-        spreads.append(0.04 * np.sqrt(stats.entropy(tallies, axis=1) / np.log(2000)))
-        groups = seen[step].reshape(2, 1000, 4)
-        noise = (groups - centres[:, None]) / spreads[-1]
-        assert (noise.mean(), noise.std()) == pytest.approx((0, 1), abs=0.03)
-        centres = np.vstack(
-            [best_of(np.vstack(pair), 1) for pair in zip(centres, groups, strict=True)]
-        )
-    assert (spreads[-1] < 0.9 * spreads[0]).all()
 
 
 def test_the_ga_keeps_elites_and_selects_by_tournaments_of_two():

@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from cases import curve
 from scipy.integrate import solve_ivp
 from scipy.special import binom
-from support import ELECTRICITY, ENERGY, MODELS, long_frame
+from support import ENERGY, MODELS, long_frame
 
 from greylab import Forecaster, ForecastWarning, InputError, evaluate, forecast, relational_grades
-from greylab._numerics.buffers import buffered
 from greylab.testing import check_component
 from greylab_plugins.classic.accumulation import Accumulation
 from greylab_plugins.classic.trends import General
@@ -25,11 +25,6 @@ WEIGHTS = {
 }
 SURVEY = MODELS / "uneven_survey_days.csv"
 DAYS = pd.read_csv(SURVEY, index_col="day")["sinking_mm"]
-
-
-def curve(y, h=4, **choices):
-    model = Forecaster(**choices).fit(y)
-    return np.append(model.fitted_, model.predict(h))
 
 
 def matrix(kind, order, n=16):
@@ -168,27 +163,6 @@ def test_a_batch_equals_its_series_with_any_common_setting(name, settings):
     np.testing.assert_allclose(together, np.concatenate(apart), rtol=1e-6)
 
 
-def test_the_buffers_formulas():
-    y = np.array([2.0, 4, 6, 12])
-    weighted = [(2 + 8 + 18 + 48) / 10, (8 + 18 + 48) / 9, (18 + 48) / 7, 12]
-    np.testing.assert_allclose(buffered(y, "wawbo", 1), weighted)
-    np.testing.assert_allclose(buffered(y, "wasbo", 1), y * y / weighted)
-    np.testing.assert_allclose(buffered(y, "asbo", 1), y * y / [6, 22 / 3, 9, 12])
-    np.testing.assert_allclose(buffered(y, "awbo", 2), [4, 8, 6, 12])
-
-
-def test_a_buffer_is_recomputed_at_each_origin():
-    steps = [
-        Forecaster().fit(buffered(ENERGY[:end], "awbo", 1)).predict(1)[0] for end in (15, 16, 17)
-    ]
-    result = evaluate(ENERGY, 3, base={"buffer": "awbo"}, protocol="online")
-    np.testing.assert_allclose(result.forecast["yhat"][-3:], steps)
-    rolled = Forecaster(base={"buffer": "awbo", "window": 5}).fit(ENERGY).fitted_[-1]
-    assert rolled == pytest.approx(
-        Forecaster().fit(buffered(ENERGY[-6:-1], "awbo", 1)).predict(1)[0]
-    )
-
-
 def test_uneven_times_are_refused_with_a_remedy_that_works(cli):
     refusal = cli(f"data.path={SURVEY}").err
     assert "model=negm11 with data.uneven=true" in refusal
@@ -229,29 +203,6 @@ def test_negm11_recovers_the_means_of_an_exponential_and_is_gm11_on_even_times()
     model = Forecaster("negm11", uneven=True).fit(pd.Series(y[:6], t[:6]))
     np.testing.assert_allclose(model.predict(2, times=t[6:]), y[6:], rtol=2e-3)
     np.testing.assert_allclose(curve(ENERGY, model="negm11"), curve(ENERGY))
-
-
-def test_markov_states_follows_a_cycle_of_errors():
-    y = 100 * 1.03 ** np.arange(21) * np.resize([1, 1.1, 0.9], 21)
-    plain, corrected = (curve(y[:18], 3, corrector=name)[18:] for name in ("none", "markov-states"))
-    assert np.abs(corrected - y[18:]).sum() < 0.5 * np.abs(plain - y[18:]).sum()
-
-
-@pytest.mark.parametrize(
-    "settings", [{"harmonics": 2}, {"period": 7.5, "harmonics": 2}, {}], ids=str
-)
-def test_fourier_is_least_squares_on_harmonics(settings):
-    plain, period = Forecaster().fit(ELECTRICITY), settings.get("period", 21)
-    angles = (
-        2
-        * np.pi
-        * np.outer(np.arange(2, 26), np.arange(1, settings.get("harmonics", 9) + 1))
-        / period
-    )
-    columns = np.column_stack([np.ones(24), np.cos(angles), np.sin(angles)])
-    expected = columns @ np.linalg.lstsq(columns[:21], plain.residuals_[1:])[0]
-    corrected = curve(ELECTRICITY, 3, corrector={"name": "fourier", **settings})
-    np.testing.assert_allclose((corrected - curve(ELECTRICITY, 3))[1:], expected, atol=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,42 @@
+"""Any optimizer trains any trainable component."""
+
+import numpy as np
+import pytest
+from cases import OPTIMIZERS
+from support import ENERGY, distinct, quick
+
+from greylab import Forecaster, evaluate
+from greylab._pipeline.compose import compose, label
+from greylab.plugin import Trainable
+
+TRAINED = [
+    (role, name)
+    for role in ("base", "residual", "corrector")
+    for name, component in distinct(role).items()
+    if isinstance(component, Trainable) and component.needs_training
+]
+
+
+@pytest.mark.parametrize(("role", "name"), TRAINED)
+def test_each_optimizer_trains_each_trainable_component(role, name):
+    choices = {"corrector": "last", role: {"name": name}}
+    if name in ("bp", "pemea"):
+        choices[role]["epochs"] = 5
+    curves = set()
+    for optimizer in OPTIMIZERS.values():
+        result = evaluate(ENERGY, 4, seeds=1, optimizer=quick(optimizer), **choices)
+        assert np.isfinite(result.forecast["yhat"]).all()
+        curves.add(tuple(result.convergence[role]))
+    assert len(curves) == len(OPTIMIZERS)
+
+
+def test_a_components_optimizer_wins_over_the_shared_one_and_settings_tune_it():
+    pipeline = compose("nn", {"optimizer": "lm"}, corrector="fln", optimizer="de")
+    changes = "base.optimizer=lm residual.optimizer=de corrector.optimizer=de"
+    assert label(pipeline) == f"nngm+nngm+fln [{changes}]"
+    tuned = compose("flngm", optimizer={"generations": 7})
+    assert tuned.corrector.optimizer == type(OPTIMIZERS["ga"])(generations=7)
+
+
+def test_an_optimizer_with_nothing_to_train_is_a_note():
+    assert "nothing for an optimizer" in Forecaster(optimizer="ga").fit(ENERGY).notes_[0]
