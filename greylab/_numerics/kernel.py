@@ -1,8 +1,7 @@
 """Numba compilation on first use, so that methods without loops never pay for its import."""
 
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, cached_property, partial
+from functools import partial
 from typing import Any
 
 from greylab._progress import progress
@@ -11,42 +10,35 @@ _MODEL = "float64(float64[::1], float64[::1], float64[::1])"
 
 
 class Kernel:
-    """A function that is compiled when first called, from Python or from another kernel."""
+    """A function that is compiled when first called, from Python or from another kernel.
+
+    It takes no lock, not even that of `cached_property`: Numba asks for a kernel while it holds
+    its own, so a second one deadlocks. Threads may each build a result, and all keep the first.
+    """
 
     def __init__(self, function: Callable[..., Any], signature: str | None = None) -> None:
         self._function = function
         self._signature = signature
+        self._built: dict[str, Any] = {}
         self._has_run = False
         self.__doc__ = function.__doc__
 
-    @cached_property
+    @property
     def compiled(self) -> Any:
-        import numba
+        if "compiled" not in self._built:
+            from greylab._numerics.numba_adapter import jit
 
-        signature = self._signature
-        if signature is not None:
-            # A function argument defeats the cache unless its type is spelled out.
-            model = numba.types.FunctionType(eval(_MODEL, vars(numba.types)))
-            signature = eval(signature, vars(numba.types) | {"model": model})
-        compiled: Any = numba.njit(error_model="numpy", nogil=True)(self._function)
-        with suppress(RuntimeError):  # no writable cache folder
-            compiled._cache = _healing_cache()(self._function)
-        if signature is not None and compiled is not self._function:  # NUMBA_DISABLE_JIT
-            compiled.compile(signature)
-            compiled.disable_compile()
-        return compiled
+            self._built.setdefault("compiled", jit(self._function, _parsed(self._signature)))
+        return self._built["compiled"]
 
-    @cached_property
+    @property
     def pointer(self) -> Any:
-        """A model kernel as an argument. Looking its address up anew would take 0.1 ms a call."""
-        import numba
-        from numba.core.types.function_type import CompileResultWAP
+        """A model kernel in the form that another kernel takes as an argument."""
+        if "pointer" not in self._built:
+            from greylab._numerics.numba_adapter import as_argument
 
-        if self.compiled is self._function:  # NUMBA_DISABLE_JIT is set
-            return self._function
-        pointer: Any = CompileResultWAP(self.compiled.overloads[self.compiled.signatures[0]])
-        pointer._numba_type_ = numba.typeof(pointer)
-        return pointer
+            self._built.setdefault("pointer", as_argument(self.compiled))
+        return self._built["pointer"]
 
     @property
     def _numba_type_(self) -> Any:
@@ -61,25 +53,14 @@ class Kernel:
             return self.compiled(*args)
 
 
-@cache
-def _healing_cache() -> type:
-    """With Numba's own cache, one damaged file fails every later run."""
-    from numba.core.caching import FunctionCache
+def _parsed(signature: str | None) -> Any:
+    """The signature in Numba's types. A function argument defeats the cache unless it is typed."""
+    from numba import types
 
-    class HealingCache(FunctionCache):
-        def load_overload(self, sig: Any, target_context: Any) -> Any:
-            try:
-                return super().load_overload(sig, target_context)
-            except Exception:  # unpickling rubbish can raise anything
-                with suppress(OSError):
-                    self.flush()
-                return None
-
-        def save_overload(self, sig: Any, data: Any) -> None:
-            with suppress(Exception):  # a full disk, or damage that could not be flushed
-                super().save_overload(sig, data)
-
-    return HealingCache
+    if signature is None:
+        return None
+    model = types.FunctionType(eval(_MODEL, vars(types)))
+    return eval(signature, vars(types) | {"model": model})
 
 
 def kernel(function: Callable[..., Any]) -> Kernel:
