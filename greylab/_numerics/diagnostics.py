@@ -3,6 +3,7 @@
 import numpy as np
 
 from greylab._numerics.arrays import TINY, Array, magnitude
+from greylab._numerics.metrics import Mask, scored_mean
 
 DIAGNOSTICS = (
     "level_ratio_passed",
@@ -18,24 +19,27 @@ _LEWIS_LIMITS = (10, 20, 50)
 _LEWIS_GRADES = np.array(["high", "good", "reasonable", "weak", None], dtype=object)
 
 
-def diagnose(y: Array, fitted: Array) -> dict[str, Array]:
-    """The level-ratio test of y, and C and P of its signed residuals. NaN where undefined."""
+def diagnose(y: Array, fitted: Array, scored: Mask = None) -> dict[str, Array]:
+    """The level-ratio test of y, and C and P of its `scored` residuals. NaN where undefined."""
     ratios = y[..., :-1] / np.where(y[..., 1:] == 0, np.nan, y[..., 1:])
     least, greatest = ratios.min(axis=-1), ratios.max(axis=-1)
     limit = np.full(y.shape[:-1], np.exp(2 / (y.shape[-1] + 1)))
     scale = magnitude(y)
-    residuals = (y - fitted) / scale
-    deviation = (y / scale).std(axis=-1)
+
+    def centred(values: Array) -> Array:
+        return values / scale - scored_mean(values / scale, scored)[..., None]
+
+    residuals = centred(y - fitted)
+    deviation = np.sqrt(scored_mean(centred(y) ** 2, scored))
     deviation = np.where(deviation > 0, deviation, np.nan)
-    distance = np.abs(residuals - residuals.mean(axis=-1, keepdims=True))
-    small = (distance < _PROBABLE_ERROR * deviation[..., None]).mean(axis=-1)
+    small = scored_mean(np.abs(residuals) < _PROBABLE_ERROR * deviation[..., None], scored)
     return {
         "level_ratio_passed": (least > 1 / limit) & (greatest < limit),
         "level_ratio_min": least,
         "level_ratio_max": greatest,
         "level_ratio_lower": 1 / limit,
         "level_ratio_upper": limit,
-        "C": residuals.std(axis=-1) / deviation,
+        "C": np.sqrt(scored_mean(residuals**2, scored)) / deviation,
         "P": np.where(np.isnan(deviation), np.nan, small),
     }
 

@@ -8,9 +8,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from greylab._limits import MIN_POINTS
-from greylab._numerics.arrays import TINY, Array
+from greylab._numerics.arrays import TINY, Array, Flags
 from greylab._numerics.season_test import has_season
 from greylab._numerics.seasons import Season
+from greylab._numerics.series import last_observed
 
 STEPS = 3  # how far ahead each past origin is scored
 _ORIGINS = 10
@@ -28,11 +29,12 @@ def bounds(
     levels: Sequence[float],
     forecast_from: Callable[[int], Array],
     period: int = 1,
+    observed: Flags | None = None,
 ) -> Array:
     """Bounds around the forecast (..., h) that follows y (..., n). Shape (levels, 2, ..., h).
 
     `forecast_from(k)` gives at least STEPS forecasts from the first k points alone. `period` is
-    that of the season which the model allows for.
+    that of the season which the model allows for. Only `observed` values are scored.
     """
     from scipy.special import stdtrit
 
@@ -41,7 +43,11 @@ def bounds(
     height = np.sqrt(np.abs(y) + floor)
     adjusted = Season.shrunk(y, period, has_season(y, period)).remove(y) if period > 1 else y
     growth = _SEASONAL_GROWTH if period > 1 else _GROWTH
-    error, origins = _typical_error(y, np.diff(adjusted), height, growth, forecast_from)
+    observed = np.ones(y.shape, bool) if observed is None else observed
+    own, origins = _model_error(y, observed, height, growth, forecast_from)
+    # The naive forecast's errors are mixed in. A very short series has little else.
+    naive = _naive_error(adjusted, observed, height, growth)
+    error = (own * origins + naive * _NAIVE_ORIGINS) / (origins + _NAIVE_ORIGINS)
     ahead = np.maximum(np.sqrt(np.abs(forecast) + floor), height[..., -1:])
     steps = np.arange(1, forecast.shape[-1] + 1)
     spread = error[..., None] * np.maximum.accumulate(ahead, axis=-1) * steps**growth
@@ -82,25 +88,32 @@ def widened(limits: Array) -> Array:
     return limits
 
 
-def _typical_error(
-    y: Array, changes: Array, height: Array, growth: float, forecast_from: Callable[[int], Array]
-) -> tuple[Array, Array]:
-    """The mean one-step error in units of `height`, and how many origins it rests on.
+def _naive_error(y: Array, observed: Flags, height: Array, growth: float) -> Array:
+    """The mean one-step change in units of `height`. One across a gap counts as several steps."""
+    before = last_observed(~observed)[..., :-1]
+    steps = np.arange(1, y.shape[-1]) - before
+    changes = np.abs(y[..., 1:] - np.take_along_axis(y, before, axis=-1))
+    changes /= np.take_along_axis(height, before, axis=-1) * steps**growth
+    scored = observed[..., 1:]
+    age = scored.sum(axis=-1, keepdims=True) - scored.cumsum(axis=-1)
+    recency = np.where(scored & (age < _ORIGINS), _RECENCY**age, 0)
+    return (changes * recency).sum(axis=-1) / (recency.sum(axis=-1) + TINY)
 
-    The errors of the naive forecast are mixed in. A very short series has little else.
-    """
+
+def _model_error(
+    y: Array, observed: Flags, height: Array, growth: float, forecast_from: Callable[[int], Array]
+) -> tuple[Array, Array]:
+    """The mean one-step error in units of `height`, and how many origins it rests on."""
     n = y.shape[-1]
-    changes = (np.abs(changes) / height[..., :-1])[..., -_ORIGINS:]
-    recency = _RECENCY ** np.arange(changes.shape[-1])[::-1]
-    naive = (changes * recency).sum(axis=-1) / recency.sum()
     total, weight, origins = np.zeros((3, *y.shape[:-1]))
     for origin in past_origins(n):
         steps = min(STEPS, n - origin)
+        scored = observed[..., origin : origin + steps]
         errors = np.abs(y[..., origin : origin + steps] - forecast_from(origin)[..., :steps])
         errors /= height[..., origin - 1, None] * np.arange(1, steps + 1) ** growth
-        usable = np.isfinite(errors).all(axis=-1)
-        total = total + _RECENCY ** (n - origin) * np.where(usable, errors.sum(axis=-1), 0)
-        weight = weight + _RECENCY ** (n - origin) * steps * usable
+        usable = np.isfinite(errors).all(axis=-1) & scored.any(axis=-1)
+        counted = scored & usable[..., None]
+        total = total + _RECENCY ** (n - origin) * np.where(counted, errors, 0).sum(axis=-1)
+        weight = weight + _RECENCY ** (n - origin) * counted.sum(axis=-1)
         origins = origins + usable
-    own = total / (weight + TINY)
-    return (own * origins + naive * _NAIVE_ORIGINS) / (origins + _NAIVE_ORIGINS), origins
+    return total / (weight + TINY), origins

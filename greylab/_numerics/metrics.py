@@ -20,12 +20,13 @@ def score(actual: Array, predicted: Array, scale: Array, scored: Mask) -> dict[s
     """Every metric over the last axis; where `scored` is given, over its true points only."""
     error = np.abs(actual - predicted)
     size = np.abs(actual)
-    mre = _mean(error / np.where(size > 0, size, np.nan), scored)
-    mae, mse = _mean(error, scored), _mean(error * error, scored)
+    mre = scored_mean(error / np.where(size > 0, size, np.nan), scored)
+    mae, mse = scored_mean(error, scored), scored_mean(error * error, scored)
     count = actual.shape[-1] if scored is None else scored.sum(axis=-1)
     return {
         "mape": 100 * mre,
-        "smape": 200 * _mean(error / np.where(error > 0, size + np.abs(predicted), 1), scored),
+        "smape": 200
+        * scored_mean(error / np.where(error > 0, size + np.abs(predicted), 1), scored),
         "mase": mae / scale,
         "mae": mae,
         "mse": mse,
@@ -41,12 +42,13 @@ def score_interval(
     """Coverage in per cent, and the mean scaled interval score of the M4 competition."""
     miss = np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0)
     return {
-        "coverage": 100 * _mean(1 - np.sign(miss), scored),
-        "msis": _mean(upper - lower + miss * 200 / (100 - level), scored) / scale,
+        "coverage": 100 * scored_mean(1 - np.sign(miss), scored),
+        "msis": scored_mean(upper - lower + miss * 200 / (100 - level), scored) / scale,
     }
 
 
-def _mean(values: Array, scored: Mask) -> Array:
+def scored_mean(values: Array, scored: Mask) -> Array:
+    """The mean over the last axis; where `scored` is given, over its true points only."""
     if scored is None:
         return values.mean(axis=-1)
     return np.where(scored, values, 0).sum(axis=-1) / scored.sum(axis=-1)

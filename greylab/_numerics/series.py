@@ -31,7 +31,7 @@ class Series:
     driver_names: tuple[str, ...] = ()
     times: Array | None = None
     forecast_only: bool = False  # nothing will read the fitted values, so a base may spare them
-    # Which values were interpolated. No component sees these.
+    # Which values were interpolated. `observed` gives the others.
     filled: Flags | None = None
     drivers_filled: Flags | None = None
 
@@ -81,17 +81,26 @@ class Series:
         A copy, so that no component can reach the later values or change the earlier ones.
         """
         start = max(origin - (window or origin), 0)
-        y, drivers = known_before(origin, self.y, self.filled)[..., start:].copy(), self.drivers
-        if drivers is not None:
-            drivers = drivers if foresight else known_before(origin, drivers, self.drivers_filled)
-            drivers = drivers[..., start:].copy()
-        times = None if self.times is None else self.times[..., start:].copy()
-        return Series(y, self.period, drivers, self.driver_names, times)
+        known = replace(self, y=known_before(origin, self.y, self.filled), forecast_only=False)
+        if self.filled is not None:
+            known.filled = self.filled[..., :origin]
+        if self.drivers is not None and not foresight:
+            known.drivers = known_before(origin, self.drivers, self.drivers_filled)
+            if self.drivers_filled is not None:
+                known.drivers_filled = self.drivers_filled[..., :origin]
+        for name in _BY_SERIES:
+            if (values := getattr(known, name)) is not None:
+                setattr(known, name, values[..., start:].copy())
+        return known
+
+    @property
+    def observed(self) -> Flags:
+        """Which values are real, and so may be scored. Shape (..., n)."""
+        return np.ones(self.y.shape, bool) if self.filled is None else ~self.filled
 
     def with_values(self, y: Array) -> "Series":
-        return Series(
-            y, self.period, self.drivers, self.driver_names, self.times, self.forecast_only
-        )
+        """With other values in place of y. Values of the same shape keep its gaps."""
+        return replace(self, y=y, filled=self.filled if y.shape == self.y.shape else None)
 
     def extended(self, values: Array) -> "Series":
         """With further values, whose drivers and times it must hold already."""

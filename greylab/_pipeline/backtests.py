@@ -30,7 +30,7 @@ class Backtests:
         pipeline, series = model.selection or model.pipeline, self._series
         # A model that must forecast its drivers is judged on having done so before.
         foresight = not model.series.lacks_drivers(forecast.shape[-1])
-        y, own = series.known(origin).y, model.parts["base"].interval
+        known, own = series.known(origin), model.parts["base"].interval
         # A base's own intervals know nothing of a correction, or of drivers that were guessed.
         if (
             own
@@ -38,14 +38,14 @@ class Backtests:
             and (foresight or not model.pipeline.takes_drivers)
         ):
             pairs = [own(forecast.shape[-1], level) for level in levels]
-            return intervals.in_order(y, forecast, np.array(pairs))
+            return intervals.in_order(known.y, forecast, np.array(pairs))
 
         def forecast_from(earlier: int) -> Array:
             if (key := (earlier, window, foresight)) not in self._forecasts:
-                known = series.known(*key)
-                self._forecasts[key] = pipeline.backtest(known, model.seed, intervals.STEPS)
+                past = series.known(*key)
+                self._forecasts[key] = pipeline.backtest(past, model.seed, intervals.STEPS)
             advance()
             return self._forecasts[key]
 
         period = series.period if model.pipeline.allows_for_season else 1
-        return intervals.bounds(y, forecast, levels, forecast_from, period)
+        return intervals.bounds(known.y, forecast, levels, forecast_from, period, known.observed)

@@ -48,7 +48,7 @@ def fit_base(base: Base, series: Series, new_rng: Callable[[], Generator]) -> Fi
         return fit(part)
 
     if series.drivers is not None and not base.takes_drivers:
-        series = replace(series, drivers=None, driver_names=())
+        series = replace(series, drivers=None, driver_names=(), drivers_filled=None)
     if series.times is not None and not base.takes_times and not _is_even(series.times):
         raise InputError(_UNEVEN)
     return base.fit_around(series, fit_all)

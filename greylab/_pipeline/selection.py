@@ -71,8 +71,12 @@ def _error(candidate: Pipeline, series: Series, seed: int) -> float:
     errors, foresight = [], not series.lacks_drivers(1)
     for origin in range(max(series.n - _ORIGINS, series.n * 2 // 3, MIN_POINTS), series.n):
         actual = series.y[origin : origin + _STEPS]
+        observed = series.observed[origin : origin + _STEPS]
+        # A window can open inside a gap, whose values then all come from a later one.
+        if not (observed.any() and series.observed[:origin].any()):
+            continue
         forecast = candidate.backtest(series.known(origin, None, foresight), seed, len(actual))
-        errors.append(score(actual, forecast, np.ones(()), None)["smape"])
+        errors.append(score(actual, forecast, np.ones(()), observed)["smape"])
     return float(np.mean(errors)) if errors else math.nan
 
 

@@ -20,6 +20,8 @@ class Windows:
     batched: bool
 
     def fit(self, series: Series) -> Fit:
+        # The windows' steps are fitted values, not forecasts, so a gap stays as it was filled.
+        series = replace(series, filled=None, drivers_filled=None)
         if series.n < self.size:
             fit = self.fit_once(series)
             return replace(fit, notes=(*fit.notes, _TOO_LONG), update=None)

@@ -57,7 +57,8 @@ class Scores:
             for name, predicted in baseline_predictions(series, runner.plan, block.test).items():
                 scored = self._score(block, Predictions(predicted[None], np.empty(0)), scale)
                 values |= {f"{name}_{metric}": value[0] for metric, value in scored.items()}
-            values |= diagnose(train[:, fit], median[:, fit]) | predictions.numbers
+            values |= diagnose(train[:, fit], median[:, fit], known.observed[:, fit])
+            values |= predictions.numbers
             if block.test:
                 values |= over_origins(block, runner.plan, predictions.earlier, values)
             if known.drivers is not None:

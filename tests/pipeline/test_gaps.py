@@ -1,0 +1,108 @@
+"""Interpolated values are never scored, leak nothing, and are marked for a base."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import greylab
+from greylab._numerics import intervals
+from greylab.plugin import Fit, SeriesBase, fit_naive
+
+Y = np.array([10, 12, 15, 14, 18, 21, 20, 26, np.nan, np.nan, 41, 39.0])
+
+
+def frame(y, **drivers):
+    return pd.DataFrame({"ds": 2000 + np.arange(len(y)), "y": y} | drivers)
+
+
+def test_select_scores_real_values_from_what_was_known_at_each_origin():
+    result = greylab.evaluate(
+        frame(Y), test=0, select={"base": ["naive", "drift"]}, missing="interpolate"
+    )
+
+    def smape(forecast, *actual):
+        return np.mean([200 * abs(value - forecast) / (value + forecast) for value in actual])
+
+    # The origins are 8 to 11. Until 41 is seen, the last known value is 26.
+    by_origin = [smape(26, 41), smape(26, 41, 39), smape(26, 41, 39), smape(41, 39)]
+    assert result.params["select.smape[base=naive]"] == pytest.approx(np.mean(by_origin))
+
+
+def test_an_intervals_width_ignores_misses_of_interpolated_values():
+    observed = ~np.isnan(Y)
+    y = pd.Series(Y).interpolate().to_numpy()
+
+    def bounds(miss):
+        forecasts = np.append(np.where(observed, y + 1, y + miss), [0, 0])
+        return intervals.bounds(y, np.array([40.0]), [80], lambda k: forecasts[k:], 1, observed)
+
+    np.testing.assert_array_equal(bounds(0), bounds(50))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flatterer(SeriesBase):
+    """Forecasts and fits 100, but for the 9th and 10th values."""
+
+    stochastic = False
+    takes_drivers = True
+    in_gap: float = 0.0
+
+    def fit_series(self, series, rng):
+        curve = np.full(20, 100.0)
+        curve[8:10] = self.in_gap
+        return Fit.of_curve(lambda length: curve[:length], series.n)
+
+
+def test_no_score_depends_on_what_a_model_says_in_a_gap():
+    data = frame(np.append(Y, [44, 47]), x=np.append(Y, [1, 2]))
+    first, second = (
+        greylab.evaluate(
+            data,
+            test=2,
+            base=Flatterer(in_gap=value),
+            select={"base.anchor": [False]},
+            level=80,
+            missing="interpolate",
+            drivers="x",
+        )
+        for value in (30.0, 70.0)
+    )
+    assert first.metrics == second.metrics
+    assert first.diagnostics == second.diagnostics
+    assert first.params == second.params
+
+
+def test_no_inner_origin_sees_a_value_drawn_toward_a_later_one():
+    seen = []
+
+    @dataclass(frozen=True, kw_only=True)
+    class Spy(SeriesBase):
+        stochastic = False
+
+        def fit_series(self, series, rng):
+            seen.append(series.y)
+            return fit_naive(series.y)
+
+    select = {"base.anchor": [False, True]}
+    greylab.forecast(frame(Y), 1, base=Spy(), select=select, level=80, missing="interpolate")
+    in_gap = [y for y in seen if len(y) in (9, 10)]
+    assert in_gap
+    assert all((y[7:] == 26).all() for y in in_gap)
+
+
+@pytest.mark.parametrize("settings", [{}, {"shift": 1.0}, {"buffer": "awbo"}])
+def test_a_base_is_told_which_values_are_real(settings):
+    seen = []
+
+    @dataclass(frozen=True, kw_only=True)
+    class Spy(SeriesBase):
+        stochastic = False
+
+        def fit_series(self, series, rng):
+            seen.append(series.observed.tolist())
+            return fit_naive(series.y)
+
+    greylab.forecast(frame(Y), 1, base=Spy(**settings), missing="interpolate")
+    assert seen == [(~np.isnan(Y)).tolist()]
