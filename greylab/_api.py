@@ -27,7 +27,7 @@ from greylab._pipeline.compose import compose
 from greylab._pipeline.conf import read_option
 from greylab._pipeline.registry import DEFAULT, Choice
 from greylab._pipeline.settings import checked
-from greylab._pipeline.values import as_values
+from greylab._pipeline.values import as_pandas, as_values
 from greylab._plain import plain
 
 if TYPE_CHECKING:
@@ -183,6 +183,7 @@ def relational_grades(
     """
     rho = checked("rho", rho, float, 0.001, 1)
     checked("scaling", scaling, Literal["mean", "initial", "none"])
+    df = as_pandas(df)
     if not isinstance(df, pd.DataFrame) or not df.columns.is_unique:
         raise InputError("Give a data frame with one column, of its own name, for each series.")
     if candidates is None:
@@ -209,6 +210,7 @@ def relational_grades(
 
 
 def _read(data: Any, settings: dict[str, Any]) -> Panel:
+    data = as_pandas(data)
     if isinstance(data, Mapping) or (
         getattr(data, "ndim", 1) > 1 and not isinstance(data, pd.DataFrame)
     ):

@@ -128,7 +128,7 @@ class Forecaster:
             self._pipeline.corrector is None and self._pipeline.base._spares_fitted
         )
         if self._uneven:
-            if X is not None or self._period not in (None, 1) or not hasattr(y, "to_numpy"):
+            if X is not None or self._period not in (None, 1) or not hasattr(y, "iloc"):
                 raise InputError(
                     "uneven=True takes a pandas Series indexed by its times, with no X or period."
                 )
@@ -140,7 +140,7 @@ class Forecaster:
             _warn([_UNEVEN])
         if X is not None:
             series.drivers, series.driver_names = as_drivers(X)
-            check_aligned(y, X, series.drivers.shape[-1])
+            check_aligned(y, X, series.drivers.shape[-1], series.n)
             _warn(unused_drivers(self._pipeline, series.driver_names))
         self._keep(lambda: self._pipeline.fit(series, self._seed))
         self._times, self._index = times, y.index if hasattr(y, "iloc") else None  # type: ignore[union-attr]

@@ -14,19 +14,37 @@ _YEARS = range(1000, 3000)
 _ELSEWHERE = "greylab.forecast takes tables and many series, sorts by time, and fills gaps."
 
 
+def as_pandas(data: Any) -> Any:
+    """A table or column of another library, such as polars or pyarrow, as a pandas one.
+
+    Anything else stays as it is.
+    """
+    if type(data).__module__.partition(".")[0] in ("builtins", "numpy", "pandas"):
+        return data
+    import narwhals as nw
+
+    data = nw.from_native(data, pass_through=True, allow_series=True)
+    if isinstance(data, nw.LazyFrame):
+        data = data.collect()
+    if not hasattr(data, "to_pandas"):
+        return data
+    converted = data.to_pandas()
+    if converted.ndim == 1 and converted.name == "":
+        converted.name = None
+    return converted
+
+
 def as_values(y: Any, name: str = "y") -> Array:
     """A finite, one-dimensional copy."""
-    if type(y) is not np.ndarray or y.dtype.kind not in "iuf":
-        y = _unwrapped(y, name)
-    values = np.array(y, dtype=np.float64)
+    values = _unwrapped(as_pandas(y), name).copy()
     if values.ndim != 1:
         if values.shape[1:] != (1,):
             raise InputError(
                 f"{name} must be one series, not of shape {values.shape}. {_ELSEWHERE}"
             )
         values = values[:, 0]
-    if not (np.vdot(values, values) < MAX_MAGNITUDE or np.abs(values).max() <= MAX_MAGNITUDE):
-        at = int(np.argmin(np.abs(values) <= MAX_MAGNITUDE))
+    if not (sound := np.abs(values) <= MAX_MAGNITUDE).all():
+        at = int(sound.argmin())
         raise InputError(
             f"The value of {name} at position {at} is {values[at]}. Give a finite number within "
             f"±{MAX_MAGNITUDE:g}; greylab.forecast(..., missing='interpolate') fills gaps."
@@ -36,11 +54,22 @@ def as_values(y: Any, name: str = "y") -> Array:
 
 def times_of(y: Any) -> Any:
     """A pandas index of years or dates. Other indexes are mere row labels, and give None."""
-    index: Any = None if type(y) is np.ndarray else getattr(y, "index", None)
+    index: Any = getattr(y, "index", None)
     if not hasattr(index, "is_monotonic_increasing") or not len(index):
         return None
+    index = _in_numpy_types(index)
     years = index.dtype.kind in "iu" and int(index.min()) in _YEARS and int(index.max()) in _YEARS
     return index if years or index.dtype.kind == "M" or hasattr(index, "to_timestamp") else None
+
+
+def _in_numpy_types(index: Any) -> Any:
+    """Arrow, nullable and categorical times, and date objects, as an ordinary pandas index."""
+    if not hasattr(index, "inferred_type") or hasattr(index, "freq") or index.dtype == np.int64:
+        return index
+    import pandas as pd
+
+    plain = pd.Index(index.tolist(), tupleize_cols=False)
+    return pd.DatetimeIndex(plain) if plain.inferred_type == "date" else plain
 
 
 def period_of(times: Any) -> int:
@@ -49,14 +78,13 @@ def period_of(times: Any) -> int:
         return int(np.ptp(np.diff(times)) == 0)
     if hasattr(times, "to_timestamp"):
         times = times.to_timestamp()
-    if not hasattr(times, "tz_localize"):
-        return 1
     # Across a change to summer time, days are even by the clock and hours by UTC.
     return max(map(period_of_moments, (times.tz_localize(None).to_numpy(), times.values)))
 
 
 def as_times(times: Any, after: float = -np.inf) -> Array:
     """Rising times as numbers; dates count days."""
+    times = _in_numpy_types(as_pandas(times))
     if hasattr(times, "to_timestamp"):
         times = times.to_timestamp()
     values = np.ravel(getattr(times, "values", times))
@@ -86,6 +114,7 @@ def check_follows(times: Any, X: Any, directly: bool) -> None:
 
 def as_row(X: Any, names: tuple[str, ...]) -> Any:
     """One point's drivers as a table of one row. A table stays as it is."""
+    X = as_pandas(X)
     if hasattr(X, "columns"):
         return X
     if isinstance(X, Mapping) or (hasattr(X, "keys") and set(names) <= set(map(str, X.keys()))):
@@ -95,6 +124,7 @@ def as_row(X: Any, names: tuple[str, ...]) -> Any:
 
 def as_drivers(X: Any, names: tuple[str, ...] = ()) -> tuple[Array, tuple[str, ...]]:
     """A row for each driver, and their names. With `names`, X must hold those drivers."""
+    X = as_pandas(X)
     if isinstance(X, Mapping) or hasattr(X, "columns"):
         columns = {str(name): column for name, column in X.items()}
         if len(columns) < len(X.keys()):
@@ -121,11 +151,11 @@ def as_drivers(X: Any, names: tuple[str, ...] = ()) -> tuple[Array, tuple[str, .
     return np.array(drivers), names
 
 
-def check_aligned(y: Any, X: Any, rows: int) -> None:
+def check_aligned(y: Any, X: Any, rows: int, points: int) -> None:
     """Refuse drivers that do not begin with a row for each point of y."""
-    if rows < len(y):
+    if rows < points:
         raise InputError(
-            f"X has {rows} rows and y has {len(y)} points. Give X a row for each point, and a "
+            f"X has {rows} rows and y has {points} points. Give X a row for each point, and a "
             "column for each driver."
         )
     first: Any = getattr(y, "index", None)
@@ -133,7 +163,7 @@ def check_aligned(y: Any, X: Any, rows: int) -> None:
     if (
         hasattr(first, "equals")
         and hasattr(second, "equals")
-        and not first.equals(second[: len(y)])
+        and not _in_numpy_types(first).equals(_in_numpy_types(second[:points]))
     ):
         raise InputError(
             "X and y have different indexes. Align them, or pass X.to_numpy() to pair the rows "

@@ -5,12 +5,14 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from greylab._data.cells.fiscal import plain_year, rolled
+from greylab._data.cells.marks import NUMERAL
 from greylab._data.cells.text import as_text, cell_text, plain
 from greylab._data.timeline import UNREAD, Ints, Scale, Times, Unit, fit_calendars
 from greylab._data.wording import quote
@@ -51,6 +53,12 @@ _MONTH_NUMBER |= {
     for length in (3, len(name))
 }
 
+# What looks like a number or a time, and so like data.
+FIGURE = (
+    rf"(?i){NUMERAL}|^-?inf(inity)?$"
+    rf"|^(fy ?\d+|q\d\W*\d+|([a-z]+,? )?(\d+\w*\W+)?{MONTH_NAME}\W*\d[\W\d]*)$"
+    rf"|^{MONTH_NAME} \d\d?(st|nd|rd|th)\W+\d{{4}}$|^\d{{4}} ({MONTH_NAME}|\[yr\d+\])$"
+)
 _NUMBER = (
     r"(?:fy ?|'|(?:yr?|[fx])(?=(?:19|20)\d\d$))?"  # FAO's Y1961
     r"(1[,. ']9\d\d|2[,. ']0\d\d|-?\d{1,18})(?:[.,]0+)? ?(?:年度?|년|\*+|\(?[pe]\)?)?"
@@ -98,6 +106,8 @@ def parse_times(column: pd.Series, dayfirst: bool | None, notes: list[str]) -> T
     """A column's ticks, on a scale that writes them in the column's own type."""
     if isinstance(column.dtype, pd.PeriodDtype):
         return Times(column.array.asi8, Scale("period", column.dtype))
+    if isinstance(column.dtype, pd.ArrowDtype) and hasattr(column.dtype.pyarrow_dtype, "ordered"):
+        column = pd.Series(column.tolist())  # pandas cannot factorize an Arrow dictionary of times
     if column.dtype.kind == "M" and not isinstance(column.dtype, pd.ArrowDtype):
         return _from_stamps(column)
     if column.dtype.kind in "iuf" and not column.hasnans:
@@ -283,6 +293,7 @@ def _expand(label: str) -> str:
     return re.sub(r"^((?:1[89]|2[01])\d\d)(\d\d)(\d\d)?$", r"\1-\2-\3", label)
 
 
+@lru_cache(2**17)  # a header is read by several rules
 def _read(label: str, dayfirst: bool) -> Reading | None:
     if match := re.fullmatch(_NUMBER, label) or re.fullmatch(_MARKED_YEAR, label):
         return "number", int(re.sub("[,. ']", "", match[1])), 0, 0

@@ -11,7 +11,6 @@ from greylab._data.cells.periods import parse_times
 from greylab._data.cells.text import cell_text
 from greylab._data.options import ReadOptions
 from greylab._data.roles import names
-from greylab._data.roles.columns import holds_numbers
 from greylab._data.roles.ids import HEADING, fewest_columns, id_cells, is_blank, join_names
 from greylab._data.roles.points import Points, find_drivers, objects, read_numbers, stack
 from greylab._data.roles.table import Table
@@ -57,7 +56,7 @@ def read_across(
 
 def _holds_values(table: Table, column: int) -> bool:
     remark = names.REMARK.search(names.words(table.names[column]))
-    return not remark and holds_numbers(table.columns[column])
+    return not remark and table.numeric[column]
 
 
 def _find_labels(table: Table, first: int, last: int) -> list[int]:
@@ -68,7 +67,7 @@ def _find_labels(table: Table, first: int, last: int) -> list[int]:
         named = names.key(table.names[column]) in names.ID
         return cells.nunique(), named or cells.dtype.kind == "O"
 
-    trailing = (c for c in range(last + 1, len(table.names)) if not holds_numbers(table.columns[c]))
+    trailing = (c for c in range(last + 1, len(table.names)) if not table.numeric[c])
     beside = range(first) or [c for c in trailing if table.names[c] != ""]
     leading = [c for c in beside if not names.REMARK.search(names.words(table.names[c]))]
     best = sorted(leading or range(first), key=merit, reverse=True)[:1]

@@ -5,22 +5,17 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from greylab._data.cells.marks import MISSING
-from greylab._data.cells.numbers import are_numbers
 from greylab._data.cells.periods import parse_times
-from greylab._data.cells.text import as_column, as_text, matches, plain
+from greylab._data.cells.text import as_column, as_text, matches
 from greylab._data.options import ReadOptions
 from greylab._data.roles import names
 from greylab._data.roles.ids import HEADING, codes_of, combine, fewest_columns, group, id_cells
 from greylab._data.roles.points import find_drivers
-from greylab._data.roles.table import Table
+from greylab._data.roles.table import SAMPLE, Table, sample
 from greylab._data.roles.time_columns import (
-    SAMPLE,
     find_time,
     first_named,
     has_time_column,
-    holds_figures,
-    sample,
 )
 from greylab._data.timeline import Ints
 from greylab._data.wording import listing, setting
@@ -104,7 +99,7 @@ def _find_plain_ids(table: Table, roles: Roles, ticks: Ints | None) -> list[int]
     ]
     if len(roles.free) + len(roles.values) <= 1:
         free = []
-    labels = [c for c in free if _is_code(table, c) or not holds_numbers(table.columns[c])]
+    labels = [c for c in free if _is_code(table, c) or not table.numeric[c]]
     labels += [HEADING] * (table.headings is not None)
     head = None if ticks is None else ticks[:SAMPLE]
     # One repeated time is a slip.
@@ -143,9 +138,7 @@ def _likeliest_id(table: Table, free: dict[int, str], repeats: bool) -> list[int
     """A column whose cells recur: one named as ids are, or text that explains repeated times."""
     candidates = [column for name in names.ID for column, key in free.items() if key == name]
     if repeats:
-        candidates += [
-            c for c in free if c not in candidates and not holds_figures(table.columns[c])
-        ]
+        candidates += [c for c in free if c not in candidates and not table.figures[c]]
     if len(candidates) == 1:
         head = table.columns[candidates[0]].iloc[:SAMPLE]
         if 2 * head.nunique() <= len(head):
@@ -168,7 +161,7 @@ def find_values(
     standard = roles.ids or any(table.names[column] == "ds" for column in roles.time)
     if named is not None and (free[named] == "obs_value" or (standard and not every)):
         return [named]
-    found = [column for column in free if holds_numbers(table.columns[column])]
+    found = [column for column in free if table.numeric[column]]
     if len(found) > 1:
         found = [c for c in found if not _describes(table, roles, c)] or found
     if len(found) > 1 and (ids is not None or named is not None):
@@ -177,9 +170,7 @@ def find_values(
     if every:
         found = [c for c in found if not names.is_derived(table.names[c])] or found
     if not found:  # the likeliest column, so that its faults are reported
-        rest = [c for c in free if c == named] or [
-            c for c in free if holds_figures(table.columns[c])
-        ]
+        rest = [c for c in free if c == named] or [c for c in free if table.figures[c]]
         found = rest if len(rest) == 1 else list(free) if len(free) == 1 else []
     if not found or (len(found) > 1 and not every):
         raise _unclear(table, found, roles)
@@ -191,19 +182,11 @@ def find_values(
 def _refuse_cross_section(table: Table, roles: Roles) -> None:
     """Countries down and fuels across make no series, though every column holds numbers."""
     first = table.columns[0]
-    if 0 in roles.free and not holds_figures(first) and 2 * first.nunique() > len(first):
+    if 0 in roles.free and not table.figures[0] and 2 * first.nunique() > len(first):
         raise InputError(
             f"The table has no times: its rows are called {listing(first.iloc[:3].tolist())}. "
             "Choose a table that runs over time, or name the time column with data.time=."
         )
-
-
-def holds_numbers(column: pd.Series) -> bool:
-    if column.dtype.kind in "iufMb":
-        return column.dtype.kind in "iuf"
-    text = as_text(sample(column))
-    numbers = are_numbers(text).sum()
-    return bool(numbers and 2 * numbers >= (~matches(plain(text), MISSING)).sum())
 
 
 def _is_code(table: Table, column: int) -> bool:

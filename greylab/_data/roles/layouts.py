@@ -13,9 +13,8 @@ from greylab._data.cells.text import as_text, cell_text, matches, plain
 from greylab._data.options import ReadOptions
 from greylab._data.roles import names
 from greylab._data.roles.across import read_across
-from greylab._data.roles.columns import holds_numbers
 from greylab._data.roles.down import read_down
-from greylab._data.roles.header import PART_OF_YEAR, find_periods
+from greylab._data.roles.header import PART_OF_YEAR
 from greylab._data.roles.measures import unfold_measures
 from greylab._data.roles.points import Points, stack
 from greylab._data.roles.table import Table
@@ -26,7 +25,7 @@ from greylab._data.wording import listing
 def list_points(table: Table, options: ReadOptions, notes: list[str]) -> Points:
     for rule in _RULES:
         table = rule(table, options, notes) or table
-    periods = find_periods(table.names, table.captions)
+    periods = table.periods
     if periods.any() and options.time is None and not has_time_column(table):
         return read_across(table, periods, options, notes)
     return read_down(table, options, notes)
@@ -62,7 +61,7 @@ def _drop_column_numbers(table: Table, _: ReadOptions, notes: list[str]) -> Tabl
 
 def _drop_flag_rows(table: Table, _: ReadOptions, notes: list[str]) -> Table | None:
     """Where time runs across, each series may have a row of flags below it."""
-    if table.typed or not (periods := find_periods(table.names, table.captions)).any():
+    if table.typed or not (periods := table.periods).any():
         return None
     flags = matches(as_text(table.columns[0]), "(?i)^(codes?|flags?|status)$")
     for column in np.flatnonzero(periods) if flags.any() else ():
@@ -77,7 +76,7 @@ def _drop_unit_row(table: Table, _: ReadOptions, notes: list[str]) -> Table | No
     """Under periods that run across, the first row may give their unit or status in words."""
     if table.typed or len(table.rows) < 2:
         return None
-    periods = np.flatnonzero(find_periods(table.names, table.captions))
+    periods = np.flatnonzero(table.periods)
     text = as_text(pd.Series([table.columns[column].iloc[0] for column in periods], dtype=object))
     if are_numbers(text).any() or matches(plain(text), MISSING).all():
         return None
@@ -97,7 +96,7 @@ def _unfold_calendar(table: Table, options: ReadOptions, notes: list[str]) -> Ta
     if len(parts) == 4 and not all(re.search(r"(?i)q|季|^i[iv]*$|-| to ", texts[c]) for c in parts):
         return None
     others = [c for c in range(len(texts)) if c not in (*parts, years[0])]
-    totals = [c for c in others if c > parts[0] and holds_numbers(table.columns[c])]
+    totals = [c for c in others if c > parts[0] and table.numeric[c]]
     labels = [c for c in others if c not in totals]
     if totals:
         notes.append(f"Left out {listing([table.titles[c] for c in totals])}, beside the periods.")

@@ -8,7 +8,7 @@ import pandas as pd
 from greylab._data.cells.text import cell_text
 from greylab._data.options import ReadOptions
 from greylab._data.roles import names
-from greylab._data.roles.header import PERIOD, Measures, find_periods, split_measures, spread
+from greylab._data.roles.header import PERIOD, Measures, split_measures, spread
 from greylab._data.roles.points import stack
 from greylab._data.roles.table import Table
 from greylab._data.roles.time_columns import holds_times
@@ -56,7 +56,7 @@ def _find_measures(table: Table) -> Measures:
     dated = [text for text in texts if PERIOD.search(text)]
     if len(dated) < MIN_POINTS:
         return {}
-    if not find_periods(table.names, table.captions).any():
+    if not table.periods.any():
         return split_measures(texts)
     if not table.captions or len(set(dated)) == len(dated):
         return {}

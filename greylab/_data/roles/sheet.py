@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from greylab._data.cells.grid import Grid
-from greylab._data.cells.marks import EMPTY, MISSING, NUMERAL
-from greylab._data.cells.periods import MONTH_NAME
+from greylab._data.cells.marks import EMPTY, MISSING
+from greylab._data.cells.periods import FIGURE
 from greylab._data.cells.text import as_text, matches, plain
 from greylab._data.roles.header import (
     find_periods,
@@ -24,11 +24,6 @@ from greylab._data.roles.table import Table
 from greylab._data.wording import count, listing
 from greylab._errors import InputError
 
-FIGURE = (
-    rf"(?i){NUMERAL}|^-?inf(inity)?$"
-    rf"|^(fy ?\d+|q\d\W*\d+|([a-z]+,? )?(\d+\w*\W+)?{MONTH_NAME}\W*\d[\W\d]*)$"
-    rf"|^{MONTH_NAME} \d\d?(st|nd|rd|th)\W+\d{{4}}$|^\d{{4}} ({MONTH_NAME}|\[yr\d+\])$"
-)
 _PREAMBLE = 60  # rows in which a title or a header is looked for
 _SAMPLE = 5000
 _FOOTER = re.compile(

@@ -1,19 +1,26 @@
 """Named columns, from a grid or a data frame."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from greylab._data.cells.grid import check_size
-from greylab._data.cells.text import cell_text
+from greylab._data.cells.marks import MISSING
+from greylab._data.cells.numbers import are_numbers
+from greylab._data.cells.periods import FIGURE
+from greylab._data.cells.text import as_text, cell_text, matches, plain
 from greylab._data.roles import names
+from greylab._data.roles.header import find_periods
 from greylab._errors import InputError
+
+SAMPLE = 1000
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,35 @@ class Table:
 
         return [title(name, number) for number, name in enumerate(self.names, 1)]
 
+    @cached_property
+    def periods(self) -> NDArray[np.bool_]:
+        """Which names are periods that run across the header."""
+        return find_periods(self.names, self.captions)
+
+    @cached_property
+    def numeric(self) -> NDArray[np.bool_]:
+        """Which columns hold numbers, for the most part."""
+        return self._mostly(are_numbers)
+
+    @cached_property
+    def figures(self) -> NDArray[np.bool_]:
+        """Which columns hold numbers or written times, for the most part."""
+        return self._mostly(lambda text: matches(plain(text), FIGURE))
+
+    def _mostly(self, test: Callable[[pa.Array], NDArray[np.bool_]]) -> NDArray[np.bool_]:
+        found = np.array([column.dtype.kind in "iuf" for column in self.columns])
+        written = [at for at, column in enumerate(self.columns) if column.dtype.kind not in "iufMb"]
+        if written:
+            # All columns at once, since each call compiles its patterns anew.
+            samples = [as_text(sample(self.columns[at])).cast(pa.large_string()) for at in written]
+            text, starts = pa.concat_arrays(samples), np.cumsum([0, *map(len, samples[:-1])])
+            passed, filled = (
+                np.add.reduceat(cells, starts, dtype=int)
+                for cells in (test(text), ~matches(plain(text), MISSING))
+            )
+            found[written] = (passed > 0) & (2 * passed >= filled)
+        return found
+
     def where(self, kept: NDArray[np.bool_]) -> "Table":
         return replace(
             self,
@@ -45,6 +81,17 @@ class Table:
             rows=np.asarray(self.rows)[kept],
             headings=None if self.headings is None else self.headings[kept],
         )
+
+
+def sample(column: pd.Series) -> pd.Series:
+    """Cells from all over a column, leaving out the empty ones if there is little else."""
+    if len(column) < SAMPLE:
+        return column
+    cells = column.iloc[:: len(column) // SAMPLE + 1]
+    if matches(as_text(cells), MISSING).all():
+        filled = column[~matches(as_text(column), MISSING)]
+        return filled.iloc[:SAMPLE] if len(filled) else cells
+    return cells
 
 
 def frame_table(df: pd.DataFrame) -> Table:

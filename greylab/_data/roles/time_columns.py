@@ -8,16 +8,13 @@ import numpy as np
 import pandas as pd
 
 from greylab._data.cells.frequencies import frequencies_of
-from greylab._data.cells.marks import MISSING
 from greylab._data.cells.periods import parse_times, simple_labels
-from greylab._data.cells.text import as_text, matches, plain
+from greylab._data.cells.text import as_text, matches
 from greylab._data.roles import names
 from greylab._data.roles.header import PART_OF_YEAR, spread
-from greylab._data.roles.sheet import FIGURE
-from greylab._data.roles.table import Table
+from greylab._data.roles.table import SAMPLE, Table
 from greylab._data.timeline import UNREAD
 
-SAMPLE = 1000
 _COUNTER, _YEARS, _DATES = 1, 2, 3  # how surely a column is the time
 
 
@@ -36,22 +33,6 @@ def holds_times(table: Table, columns: Sequence[int]) -> bool:
 
 def first_named(free: dict[int, str], wanted: tuple[str, ...]) -> int | None:
     return next((column for name in wanted for column, key in free.items() if key == name), None)
-
-
-def sample(column: pd.Series) -> pd.Series:
-    """Cells from all over a column, leaving out the empty ones if there is little else."""
-    cells = column.iloc[:: len(column) // SAMPLE + 1]
-    if len(cells) < len(column) and matches(as_text(cells), MISSING).all():
-        return column[~matches(as_text(column), MISSING)].iloc[:SAMPLE]
-    return cells
-
-
-def holds_figures(column: pd.Series) -> bool:
-    if column.dtype.kind in "iufMb":
-        return column.dtype.kind in "iuf"
-    text = plain(as_text(sample(column)))
-    figures = matches(text, FIGURE).sum()
-    return bool(figures and 2 * figures >= (~matches(text, MISSING)).sum())
 
 
 def find_time(table: Table, free: dict[int, str], values: list[int]) -> list[int]:
@@ -97,7 +78,7 @@ def second_time(table: Table, time: list[int], last: int) -> int | None:
         key = re.sub(r"\.\d+$", "", names.key(table.names[column]))  # as pandas renames a repeat
         if key not in names.TIME:
             continue
-        if not any(holds_figures(table.columns[c]) for c in range(max(time) + 1, column)):
+        if not any(table.figures[c] for c in range(max(time) + 1, column)):
             continue
         same_name = key == names.key(table.names[time[0]])
         if _time_merit(other) > (0 if same_name else _COUNTER) and _disagree(ours, other):
@@ -168,7 +149,7 @@ def _likeliest(table: Table, free: dict[int, str], values: list[int]) -> list[in
         if not names.REMARK.search(names.words(table.names[column]))
     }
     # Evenly rising numbers could as well be values, unless they stand before the other numbers.
-    numeric = sorted([*values, *(c for c in free if holds_figures(table.columns[c]))])
+    numeric = sorted([*values, *(c for c in free if table.figures[c])])
     fitting = [
         column
         for column, merit in merits.items()
