@@ -1,6 +1,7 @@
 """Forecasters and results as data frames, figures, text and HTML, and results saved from Python."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from greylab._data import read_frame
-from greylab._errors import InputError, unknown
+from greylab._errors import ForecastWarning, InputError, unknown
 from greylab._experiment.records.job import Job
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._experiment.running.plan import Plan
@@ -60,28 +61,28 @@ class Result(Evaluation):
 
     def save(self, folder: Folder = None) -> Path:
         """Write the output folder, by default a new one under `outputs`."""
-        record = self._record(folder)
-        record.save()
-        return record.folder
+        return self._save(folder).folder
 
     def log(
         self, uri: str | None = None, experiment: str | None = None, folder: Folder = None
     ) -> str:
         """Save the output folder, log it to MLflow, and give the run's id."""
-        record = self._record(
+        record = self._save(
             folder, tracking={"name": "mlflow", "uri": uri, "experiment": experiment}
         )
-        record.save()
         record.track()
         if record.run_id is None:
             raise InputError(record.warnings[0])
         return record.run_id
 
-    def _record(self, folder: Folder, **config: Any) -> Record:
+    def _save(self, folder: Folder, **config: Any) -> Record:
         path = OUTPUTS / new_id() if folder is None else Path(folder).expanduser()
-        return Record(
-            replace(self._job, config={**self._job.config, **config}), path, "", result=self
-        )
+        job = replace(self._job, config={**self._job.config, **config})
+        record = Record(job, path, "", result=self)
+        record.save()
+        for failure in record.failures:
+            warnings.warn(failure.sentence("python"), ForecastWarning, stacklevel=3)
+        return record
 
     def _repr_html_(self) -> str:
         picture = _picture(self.forecast_of(self.series.index[0]))

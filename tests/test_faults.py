@@ -69,7 +69,7 @@ def test_a_refusal_is_one_line(cli, line, message):
 
 @pytest.fixture
 def no_figures(monkeypatch):
-    monkeypatch.setattr("greylab._report.board.draw_figures", lambda views, _: [[] for _ in views])
+    monkeypatch.setattr("greylab._report.board.draw_figures", lambda views, *_: [[] for _ in views])
 
 
 def test_hydras_idioms(cli):

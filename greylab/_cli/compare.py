@@ -4,7 +4,7 @@ import shlex
 from pathlib import Path
 
 from greylab._cli.arguments import parse_options
-from greylab._cli.console import DONE, say
+from greylab._cli.console import DONE, PARTLY_FAILED, say
 from greylab._experiment.records.entries import entries_of_store
 from greylab._experiment.records.job import without_password
 from greylab._experiment.records.store import DEFAULT_EXPERIMENT, reading
@@ -39,9 +39,12 @@ def command(words: list[str]) -> int:
         reading(uri) as store,
     ):
         board = showing.board(entries_of_store(store, experiment, options["sweep"]))
-        text = showing.write(board, draft, command)
-    print(text or folder / showing.workbook, flush=True)
+        text, missing = showing.write(board, draft, command)
+    if text or (folder / showing.workbook).exists():
+        print(text or folder / showing.workbook, flush=True)
     for note in board.notes:
         say(note, "note")
-    say(f"The plots are in {folder / PAGE}.")
-    return DONE
+    for failure in missing:
+        say(str(failure), "error")
+    say(f"The rest is in {folder}." if missing else f"The plots are in {folder / PAGE}.")
+    return PARTLY_FAILED if missing else DONE

@@ -15,7 +15,7 @@ from greylab._experiment.records.leaderboard import Leaderboard
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._progress import progress
 from greylab._report.board import render_board
-from greylab._report.files import FIGURES, WORKBOOK, write_csv
+from greylab._report.files import FIGURES, REPORT, WORKBOOK, write_csv
 from greylab._report.outputs import as_table, print_json, to_json
 from greylab._report.record import OUTPUTS, Record, new_id
 from greylab._report.tables import as_line, printable
@@ -50,8 +50,7 @@ def run_job(
     record.save(show)
     if (result := record.result) is None:
         return _show_stored(record)
-    files = f", with {WORKBOOK} and {FIGURES}" * config["handout"]
-    saved = f"Saved in {folder}{files} (open report.html)."
+    saved = _where_saved(record)
     if form == "table":
         with suppress(BrokenPipeError):
             print("", printable(saved), sep="\n", flush=True)
@@ -63,15 +62,27 @@ def run_job(
         say(warning, "warning")
     for line in summarize(result.failures, MOST_FAILURES):
         say(line, "error")
+    for failure in record.failures:
+        say(str(failure), "error")
     record.track()
     for warning in record.warnings:
         say(warning, "warning")
     if record.run_id:
         say(f"Logged to MLflow as run {record.run_id} (open it with: greylab ui).")
     if form == "json":  # last, since it holds the run's id
-        print_json(job, result, {"out": str(folder), "run_id": record.run_id}, sys.stdout)
+        place = {"out": str(folder), "run_id": record.run_id}
+        print_json(job, result, record.failures, place, sys.stdout)
         sys.stdout.flush()
-    return PARTLY_FAILED if result.failures else DONE
+    return PARTLY_FAILED if result.failures or record.failures else DONE
+
+
+def _where_saved(record: Record) -> str:
+    sentence = f"Saved in {record.folder}"
+    if record.failures:
+        return f"{sentence}."
+    if record.job.config["handout"]:
+        sentence += f", with {WORKBOOK} and {FIGURES}"
+    return f"{sentence} (open {REPORT})."
 
 
 def _compare_with_saved(job: Job, recorded: Mapping[str, Any]) -> None:

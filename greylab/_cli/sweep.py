@@ -101,6 +101,7 @@ class Sweep:
             "folder": str(folder),
             "status": status,
             "failures": failures,
+            "missing": [f"In {folder}: {failure}" for failure in record.failures],
             "notes": notes,
         }
 
@@ -182,19 +183,25 @@ def run_sweep(arguments: Arguments, words: list[str], total: int, showing: Showi
         extra = {"sweep": sweep_id, "out": str(folder), "failed_jobs": failures}
         command, refusal = without_password(arguments.command()), None
         try:
-            text = showing.write(board, draft, command, extra)
+            text, missing = showing.write(board, draft, command, extra)
         except InputError as error:  # a mistyped series= must not cost the sweep its leaderboard
-            text, refusal = replace(showing, series=None).write(board, draft, command, extra), error
-    print(text or folder / showing.workbook, flush=True)
+            text, missing = replace(showing, series=None).write(board, draft, command, extra)
+            refusal = error
+    if text or (folder / showing.workbook).exists():
+        print(text or folder / showing.workbook, flush=True)
     for note in dict.fromkeys(
         [note for outcome in done for note in outcome["notes"]] + board.notes
     ):
         say(note, "note")
     for outcome in failed:
         say(f"{outcome['job']}: {outcome['cause']}", "error")
-    say(f"Sweep {sweep_id}: {len(done)} of {total} jobs done. Open {folder / PAGE}.")
+    lost = [*(line for outcome in done for line in outcome["missing"]), *map(str, missing)]
+    for line in lost:
+        say(line, "error")
+    shown = folder if missing else folder / PAGE
+    say(f"Sweep {sweep_id}: {len(done)} of {total} jobs done. Open {shown}.")
     if refusal:
         say(f"{refusal} It was left out. To show one, run again with resume=true.", "error")
         return BAD_INPUT
     complete = len(done) == total and not any(outcome["failures"] for outcome in done)
-    return DONE if complete else PARTLY_FAILED
+    return DONE if complete and not lost else PARTLY_FAILED

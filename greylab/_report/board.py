@@ -2,27 +2,30 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
 
-from greylab._errors import InputError
 from greylab._experiment.records.leaderboard import Entry, Leaderboard
+from greylab._experiment.records.side_by_side import SideBySide
 from greylab._experiment.records.store import brief
+from greylab._findings import Finding
 from greylab._pipeline.settings import checked
 from greylab._report.comparison import (
     MEDIANS,
     MOST_SHOWN,
     draw_figures,
+    figure_files,
     flat,
     forecast_tables,
     render_forecasts,
     side_by_side,
 )
-from greylab._report.files import as_csv
+from greylab._report.extras import Extras
+from greylab._report.files import as_csv, save_text
 from greylab._report.outputs import to_json
 from greylab._report.page import Picture, render_page
 from greylab._report.tables import RENDERERS, Table, metric, number
@@ -54,7 +57,11 @@ class Showing:
 
     @property
     def files(self) -> list[str]:
-        return [PAGE, "leaderboard.csv", *[self.workbook] * (self.form == "xlsx")]
+        """The names that a new leaderboard takes over from an earlier one in its folder."""
+        names = [PAGE, "leaderboard.csv", *figure_files("curves"), *figure_files("errors")]
+        if self.form == "xlsx":
+            names.append(self.workbook)
+        return names
 
     def board(self, entries: Iterable[Entry]) -> Leaderboard:
         return Leaderboard(
@@ -63,42 +70,65 @@ class Showing:
 
     def write(
         self, board: Leaderboard, folder: Path, command: str, extra: dict[str, Any] | None = None
-    ) -> str:
-        """Save the page and the figures, and give what is printed: nothing for a workbook."""
+    ) -> tuple[str, list[Finding]]:
+        """Save the files. Give the text to print (none for a workbook), and what failed."""
+        extras, page, text = Extras(folder), "", ""
+        save_text(render_board(board, "csv") + "\n", folder / "leaderboard.csv")
+        views = self._views(board)
+        curves = draw_figures(views, extras, PAGE)
+        with extras.file(PAGE) as path:
+            page = self._page(board, views, curves, command, extras)
+            save_text(page, path)
+        if self.form == "xlsx":
+            with extras.file(self.workbook) as path:
+                forecasts = self.view == "forecasts"
+                write_frames(
+                    list(map(flat, views)) if forecasts else [pd.DataFrame(board.rows)], path
+                )
+            return "", extras.failures
+        if self.form == "html":
+            return page, extras.failures
+        extra = {**(extra or {}), "findings": list(map(asdict, extras.failures))}
+        with extras.printing():
+            if self.view == "forecasts":
+                text = render_forecasts(views, self.form, extra)
+            else:
+                text = render_board(board, self.form, extra)
+        return text, extras.failures
+
+    def _views(self, board: Leaderboard) -> list[SideBySide]:
+        """Read the runs' forecasts, and add notes to the board on what is shown of them."""
         forecasts = self.view == "forecasts"
-        views = side_by_side(
-            board, self.series, whole=forecasts and self.form in ("csv", "json", "xlsx")
-        )
+        whole = forecasts and self.form in ("csv", "json", "xlsx")
+        views = side_by_side(board, self.series, whole)
         try:
-            shown: list[list[Any]] = draw_figures(views, folder)
-        except InputError:
-            raise
+            for view in views:
+                view.frame  # noqa: B018 (reads the files)
         except Exception as error:
             if forecasts:
                 raise
             # The scores are in the store itself, and still rank.
             board.notes.append(f"The runs' files cannot be read for the curves: {brief(error)}")
-            views, shown = [], [[] for _ in views]
-        for sections, view in zip(shown, views, strict=False):
-            sections += islice(forecast_tables(view), MOST_SHOWN if forecasts else 1)
+            return []
         if any(view.runs[0].metrics["series"] > 1 for view in views) and not self.series:
             board.notes.append("Tables and figures show the first series. series= picks another.")
         if forecasts and any(row["seeds"] > 1 for row in board.rows):
             board.notes.append(MEDIANS)
-        page = board_page(board, command, shown)
-        (folder / PAGE).write_text(page, encoding="utf-8")
-        (folder / "leaderboard.csv").write_text(render_board(board, "csv") + "\n", encoding="utf-8")
-        if self.form == "xlsx":
-            frames = list(map(flat, views)) if forecasts else [pd.DataFrame(board.rows)]
-            write_frames(frames, folder / self.workbook)
-            return ""
-        if self.form == "html":
-            return page
-        return (
-            render_forecasts(views, self.form, extra)
-            if forecasts
-            else render_board(board, self.form, extra)
-        )
+        return views
+
+    def _page(
+        self,
+        board: Leaderboard,
+        views: list[SideBySide],
+        curves: list[list[Picture]],
+        command: str,
+        extras: Extras,
+    ) -> str:
+        shown: list[list[Table | Picture]] = [[] for _ in board.runs]
+        most = MOST_SHOWN if self.view == "forecasts" else 1
+        for sections, view, pictures in zip(shown, views, curves, strict=False):
+            sections += [*pictures, *islice(forecast_tables(view), most)]
+        return board_page(board, command, shown, extras)
 
 
 def render_board(board: Leaderboard, form: str, extra: dict[str, Any] | None = None) -> str:
@@ -115,7 +145,7 @@ def records_as_csv(records: list[dict[str, Any]]) -> str:
     return as_csv(pd.DataFrame(records))
 
 
-def board_page(board: Leaderboard, command: str, shown: list[list[Any]]) -> str:
+def board_page(board: Leaderboard, command: str, shown: list[list[Any]], extras: Extras) -> str:
     """`shown` has more sections for each data set and split."""
     from greylab._report.figures.rows import box_plot, rank_plot
 
@@ -131,11 +161,13 @@ def board_page(board: Leaderboard, command: str, shown: list[list[Any]]) -> str:
                 for entry in scored
             }
             naive = scored[0].metrics.get(f"naive_{board.metric}")
-            sections.append(Picture("", box_plot(by_seed, board.metric, naive)))
+            with extras.chart(PAGE):
+                sections.append(Picture("", box_plot(by_seed, board.metric, naive)))
     if tests := board.significance:
         alike = _alike(tests)
         title = "Mean ranks" + "; a bar joins methods that no test tells apart" * bool(alike)
-        sections.append(Picture(title, rank_plot(tests["mean_ranks"], alike)))
+        with extras.chart(PAGE):
+            sections.append(Picture(title, rank_plot(tests["mean_ranks"], alike)))
     runs = sum(map(len, board.runs.values()))
     subtitle = f"{runs} runs by {board.metric}. Skill is 1 - error / naive error."
     return render_page(

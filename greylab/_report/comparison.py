@@ -1,7 +1,6 @@
 """Runs side by side, as the papers print them: a table in each format, and two figures."""
 
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from greylab._errors import unknown
 from greylab._experiment.records.leaderboard import Leaderboard
 from greylab._experiment.records.side_by_side import SideBySide, error_of
 from greylab._limits import MAX_HORIZON, MAX_POINTS
+from greylab._report.extras import Extras
 from greylab._report.files import as_csv
 from greylab._report.outputs import to_json
 from greylab._report.page import Picture
@@ -113,7 +113,11 @@ def _known(value: float) -> float | None:
     return None if np.isnan(value) else value
 
 
-def draw_figures(views: Sequence[SideBySide], folder: Path) -> list[list[Picture]]:
+def figure_files(stem: str) -> list[str]:
+    return [f"{stem}.{kind}" for kind in ("pdf", "svg", "png")]
+
+
+def draw_figures(views: Sequence[SideBySide], extras: Extras, page: str) -> list[list[Picture]]:
     """Of each view's first series, saved as curves.pdf, errors.pdf, curves-2.pdf and so on."""
     from greylab._report.figures.curves import curves_plot, errors_plot
     from greylab._report.figures.drawing import finish
@@ -122,7 +126,8 @@ def draw_figures(views: Sequence[SideBySide], folder: Path) -> list[list[Picture
     for number, view in enumerate(views[:_MOST_FIGURES], 1):
         frame = view.frame[view.frame["unique_id"] == view.frame["unique_id"].iloc[0]]
         for name, plot in (("curves", curves_plot), ("errors", errors_plot)):
-            stem = name + f"-{number}" * (number > 1)
-            files = [folder / f"{stem}.{kind}" for kind in ("pdf", "svg", "png")]
-            pictures[number - 1].append(Picture("", finish(plot(frame, view.methods), *files)))
+            files = figure_files(f"{name}-{number}" if number > 1 else name)
+            with extras.chart(page, *files):
+                svg = finish(plot(frame, view.methods), *(extras.folder / file for file in files))
+                pictures[number - 1].append(Picture("", svg))
     return pictures

@@ -18,6 +18,7 @@ import pandas as pd
 from greylab._errors import InputError
 from greylab._version import SUMMARY_FILE
 
+REPORT, PLOT = "report.html", "forecast.png"
 WORKBOOK, FIGURES = "forecast.xlsx", "figures"  # of a handout
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 
@@ -61,6 +62,10 @@ def save_csv(pieces: Iterable[pd.DataFrame], path: Path, names: np.ndarray) -> N
         if not "".join(map(str, names)).isascii():
             stream.write(codecs.BOM_UTF8)
         write_csv(pieces, stream)
+
+
+def save_text(text: str, path: Path) -> None:
+    path.write_text(text, encoding="utf-8", errors="backslashreplace")
 
 
 def _defused(value: object) -> str:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable
-from pathlib import Path
+from dataclasses import asdict
 from typing import Any, TextIO
 
 import pandas as pd
@@ -10,20 +10,21 @@ import yaml
 
 from greylab._experiment.records.job import Job
 from greylab._experiment.results.evaluation import Evaluation
+from greylab._findings import Finding
 from greylab._plain import plain
-from greylab._report.files import save_csv
+from greylab._report.extras import Extras
+from greylab._report.files import PLOT, REPORT, save_csv, save_text
 from greylab._report.run_tables import headline, run_tables, verdict
 from greylab._report.series_tables import future_table, overview
 from greylab._report.tables import RENDERERS, as_line
 from greylab._version import FORMAT, SERIES_FILE, SUMMARY_FILE
 
-PLOT = "forecast.png"
-FILES = ("forecast.csv", SERIES_FILE, "config.yaml", "report.html", PLOT, SUMMARY_FILE)
+FILES = ("forecast.csv", SERIES_FILE, "config.yaml", REPORT, PLOT, SUMMARY_FILE)
 _IN_FULL, _MOST_SHOWN = 10, 50  # series
 _SERIES_AT_ONCE = 100_000
 
 
-def summarize_run(job: Job, result: Evaluation) -> dict[str, Any]:
+def summarize_run(job: Job, result: Evaluation, findings: Iterable[Finding]) -> dict[str, Any]:
     """The content of metrics.json."""
     return plain(
         {
@@ -45,6 +46,7 @@ def summarize_run(job: Job, result: Evaluation) -> dict[str, Any]:
             "failures": [failure._asdict() for failure in result.failures],
             "versions": job.versions,
             "fingerprint": job.fingerprint,
+            "findings": [asdict(finding) for finding in findings],
         }
     )
 
@@ -52,37 +54,39 @@ def summarize_run(job: Job, result: Evaluation) -> dict[str, Any]:
 def write_outputs(
     job: Job,
     result: Evaluation,
-    folder: Path,
+    extras: Extras,
     command: str,
     png: bool,
     brief: bool,
     saved: dict[str, Any],
 ) -> list[str]:
     """Write the files, and give the remarks on what they leave out."""
-    from greylab._report.report import Report  # matplotlib takes a while to load
-
-    report = Report(job, result, folder, folder / PLOT if png else None, brief)
-    names = job.dataset.panel.ids
+    folder, names, remarks = extras.folder, job.dataset.panel.ids, []
     save_csv(result.forecast_pieces(), folder / "forecast.csv", names)
     save_csv(_series_pieces(result), folder / SERIES_FILE, names)
-    texts = {
-        "config.yaml": yaml.safe_dump(saved, sort_keys=False, allow_unicode=True),
-        "report.html": report.write(command),
-        SUMMARY_FILE: to_json(summarize_run(job, result) | {"files": report.files}, indent=1)
-        + "\n",
-    }
-    for name, text in texts.items():
-        (folder / name).write_text(text, encoding="utf-8", errors="backslashreplace")
-    return report.remarks
+    save_text(yaml.safe_dump(saved, sort_keys=False, allow_unicode=True), folder / "config.yaml")
+    with extras.file(REPORT) as path:
+        from greylab._report.report import Report  # matplotlib takes a while to load
+
+        report = Report(job, result, extras, png, brief)
+        remarks = report.remarks
+        save_text(report.write(command), path)
+    with extras.file(SUMMARY_FILE) as path:
+        summary = summarize_run(job, result, extras.failures)
+        summary["files"] = [name for name in extras.made if name not in FILES]
+        save_text(to_json(summary, indent=1) + "\n", path)
+    return remarks
 
 
 def to_json(value: Any, indent: int | None = None) -> str:
     return json.dumps(plain(value), indent=indent, allow_nan=False, default=str)
 
 
-def print_json(job: Job, result: Evaluation, extra: dict[str, Any], stream: TextIO) -> None:
+def print_json(
+    job: Job, result: Evaluation, findings: Iterable[Finding], extra: dict[str, Any], stream: TextIO
+) -> None:
     """One object, written in pieces, since a panel's rows may not fit in memory as text."""
-    stream.write(to_json(summarize_run(job, result) | extra).removesuffix("}"))
+    stream.write(to_json(summarize_run(job, result, findings) | extra).removesuffix("}"))
     for key, pieces in (("series", _series_pieces(result)), ("forecast", result.forecast_pieces())):
         stream.write(f', "{key}": [')
         for index, piece in enumerate(pieces):

@@ -18,7 +18,9 @@ from greylab._experiment.records.job import Job, without_password
 from greylab._experiment.records.store import brief
 from greylab._experiment.records.tracking import Tracker
 from greylab._experiment.results.evaluation import Evaluation
+from greylab._findings import Finding
 from greylab._progress import progress
+from greylab._report.extras import INCOMPLETE, Extras
 from greylab._report.files import FIGURES, WORKBOOK, staged
 from greylab._report.outputs import FILES, write_outputs
 from greylab._version import SUMMARY_FILE
@@ -47,6 +49,7 @@ class Record:
     began: float = field(default_factory=time.time)
     remarks: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    failures: list[Finding] = field(default_factory=list)  # what could not be made or printed
 
     def save(self, show: Callable[[Evaluation], None] | None = None) -> None:
         """`show` gets the result before the files, which take longer, are written."""
@@ -57,14 +60,16 @@ class Record:
                 self.resumed = True
                 return
             self.result, saved = self.result or job.evaluate(), job.saved_config()
+            extras = Extras(draft, failures=self.failures)
             if show:
-                show(self.result)
+                with extras.printing():
+                    show(self.result)
             if job.config["data"].get("in_memory"):
                 self._save_data(draft, saved)
             with progress("Writing the results", show=loud):
                 command = without_password(self.command)
                 self.remarks = write_outputs(
-                    job, self.result, draft, command, self._tracked, not loud, saved
+                    job, self.result, extras, command, self._tracked, not loud, saved
                 )
 
     def track(self) -> None:
@@ -114,10 +119,15 @@ class Record:
                 self.run_id = self.tracker.fetch_finished(self.job, draft, self.sweep)
             except Exception as error:
                 self._give_up(error)
+            if self.run_id and not _is_complete(read_summary(draft)):
+                self.run_id = None
+                for name in _files_in(draft):
+                    (draft / name).unlink()
             return self.run_id is not None
         for folder in self._earlier_folders():
             with suppress(OSError, KeyError, TypeError, json.JSONDecodeError, InputError):
-                if read_summary(folder)["fingerprint"] == self.job.fingerprint:
+                summary = read_summary(folder)
+                if summary["fingerprint"] == self.job.fingerprint and _is_complete(summary):
                     for name in _files_in(folder):
                         (draft / name).parent.mkdir(exist_ok=True)
                         shutil.copy(folder / name, draft / name)
@@ -133,6 +143,10 @@ class Record:
 @lru_cache(8)
 def _sweep_tracker(uri: str | None, experiment: str | None, _sweep: str) -> Tracker:
     return Tracker(uri, experiment)
+
+
+def _is_complete(summary: dict[str, Any]) -> bool:
+    return not any(finding["code"] in INCOMPLETE for finding in summary.get("findings", ()))
 
 
 def _files_in(folder: Path) -> list[str]:

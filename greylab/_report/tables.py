@@ -22,7 +22,8 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "*": "{*}",
     "π": r"$\pi$",
 }
-_UNPRINTABLE = ("Cc", "Cf", "Cs", "Zl", "Zp")
+_UNPRINTABLE = ("Cc", "Cf", "Cs", "Zl", "Zp")  # Unicode categories
+_NOT_IN_XML = "\ufffe\uffff"  # beside those categories
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,14 @@ class Table:
 
 
 def printable(text: object) -> str:
-    """Users' text with its control characters spelled out, so that it cannot steer a terminal."""
-    return "".join(
-        ascii(character)[1:-1] if unicodedata.category(character) in _UNPRINTABLE else character
-        for character in str(text)
-    )
+    """Spell out the characters that could steer a terminal, or that XML forbids."""
+    return "".join(map(_spelled_out, str(text)))
+
+
+def _spelled_out(character: str) -> str:
+    if character in _NOT_IN_XML or unicodedata.category(character) in _UNPRINTABLE:
+        return ascii(character)[1:-1]
+    return character
 
 
 def number(value: Any, digits: int = 4) -> str:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from greylab._errors import InputError
 from greylab._experiment.results.evaluation import Evaluation
-from greylab._report.tables import decimals
+from greylab._report.tables import decimals, printable
 
 MOST_SERIES, _MOST_CELLS = 1000, 1_000_000
 _MOST_COLUMNS = 16_000
@@ -19,7 +19,7 @@ _MOST_COLUMNS = 16_000
 _DATES = {
     r"\d{4}-\d\d": ("%Y-%m", "yyyy-mm"),
     r"\d{4}-\d\d-\d\d": ("%Y-%m-%d", "yyyy-mm-dd"),
-    r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d": ("%Y-%m-%dT%H:%M:%S", "yyyy-mm-dd hh:mm"),
+    r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d": ("%Y-%m-%dT%H:%M:%S", "yyyy-mm-dd hh:mm:ss"),
 }
 
 
@@ -62,7 +62,7 @@ def write_frames(frames: Sequence[pd.DataFrame], path: Path) -> None:
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, *look: Any) -> int:
-    return sheet.write_string(row, column, text, *look) if text else 0
+    return sheet.write_string(row, column, _valid(text), *look) if text else 0
 
 
 class _Sheets:
@@ -83,14 +83,17 @@ class _Sheets:
             f"{frame['unique_id'].iloc[0]}{_suffix(name)}" for frame in frames for name in names
         ]
         sheet = self._sheet(title, header, 13)
+        whole_minutes = all(str(time).endswith(":00") for _, time in distinct)
         for (_, time), row in row_of.items():
-            self._time(sheet, row, time)
+            self._time(sheet, row, time, whole_minutes)
         for index, (frame, rows, at) in enumerate(zip(frames, parts, times, strict=True)):
             places = decimals(frame["y"].to_numpy())
             shown = "0.000E+00" if places is None else "#,##0" + "." * bool(places) + "0" * places
             filled = rows["filled"].tolist() if "filled" in rows else [False] * len(rows)
             for column, name in enumerate(names, 1 + index * len(names)):
                 for time, value, made_up in zip(at, rows[name].tolist(), filled, strict=True):
+                    if not np.isfinite(value):
+                        continue
                     look = {"italic": True, "bg_color": "#FFF2CC"} if made_up else {}
                     look |= {"font_color": "#666666"} if _suffix(name) else {}
                     number = f'{shown}" (filled)"' if made_up else shown
@@ -115,7 +118,7 @@ class _Sheets:
             sheet.write_string(0, column, _valid(text), self._format(bold=True, text_wrap=True))
         return sheet
 
-    def _time(self, sheet: Any, row: int, time: Any) -> None:
+    def _time(self, sheet: Any, row: int, time: Any, whole_minutes: bool) -> None:
         if isinstance(time, int | np.integer):
             sheet.write_number(row, 0, time, self._format(num_format="0", align="left"))
             return
@@ -123,6 +126,8 @@ class _Sheets:
             if (
                 re.fullmatch(pattern, text := str(time)) and text >= "1900-03"
             ):  # spreadsheets' range
+                if whole_minutes:
+                    shown = shown.removesuffix(":ss")
                 moment = datetime.strptime(text, layout)
                 sheet.write_datetime(row, 0, moment, self._format(num_format=shown, align="left"))
                 sheet.set_column(0, 0, max(len(shown) + 2, 13))
@@ -140,4 +145,9 @@ def _suffix(column: str) -> str:
 
 
 def _valid(text: str) -> str:
-    return text.encode(errors="replace").decode()
+    """Spell out the characters that XML forbids; line breaks and tabs stay."""
+    return re.sub(
+        r"[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]",
+        lambda found: printable(found[0]),
+        text,
+    )

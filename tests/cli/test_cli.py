@@ -198,7 +198,7 @@ def test_a_failed_write_leaves_the_old_results_whole(cli, monkeypatch):
 
     cli("out=run")
     before = {file.name: file.read_bytes() for file in Path("run").iterdir()}
-    monkeypatch.setattr("greylab._report.report.render_page", full_disk)
+    monkeypatch.setattr("greylab._report.outputs.save_csv", full_disk)
     assert cli("data=china_energy", "out=run").status == 1
     assert {file.name: file.read_bytes() for file in Path("run").iterdir()} == before
 
