@@ -1,5 +1,6 @@
 # `model` follows the roles, so that a preset sets them and the command line still wins.
 defaults:
+  - field_defaults  # those of ReadOptions and Plan, which greylab registers
   - _self_
   - base: gm11
   - residual: gm11
@@ -18,31 +19,10 @@ defaults:
 data:
   path: null
   values: null
-  value: null
-  time: null
-  id: null
-  series: null
-  frequency: null
-  start: null
-  end: null
-  sheet: null
-  period: null
-  drivers: null
   future_drivers: given
-  uneven: false
-  future_times: null
-  missing: refuse
-  encoding: null
-  separator: null
-  decimal: null
-  dayfirst: null
 data_dir: null
 select: {}
-test: null
 horizon: null
-level: null
-seed: 0
-seeds: 10
 jobs: null
 engine:
   address: null

@@ -12,23 +12,20 @@ from typing import Any
 from hydra.core.override_parser.types import Quote, QuotedString
 
 from greylab._errors import InputError, unknown
+from greylab._experiment.keys import DATA_SETTINGS, KEYS, PLAN_SETTINGS, takes_text
 from greylab._pipeline.components import ROLES
 from greylab._pipeline.settings import checked
 
 # Their values are taken as typed.
 TEXT_KEYS = frozenset(
     {"out", "config", "data_dir", "tracking.uri", "tracking.experiment", "engine.address"}
-    | {f"data.{key}" for key in ("path", "value", "time", "id", "sheet", "drivers")}
-    | {f"data.{key}" for key in ("encoding", "separator", "decimal")}
-    | {f"data.{key}" for key in ("series", "start", "end", "future_times")}
+    | {"data.path"}
+    | {f"data.{key}" for key, each in DATA_SETTINGS.items() if takes_text(each)}
+    | {key for key, each in PLAN_SETTINGS.items() if takes_text(each)}
 )
 FILE_GROUPS = ("model", "data", "protocol", "tracking", "engine", "experiment")
 # The first part of each key that greylab has itself. A --config-dir may add others.
-_ROOTS = frozenset(
-    {*ROLES, *FILE_GROUPS, "select", "test", "horizon", "level", "seed", "seeds", "jobs", "resume"}
-    | {"out", "config", "data_dir", "format", "handout", "view", "metric", "series"}
-    | {"hydra/launcher"}
-)
+_ROOTS = {*KEYS, *FILE_GROUPS, "config", "view", "metric", "series", "hydra/launcher"}
 _MULTIRUN = ("-m", "--multirun")
 _FLAGS_WITH_VALUE = {
     "--config-dir": "-cd",
@@ -106,7 +103,7 @@ def parse(words: Iterable[str]) -> Arguments:
             off = f"Write {name}=none" if name in ("tracking", "corrector") else "Leave it out"
             raise InputError(f"'{word}' would remove a setting, which greylab needs. {off}.")
         elif not has_value:
-            hint = f"data.path={shlex.quote(word)}" if _is_file(word) else "model=nn"
+            hint = f"data.path={shlex.quote(word)}" if is_file(word) else "model=nn"
             raise InputError(
                 f"'{word}' is neither a command (forecast, list, compare, ui, reproduce) nor a "
                 f"setting such as {hint}. Put quotes around a value that holds spaces."
@@ -115,6 +112,14 @@ def parse(words: Iterable[str]) -> Arguments:
             # greylab's own keys are all there already, so Hydra's + could only fail on them.
             arguments.typed[key.lstrip("+") if _is_own(key.lstrip("+")) else key] = value
     return arguments
+
+
+def split_first(words: list[str]) -> tuple[str, list[str]]:
+    """The first word that is not -m, if any, and the other words."""
+    for at, word in enumerate(words):
+        if word not in _MULTIRUN:
+            return word, words[:at] + words[at + 1 :]
+    return "", words
 
 
 def _is_own(key: str) -> bool:
@@ -160,7 +165,7 @@ def _with_powers(key: str, value: str) -> str:
     return value.replace("^", "**") if key.endswith("base.terms") else value
 
 
-def _is_file(text: str) -> bool:
+def is_file(text: str) -> bool:
     try:
         return Path(text).expanduser().is_file()
     except (OSError, RuntimeError):
@@ -172,7 +177,7 @@ def _split_files(parts: list[str]) -> list[str]:
     files = []
     while parts:
         joins = range(len(parts), 1, -1)
-        count = next((count for count in joins if _is_file(",".join(parts[:count]))), 1)
+        count = next((count for count in joins if is_file(",".join(parts[:count]))), 1)
         files.append(",".join(parts[:count]))
         parts = parts[count:]
     return files

@@ -23,6 +23,7 @@ from yaml import YAMLError
 
 from greylab._cli.arguments import FILE_GROUPS, literal
 from greylab._errors import InputError, missing_extra, unknown
+from greylab._experiment.keys import DATA_SETTINGS, PLAN_SETTINGS, defaults
 from greylab._experiment.running.engines import worker_died
 from greylab._limits import MAX_SWEEP_JOBS
 from greylab._pipeline.components import ROLES
@@ -34,6 +35,7 @@ from greylab._pipeline.registry import registry
 
 def register_components() -> None:
     store = ConfigStore.instance()
+    store.store("field_defaults", {"data": defaults(DATA_SETTINGS), **defaults(PLAN_SETTINGS)})
     for role in ROLES:
         for name in registry().choices(role):
             component = registry().build(role, name)

@@ -1,6 +1,8 @@
 """The text of --help."""
 
-HELP = """\
+from greylab._experiment.keys import DATA_SETTINGS, PLAN_SETTINGS, Settings
+
+_HELP = """\
 greylab: grey forecasting for short series
 
 Usage
@@ -30,25 +32,15 @@ Model
   select.base.window=[4,6,8]    choose inside the training data; also select.model=[gm,auto]
 
 Data
-  data=china_electricity   a built-in data set, with its paper's split
+  data=NAME            a built-in data set, with its paper's split
   data.path=FILE       your own CSV, TSV, text, xlsx, xls, ods or Parquet file
   data.values=[..]     your own numbers
-  data.value= data.time= data.id= data.sheet=    name columns where they cannot be told
-  data.value=all       every column of values; data.id=[a,b] names a series by several columns
-  data.series=[a,b] data.start=2000 data.end=2020    keep only these series, or this span
-  data.frequency=year  or quarter or month: the rows to take where a file mixes them
-  data.missing=interpolate   fill gaps; also data.encoding= .separator= .decimal= .dayfirst=
-  data.period=4        points in a seasonal cycle (by default from the times); see base.seasonal=
-  data.drivers=[a,b]   columns that drive the value; closing rows with no value are the future
-  data.uneven=true     keep uneven times, for model=negm11; data.future_times=[110,130]
+{data}
   data.future_drivers=given   or forecast: whether a test may use the drivers' actual values
 
 Evaluation
   protocol=holdout     or rolling (protocol.window=, protocol.step=) or online
-  test=N               points held out (own data: a fifth; 0 skips the test)
-  horizon=N            steps past the end, after a refit on all the data (own data: 3)
-  level=[80,95]        prediction intervals, in per cent
-  seed=0 seeds=10      the first seed, and how many
+{plan}
 
 Running
   out=FOLDER           for forecast.csv, series.csv, metrics.json, config.yaml and report.html
@@ -60,3 +52,15 @@ Running
   config=FILE          repeat a run from its config.yaml
 
 Exit status: 0 done; 1 some series, seed or job failed; 2 the input is at fault."""
+
+
+def help_text() -> str:
+    return _HELP.format(data=_lines(DATA_SETTINGS, "data."), plan=_lines(PLAN_SETTINGS))
+
+
+def _lines(settings: Settings, prefix: str = "") -> str:
+    lines = []
+    for key, each in settings.items():
+        typed = f"{prefix}{key}={each.default or ''}"
+        lines.append(f"  {typed:<20} {each.metadata['help']}")
+    return "\n".join(lines)

@@ -8,7 +8,6 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-from greylab._cli.help import HELP
 from greylab._version import __version__
 
 _INTERRUPTED = 130
@@ -28,7 +27,9 @@ def main(words: list[str] | None = None) -> int:
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
     if {"--help", "-h"} & set(words) or words == ["help"]:
-        print(HELP)
+        from greylab._cli.help import help_text
+
+        print(help_text())
         return 0
     if "--version" in words:
         print(f"greylab {__version__}")
@@ -47,13 +48,11 @@ def _dispatch(words: list[str]) -> int:
     from greylab._errors import InputError, ModelError, describe
     from greylab._pipeline.registry import registry
 
-    named = bool(words) and words[0] in _COMMANDS
     try:
         for problem in registry().problems:
             say(problem, "warning")
-        name = _COMMANDS[words[0]] if named else "forecast" if _names_file(words) else "run"
-        module = import_module(f"greylab._cli.{name}")
-        return module.command(words[named:])
+        module, rest = _command(words)
+        return import_module(f"greylab._cli.{module}").command(rest)
     except InputError as error:
         say(str(error), "error")
         return BAD_INPUT
@@ -74,8 +73,12 @@ def _dispatch(words: list[str]) -> int:
         return PARTLY_FAILED
 
 
-def _names_file(words: list[str]) -> bool:
-    """Whether the first word is a file, or is meant as one."""
-    first = words[0] if words else ""
-    looks_so = "=" not in first and not first.startswith("-") and bool(Path(first).suffix)
-    return looks_so or os.path.isfile(first)  # noqa: PTH113 (pathlib's raises on a long setting)
+def _command(words: list[str]) -> tuple[str, list[str]]:
+    """The module of the command that the first word names, and the words for it."""
+    from greylab._cli.arguments import is_file, split_first
+
+    first, rest = split_first(words)
+    if first in _COMMANDS:
+        return _COMMANDS[first], rest
+    looks_like_file = "=" not in first and not first.startswith("-") and Path(first).suffix
+    return "forecast" if looks_like_file or is_file(first) else "run", words

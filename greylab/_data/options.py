@@ -1,8 +1,8 @@
 """The settings that decide what an input leaves open."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from greylab._errors import InputError, unknown
 from greylab._limits import MAX_PERIOD
@@ -11,29 +11,57 @@ from greylab._pipeline.settings import checked
 SEPARATORS = {"tab": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|"}
 FREQUENCIES = ("year", "quarter", "month")
 DECIMALS = {"point": ".", "comma": ","}
+# What a setting applies to: data.path=, data.values= or a built-in data set.
+FILE, VALUES, BUILT_IN = "file", "values", "built-in"
+ANY_SOURCE = (FILE, VALUES, BUILT_IN)
+
+
+def _option(
+    default: Any, help: str, sources: Sequence[str] = (FILE,), *, in_digest: bool = True
+) -> Any:
+    """A setting with its line in `greylab --help`.
+
+    `in_digest` is false for one that changes results while the values read stay the same, so that
+    it has to count in a job's identity itself.
+    """
+    metadata = {"help": help, "sources": sources, "in_digest": in_digest}
+    return field(default=default, metadata=metadata)
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The `data.*` settings. None means: tell it from the input."""
+    """The `data.*` settings. None means: tell it from the input.
 
-    value: str | Sequence[str] | None = None
-    time: str | None = None
-    id: str | Sequence[str] | None = None
-    sheet: str | int | None = None
-    period: int | None = None
-    drivers: str | Sequence[str] | None = None
-    missing: str = "refuse"
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    dayfirst: bool | None = None
-    series: str | Sequence[Any] | None = None
-    frequency: str | None = None
-    start: Any = None
-    end: Any = None
-    uneven: bool = False
-    future_times: Any = None
+    The command line takes a value as it was typed if its field may be `str` or `Any`.
+    """
+
+    value: str | Sequence[str] | None = _option(None, "the columns of values, or all")
+    time: str | None = _option(None, "the column of times")
+    id: str | Sequence[str] | None = _option(None, "the columns that name a series, as [a,b]")
+    sheet: str | int | None = _option(None, "the sheet of a workbook")
+    period: int | None = _option(None, "points in a seasonal cycle; see base.seasonal=", ANY_SOURCE)
+    drivers: str | Sequence[str] | None = _option(
+        None,
+        "columns that drive the value; closing rows with no value are the future",
+        (FILE, BUILT_IN),
+    )
+    missing: Literal["refuse", "interpolate"] = _option(
+        "refuse", "or interpolate, to fill gaps", (FILE, VALUES)
+    )
+    encoding: str | None = _option(None, "of a text file, such as utf-8 or gbk")
+    separator: str | None = _option(None, "between cells: one mark, or tab, comma, space, ...")
+    decimal: str | None = _option(None, "point or comma", (FILE, VALUES))
+    dayfirst: bool | None = _option(None, "true if 01/02 is the first of February")
+    series: str | Sequence[Any] | None = _option(
+        None, "keep only these, as [a,b]", (FILE, BUILT_IN)
+    )
+    frequency: Literal["year", "quarter", "month"] | None = _option(
+        None, "year, quarter or month: the rows to take where a file mixes them"
+    )
+    start: Any = _option(None, "the first time to keep", ANY_SOURCE)
+    end: Any = _option(None, "the last time to keep", ANY_SOURCE)
+    uneven: bool = _option(False, "true keeps unevenly spaced times")
+    future_times: Any = _option(None, "the uneven times to forecast, as [110,130]")
 
     def __post_init__(self) -> None:
         if self.missing not in ("refuse", "interpolate"):

@@ -15,10 +15,24 @@ def options(group: str) -> list[str]:
     return sorted(path.stem for path in (CONF / group).glob("*.yaml"))
 
 
-@cache
 def read_option(group: str, name: str) -> dict[str, Any]:
-    import yaml
-
     if name not in options(group):
         raise unknown(group, name, options(group))
-    return yaml.safe_load((CONF / group / f"{name}.yaml").read_text(encoding="utf-8"))
+    return _read(CONF / group / f"{name}.yaml")
+
+
+def recommended_model(uneven: bool = False) -> str:
+    """The model that `greylab FILE` runs, and that advice points to."""
+    return _read(CONF / "analyst.yaml")["model"]["uneven" if uneven else "even"]
+
+
+def analyst_settings(uneven: bool = False) -> dict[str, str]:
+    """What `greylab FILE` stands for, as it would be typed."""
+    return {"model": recommended_model(uneven), **_read(CONF / "analyst.yaml")["settings"]}
+
+
+@cache
+def _read(file: Path) -> dict[str, Any]:
+    import yaml
+
+    return yaml.safe_load(file.read_text(encoding="utf-8"))

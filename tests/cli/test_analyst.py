@@ -184,3 +184,12 @@ def test_the_next_step_is_one_that_can_be_taken(cli):
 
 def test_a_test_is_not_called_a_forecast(cli):
     assert "test forecast" in cli(CLEAN, "horizon=0").out
+
+
+@pytest.mark.parametrize("words", ["-m FILE", "FILE -m", "--multirun forecast FILE"])
+def test_a_file_sweeps_over_models(cli, words):
+    words = [INPUTS / "clean.csv" if word == "FILE" else word for word in words.split()]
+    result = cli(*words, "model=gm,drift", "handout=false", "format=csv", "out=sweep")
+    assert result.status == 0
+    assert "2 of 2 jobs done" in result.err
+    assert "lo-95" in next(Path("sweep").glob("drift-*/forecast.csv")).read_text()

@@ -6,7 +6,7 @@ import re
 import shlex
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -16,7 +16,9 @@ import numpy as np
 
 from greylab._data import ReadOptions
 from greylab._data.datasets import Dataset, load_built_in, load_own
+from greylab._data.options import BUILT_IN, FILE, VALUES
 from greylab._errors import InputError, require_known
+from greylab._experiment.keys import DATA_SETTINGS, KEYS, PLAN_SETTINGS, Settings, changed
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._experiment.running.engines import Engine
 from greylab._experiment.running.plan import Plan
@@ -28,26 +30,9 @@ from greylab._pipeline.settings import checked
 from greylab._plain import plain
 from greylab._version import FORMAT, __version__
 
-_KEYS = (
-    *(*STAGES, "optimizer", "protocol", "data", "data_dir", "test", "horizon", "level"),
-    *(
-        "seed",
-        "seeds",
-        "jobs",
-        "engine",
-        "tracking",
-        "resume",
-        "out",
-        "format",
-        "select",
-        "handout",
-        "case",
-    ),
-)
-_READER_KEYS = tuple(field.name for field in fields(ReadOptions))
-# The reader's settings that a built-in data set takes too.
-_ANY_SOURCE = ("period", "drivers", "series", "start", "end")
-_LIST_KEYS = ("missing", "decimal", "period", "start", "end")
+# Saved even at their defaults. Any other setting is left out then, so that adding one changes
+# neither the saved config nor the identity of the jobs that do not use it.
+_ALWAYS_SAVED = ("missing", "uneven", "test", "horizon", "level", "seed", "seeds")
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "scikit-learn", "statsforecast")
 
 
@@ -62,7 +47,7 @@ class Job:
     @classmethod
     def of(cls, config: Mapping[str, Any]) -> "Job":
         """Check every setting and read the data."""
-        require_known("setting", config, _KEYS)
+        require_known("setting", config, KEYS)
         checked("format", config["format"], Literal["table", "csv", "json", "markdown", "latex"])
         checked("tracking", config["tracking"]["name"], Literal["mlflow", "none"])
         checked("resume", config["resume"], bool)
@@ -96,10 +81,10 @@ class Job:
     @property
     def analyst_command(self) -> str | None:
         """The command that runs `auto` on the user's file, read as it is now."""
-        data, usual = self.config["data"], ReadOptions()
+        data = self.config["data"]
         if data["path"] is None or data["uneven"]:
             return None
-        keys = [key for key in _READER_KEYS if data[key] != getattr(usual, key)]
+        keys = changed(DATA_SETTINGS, data)
         # The command reads every column unless told otherwise.
         words = [f"data.{key}={data[key]}" for key in keys if (key, data[key]) != ("value", "all")]
         if horizon := self.config.get("horizon"):
@@ -111,10 +96,21 @@ class Job:
         """Runs on the same data are comparable when this is the same."""
         plan, held_out = self.plan, self.plan.held_out(self.dataset.panel.lengths)
         test = held_out[0] if held_out.min() == held_out.max() else "a fifth"
-        window = f", window {plan.window}" if plan.window else ""
-        step = f", step {plan.step}" if plan.step > 1 else ""
-        drivers = f", drivers {plan.future_drivers}" * bool(self.dataset.panel.driver_names)
-        return f"{plan.protocol}, test {test}{window}{step}{drivers}"
+        parts = [plan.protocol, f"test {test}"]
+        if plan.window:
+            parts.append(f"window {plan.window}")
+        if plan.step > 1:
+            parts.append(f"step {plan.step}")
+        if self.dataset.panel.driver_names:
+            parts.append(f"drivers {plan.future_drivers}")
+        parts += [f"{key} {value}" for key, value in self.beyond_digest.items()]
+        return ", ".join(parts)
+
+    @property
+    def beyond_digest(self) -> dict[str, Any]:
+        """The data settings in use that the digest of the data does not reflect."""
+        given = changed(DATA_SETTINGS, self.config["data"])
+        return {key: given[key] for key in given if not DATA_SETTINGS[key].metadata["in_digest"]}
 
     @cached_property
     def versions(self) -> dict[str, str]:
@@ -129,24 +125,15 @@ class Job:
         """Everything that decides the results, apart from the data."""
         plan = self.plan
         rolling = {"window": plan.window, "step": plan.step} if plan.protocol == "rolling" else {}
-        return {
-            **{role: specify(getattr(self.pipeline, role)) for role in STAGES},
-            **(
-                {"select": plain(dict(grid))}
-                if (grid := getattr(self.pipeline, "grid", ()))
-                else {}
-            ),
-            "protocol": {"name": plan.protocol, **rolling},
-            "test": plan.test,
-            "horizon": plan.horizon,
-            "level": list(plan.levels),
-            "seed": plan.seed,
-            "seeds": plan.seeds,
-        }
+        settings = {role: specify(getattr(self.pipeline, role)) for role in STAGES}
+        if grid := getattr(self.pipeline, "grid", ()):
+            settings["select"] = plain(dict(grid))
+        settings["protocol"] = {"name": plan.protocol, **rolling}
+        return settings | plain(_to_save(PLAN_SETTINGS, vars(plan) | {"level": plan.levels}))
 
     @cached_property
     def data_settings(self) -> dict[str, Any]:
-        """The period and the drivers, where the data has any."""
+        """The period and the drivers, where the data has any, and how the data is treated."""
         panel = self.dataset.panel
         settings: dict[str, Any] = {}
         if (periods := np.unique(panel.periods).tolist()) != [1]:
@@ -154,7 +141,7 @@ class Job:
         if panel.driver_names:
             settings["drivers"] = list(panel.driver_names)
             settings["future_drivers"] = self.plan.future_drivers
-        return settings
+        return settings | self.beyond_digest
 
     @cached_property
     def fingerprint(self) -> str:
@@ -173,20 +160,19 @@ class Job:
         ).hexdigest()[:16]
 
     def saved_config(self) -> dict[str, Any]:
-        """What `config=` reads to repeat the run: every setting, with no default left open."""
+        """What `config=` reads to repeat the run: the components with all their settings."""
         config, data = self.config, self.config["data"]
-        if "name" in data and data["path"] is None and data["values"] is None:
-            keys: tuple[str, ...] = ("name", *_ANY_SOURCE)
+        if "name" in data and _source(data) == BUILT_IN:
+            source = {"name": data["name"], **changed(DATA_SETTINGS, data)}
         else:
-            keys = ("values", *_READER_KEYS)
-        source = {key: data[key] for key in (*keys, "future_drivers") if data[key] is not None}
-        source |= {"path": _absolute(data["path"])} if data["path"] is not None else {}
+            source = {"values": data["values"], **_to_save(DATA_SETTINGS, data)}
+        source |= {"future_drivers": data["future_drivers"], "path": _absolute(data["path"])}
         tracking = config["tracking"]
         return {
             "format_version": FORMAT,
             **self.settings,
             "optimizer": config["optimizer"],
-            "data": source,
+            "data": {key: value for key, value in source.items() if value is not None},
             "data_dir": _absolute(config["data_dir"]),
             "handout": config["handout"],
             "tracking": {**tracking, "uri": tracking["uri"] and without_password(tracking["uri"])},
@@ -203,16 +189,27 @@ def _absolute(path: str | None) -> str | None:
     return None if path is None else str(Path(path).expanduser().absolute())
 
 
+def _to_save(settings: Settings, values: Mapping[str, Any]) -> dict[str, Any]:
+    keys = {*_ALWAYS_SAVED, *changed(settings, values)}
+    return {key: values[key] for key in settings if key in keys}
+
+
+def _source(data: Mapping[str, Any]) -> str:
+    if data["path"] is not None:
+        return FILE
+    return BUILT_IN if data["values"] is None else VALUES
+
+
 def _load(data: Mapping[str, Any], data_dir: str | None) -> Dataset:
     settings = (key for key in data if key not in ("name", "dataset"))
-    require_known("setting of data:", settings, ("path", "values", "future_drivers", *_READER_KEYS))
-    options = ReadOptions(**{key: data[key] for key in _READER_KEYS})
-    if data["path"] is None:
-        usable = _LIST_KEYS if data["values"] is not None else _ANY_SOURCE
-        for key in _READER_KEYS:
-            if key not in usable and getattr(options, key) != getattr(ReadOptions(), key):
-                raise InputError(f"data.{key} describes a file. Name the file with data.path=.")
-    if data["path"] is None and data["values"] is None:
+    require_known(
+        "setting of data:", settings, ("path", "values", "future_drivers", *DATA_SETTINGS)
+    )
+    options = ReadOptions(**{key: data[key] for key in DATA_SETTINGS})
+    for key in changed(DATA_SETTINGS, data):
+        if _source(data) not in DATA_SETTINGS[key].metadata["sources"]:
+            raise InputError(f"data.{key} describes a file. Name the file with data.path=.")
+    if _source(data) == BUILT_IN:
         return load_built_in(data["name"], data["dataset"], data_dir, options)
     return load_own(data["path"], data["values"], options)
 
@@ -222,16 +219,16 @@ def _plan(config: Mapping[str, Any], dataset: Dataset) -> Plan:
     require_known("setting of protocol:", protocol.keys() - {"name"}, ("window", "step"))
     if protocol["name"] == DEFAULT:
         protocol = {"window": dataset.window, **protocol, "name": dataset.protocol}
+    settings = {key: config[key] for key in PLAN_SETTINGS}
+    for key in ("test", "horizon"):
+        if settings[key] is None:
+            settings[key] = getattr(dataset, key)
     return Plan(
         protocol=protocol["name"],
         window=protocol.get("window"),
         step=protocol.get("step", 1),
-        test=dataset.test if config["test"] is None else config["test"],
-        horizon=dataset.horizon if config["horizon"] is None else config["horizon"],
-        level=config["level"],
-        seed=config["seed"],
-        seeds=config["seeds"],
         future_drivers=config["data"]["future_drivers"],
+        **settings,
     )
 
 

@@ -19,9 +19,13 @@ class Plan:
     protocol: Literal["holdout", "rolling", "online"] = "holdout"
     window: int | None = None
     step: int = 1
-    test: int | None = setting(None, "points held out; None is a fifth", low=0, high=MAX_POINTS)
-    horizon: int = setting(0, "steps past the end", low=0, high=MAX_HORIZON)
-    level: object = ()  # one level or several
+    test: int | None = setting(
+        None, "points held out (own data: a fifth); 0 for none", low=0, high=MAX_POINTS
+    )
+    horizon: int = setting(
+        0, "steps past the end, after a refit (own data: 3)", low=0, high=MAX_HORIZON
+    )
+    level: object = setting(None, "prediction intervals in per cent, as [80,95]")
     seed: int = setting(0, "the first seed", low=0, high=2**32)
     seeds: int = setting(10, "how many seeds", low=1, high=MAX_SEEDS)
     fitted: bool = True  # False: nothing reads the fitted values
