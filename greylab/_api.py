@@ -119,7 +119,7 @@ def evaluate(
     This is what the command line computes. `window` and `step` belong to `protocol="rolling"`.
     `horizon` is by default the number of closing rows with drivers and no value.
     """
-    from greylab._experiment.records.job import Job
+    from greylab._experiment.job import Job
     from greylab._notebook import Result
 
     panel = _read(df, columns)

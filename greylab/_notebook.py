@@ -12,7 +12,7 @@ import pandas as pd
 
 from greylab._data import read_frame
 from greylab._errors import ForecastWarning, InputError, unknown
-from greylab._experiment.records.job import Job
+from greylab._experiment.job import Job
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.runner import Runner

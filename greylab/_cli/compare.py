@@ -5,9 +5,9 @@ from pathlib import Path
 
 from greylab._cli.arguments import parse_options
 from greylab._cli.console import DONE, PARTLY_FAILED, say
-from greylab._experiment.records.entries import entries_of_store
-from greylab._experiment.records.job import without_password
-from greylab._experiment.records.store import DEFAULT_EXPERIMENT, reading
+from greylab._experiment.comparing.entries import entries_of_store
+from greylab._experiment.job import without_password
+from greylab._experiment.tracking.store import DEFAULT_EXPERIMENT, reading
 from greylab._progress import progress
 from greylab._report.board import PAGE, Showing
 from greylab._report.files import staged

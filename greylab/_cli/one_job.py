@@ -9,9 +9,9 @@ from typing import Any
 
 from greylab._cli.console import DONE, PARTLY_FAILED, say
 from greylab._errors import MOST_FAILURES, summarize
-from greylab._experiment.records.entries import entry_of_folder
-from greylab._experiment.records.job import Job
-from greylab._experiment.records.leaderboard import Leaderboard
+from greylab._experiment.comparing.entries import entry_of_folder
+from greylab._experiment.comparing.leaderboard import Leaderboard
+from greylab._experiment.job import Job
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._progress import progress
 from greylab._report.board import render_board

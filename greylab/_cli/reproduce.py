@@ -22,7 +22,7 @@ from greylab._cli.arguments import literal, parse_options, whole_number
 from greylab._cli.composition import composer, register_components
 from greylab._cli.console import DONE, PARTLY_FAILED, say
 from greylab._errors import InputError, ModelError, UnavailableError, unknown
-from greylab._experiment.records.job import Job
+from greylab._experiment.job import Job
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._experiment.running.engines import Engine
 from greylab._limits import MAX_SEEDS

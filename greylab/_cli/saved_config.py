@@ -12,7 +12,7 @@ import yaml
 
 from greylab._cli.arguments import Arguments, literal
 from greylab._errors import InputError
-from greylab._experiment.records.entries import check_format
+from greylab._experiment.comparing.entries import check_format
 from greylab._pipeline.compose import STAGES
 from greylab._version import FORMAT_1_BASES
 

@@ -9,9 +9,9 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from greylab._experiment.records.leaderboard import Entry, Leaderboard
-from greylab._experiment.records.side_by_side import SideBySide
-from greylab._experiment.records.store import brief
+from greylab._experiment.comparing.leaderboard import Entry, Leaderboard
+from greylab._experiment.comparing.side_by_side import SideBySide
+from greylab._experiment.tracking.store import brief
 from greylab._findings import Finding
 from greylab._pipeline.settings import checked
 from greylab._report.comparison import (

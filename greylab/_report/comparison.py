@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from greylab._errors import unknown
-from greylab._experiment.records.leaderboard import Leaderboard
-from greylab._experiment.records.side_by_side import SideBySide, error_of
+from greylab._experiment.comparing.leaderboard import Leaderboard
+from greylab._experiment.comparing.side_by_side import SideBySide, error_of
 from greylab._limits import MAX_HORIZON, MAX_POINTS
 from greylab._report.extras import Extras
 from greylab._report.files import as_csv

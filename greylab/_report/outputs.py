@@ -8,7 +8,7 @@ from typing import Any, TextIO
 import pandas as pd
 import yaml
 
-from greylab._experiment.records.job import Job
+from greylab._experiment.job import Job
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._findings import Finding
 from greylab._plain import plain

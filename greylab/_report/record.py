@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from greylab._errors import InputError
-from greylab._experiment.records.entries import read_summary
-from greylab._experiment.records.job import Job, without_password
-from greylab._experiment.records.store import brief
-from greylab._experiment.records.tracking import Tracker
+from greylab._experiment.comparing.entries import read_summary
+from greylab._experiment.job import Job, without_password
 from greylab._experiment.results.evaluation import Evaluation
+from greylab._experiment.tracking.store import brief
+from greylab._experiment.tracking.tracker import Tracker
 from greylab._findings import Finding
 from greylab._progress import progress
 from greylab._report.extras import INCOMPLETE, Extras

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from greylab._errors import MOST_FAILURES, summarize
-from greylab._experiment.records.job import Job
+from greylab._experiment.job import Job
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._report.extras import Extras
 from greylab._report.figures.chart import Chart

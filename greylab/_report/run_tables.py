@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from greylab._experiment.records.job import Job
+from greylab._experiment.job import Job
 from greylab._experiment.results.baselines import BASELINES
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._experiment.results.scores import GRADE

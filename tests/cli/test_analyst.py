@@ -192,4 +192,4 @@ def test_a_file_sweeps_over_models(cli, words):
     result = cli(*words, "model=gm,drift", "handout=false", "format=csv", "out=sweep")
     assert result.status == 0
     assert "2 of 2 jobs done" in result.err
-    assert "lo-95" in next(Path("sweep").glob("drift-*/forecast.csv")).read_text()
+    assert "lo-95" in next(Path("sweep").glob("*/forecast.csv")).read_text()

@@ -222,7 +222,7 @@ def test_a_saved_config_notices_changed_data(cli):
 
 @pytest.mark.parametrize("sample", ["format_1", "format_2"])
 def test_each_format_still_opens(cli, sample):
-    from greylab._experiment.records.entries import entry_of_folder
+    from greylab._experiment.comparing.entries import entry_of_folder
 
     folder = ROOT / "tests" / sample
     stored = entry_of_folder(folder)

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from support import INPUTS, long_frame
 
-from greylab._experiment.records.leaderboard import Entry, Leaderboard, significance_tests
+from greylab._experiment.comparing.leaderboard import Entry, Leaderboard, significance_tests
 from greylab._report.board import _alike, render_board
 
 

@@ -11,8 +11,8 @@ from support import INPUTS
 
 from greylab import InputError
 from greylab._cli.main import main
-from greylab._experiment.records import server, store
-from greylab._experiment.records.tracking import Tracker
+from greylab._experiment.tracking import server, store
+from greylab._experiment.tracking.tracker import Tracker
 
 
 @pytest.mark.parametrize(

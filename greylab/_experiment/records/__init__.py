@@ -1,1 +1,1 @@
-"""What identifies a job, and what is stored of it."""
+"""Where release 0.2 kept `Job`. Its pickles still name this place."""

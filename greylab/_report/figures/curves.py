@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from greylab._experiment.records.side_by_side import error_of
+from greylab._experiment.comparing.side_by_side import error_of
 from greylab._report.figures.chart import BLUE, GREEN, ORANGE, WIDTH
 from greylab._report.figures.drawing import Drawing, styled, time_axis
 from greylab._report.figures.fonts import label, labels

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from greylab._errors import InputError, describe
-from greylab._experiment.records.server import Impatient, probe
+from greylab._experiment.tracking.server import Impatient, probe
 
 DEFAULT_EXPERIMENT = "greylab"
 _DATABASE = Path("mlruns", "mlflow.db")

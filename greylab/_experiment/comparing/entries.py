@@ -11,9 +11,9 @@ from urllib.parse import quote
 import pandas as pd
 
 from greylab._errors import InputError, unknown
-from greylab._experiment.records.leaderboard import Entry
-from greylab._experiment.records.store import Store
-from greylab._experiment.records.tracking import SWEEP_TAG, TAG
+from greylab._experiment.comparing.leaderboard import Entry
+from greylab._experiment.tracking.store import Store
+from greylab._experiment.tracking.tracker import SWEEP_TAG, TAG
 from greylab._version import FORECAST_FILE, FORMAT, SERIES_FILE, SUMMARY_FILE
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from greylab._experiment.records.leaderboard import Entry
+from greylab._experiment.comparing.leaderboard import Entry
 
 KEYS = ["unique_id", "ds", "split", "y"]
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from greylab._experiment.records.job import Job
-from greylab._experiment.records.store import DEFAULT_EXPERIMENT, Store
+from greylab._experiment.job import Job
 from greylab._experiment.results.evaluation import Evaluation
+from greylab._experiment.tracking.store import DEFAULT_EXPERIMENT, Store
 from greylab._version import FORMAT, SUMMARY_FILE
 
 TAG = "greylab."

@@ -1,0 +1,1 @@
+"""Reads finished runs back, and ranks them."""

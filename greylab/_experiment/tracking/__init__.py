@@ -1,0 +1,1 @@
+"""Logs jobs to MLflow."""
