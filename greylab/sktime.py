@@ -1,11 +1,12 @@
 """Any greylab model as an sktime forecaster. Needs the `sktime` extra."""
 
+import warnings
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
-from greylab._errors import missing_extra
+from greylab._errors import ForecastWarning, InputError, missing_extra
 from greylab._pipeline.forecaster import Forecaster
 from greylab._pipeline.values import period_of, times_of
 
@@ -18,7 +19,7 @@ __all__ = ["GreyForecaster"]
 
 
 class GreyForecaster(BaseForecaster):
-    """Takes the arguments of `greylab.Forecaster`. Exogenous data are the drivers.
+    """A `greylab.Forecaster` for sktime, with the same arguments. Exogenous data are the drivers.
 
     Examples
     --------
@@ -58,6 +59,15 @@ class GreyForecaster(BaseForecaster):
         self.optimizer, self.select, self.period, self.seed = optimizer, select, period, seed
         super().__init__()
 
+    def set_params(self, **params: Any) -> Self:
+        """Change arguments, or a role's settings as in `base__window=4`. The fit is dropped."""
+        settings = {key: params.pop(key) for key in list(params) if "__" in key}
+        if settings:  # sktime would pass them on to the role, which is no estimator
+            changed = Forecaster().set_params(**self.get_params(deep=False) | params | settings)
+            roles = {key.partition("__")[0] for key in settings}
+            params |= {role: changed.get_params()[role] for role in roles}
+        return super().set_params(**params)
+
     def _fit(self, y: pd.Series, X: pd.DataFrame | None, fh: Any) -> Self:
         choices, times = self.get_params(deep=False), times_of(y)
         if self.period is None and times is not None:
@@ -69,9 +79,17 @@ class GreyForecaster(BaseForecaster):
     def _update(
         self, y: pd.Series, X: pd.DataFrame | None = None, update_params: bool = True
     ) -> Self:
-        """A grey curve is tied to its own time index, so this always refits."""
-        drivers = None if self.drivers_ is None or X is None else X.combine_first(self.drivers_)
-        return self._fit(y.combine_first(self.history_).rename(self.history_.name), drivers, None)
+        """Refit on the longer series, always: a grey curve is tied to its own time index."""
+        history, drivers = y.combine_first(self.history_).rename(self.history_.name), self.drivers_
+        self._warn_if_unused(X)
+        if drivers is not None:
+            drivers = (drivers if X is None else X.combine_first(drivers))[drivers.columns]
+            if drivers.reindex(history.index).isna().any(axis=None):
+                self._set_cutoff_from_y(self.history_)  # sktime has moved it already
+                raise InputError(
+                    "The model was fitted with drivers. Give their new values too, as X."
+                )
+        return self._fit(history, drivers, None)
 
     def _predict(self, fh: Any, X: pd.DataFrame | None) -> pd.Series:
         model, steps, future = self._at_cutoff(fh, X)
@@ -97,15 +115,21 @@ class GreyForecaster(BaseForecaster):
         )
 
     def _at_cutoff(self, fh: Any, X: pd.DataFrame | None) -> tuple[Forecaster, np.ndarray, Any]:
-        """The model, the steps from the cutoff, and the drivers after it."""
+        """Give the model as of the cutoff, the steps from there, and the drivers after it."""
         model, seen = self.model_, self.history_.index <= self.cutoff[0]
         if not seen.all():  # sktime has moved the cutoff back
             drivers = None if self.drivers_ is None else self.drivers_[seen]
             model = Forecaster(**model.get_params()).fit(
                 self.history_[seen].to_numpy(float), _columns(drivers)
             )
+        self._warn_if_unused(X)
         later = None if X is None or self.drivers_ is None else X[X.index > self.cutoff[0]]
         return model, fh.to_relative(self.cutoff).to_numpy(), _columns(later)
+
+    def _warn_if_unused(self, X: pd.DataFrame | None) -> None:
+        if X is not None and self.drivers_ is None:
+            message = "The model was fitted without drivers, so X was not used. Call fit(y, X)."
+            warnings.warn(message, ForecastWarning, stacklevel=4)
 
     @classmethod
     def get_test_params(cls, parameter_set: str = "default") -> list[dict[str, Any]]:

@@ -18,10 +18,10 @@ Levels = Sequence[float] | None
 
 
 class GreyModel:
-    """Takes the arguments of `Forecaster`, and `alias`, the name of its result column.
+    """A `greylab.Forecaster` for statsforecast, with the same arguments.
 
-    `season_length` is statsforecast's name for `period`. Exogenous variables are the drivers. The
-    intervals are always greylab's own.
+    `alias` names its result column, and `season_length` is statsforecast's name for `period`.
+    Exogenous variables are the drivers. The intervals are always greylab's own.
     """
 
     uses_exog = False  # True would have statsforecast demand their future values
@@ -65,7 +65,7 @@ class GreyModel:
         return {"mean": self.model_.predict(h, X), **_columns("", bounds)}
 
     def predict_in_sample(self, level: Levels = None) -> dict[str, Array]:
-        """The fitted values, with bands that hold `level` per cent of the training residuals."""
+        """Give the fitted values, with bands that hold `level` per cent of the residuals."""
         fitted, sizes = self.model_.fitted_, np.abs(self.model_.residuals_)
         reach = {each: np.percentile(sizes, each) for each in sorted(level or ())}
         bounds = {each: (fitted - size, fitted + size) for each, size in reach.items()}
@@ -90,6 +90,7 @@ class GreyModel:
 
 
 def _is_complete(X: Array | None) -> bool:
+    """Say whether X is there and has no gaps, and warn of any."""
     if X is None:
         return False
     if not (complete := bool(np.isfinite(np.asarray(X, float)).all())):
@@ -99,5 +100,6 @@ def _is_complete(X: Array | None) -> bool:
 
 
 def _columns(prefix: str, bounds: dict[float, tuple[Array, Array]]) -> dict[str, Array]:
+    """Name the bounds of each level as statsforecast does, from the lowest to the highest."""
     lower = {f"{prefix}lo-{level}": bounds[level][0] for level in reversed(bounds)}
     return lower | {f"{prefix}hi-{level}": bounds[level][1] for level in bounds}

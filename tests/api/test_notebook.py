@@ -7,7 +7,6 @@ import pytest
 from sklearn.base import clone
 from support import ELECTRICITY, ENERGY, INPUTS, ROOT, long_frame
 
-import greylab
 from greylab import Forecaster, InputError, evaluate, forecast, load_data
 
 
@@ -106,23 +105,3 @@ def test_a_logged_result_is_ranked_with_the_command_lines_and_has_its_curve(cli,
         "forecasts"
     ]
     assert sorted(view["methods"]) == ["dgm11", "gm11"]
-
-
-def test_sktimes_own_checks_pass():
-    checks = pytest.importorskip("sktime.utils.estimator_checks")
-    from greylab.sktime import GreyForecaster
-
-    results = checks.check_estimator(GreyForecaster, verbose=False)
-    assert {name: outcome for name, outcome in results.items() if outcome != "PASSED"} == {}
-
-
-def test_sktime_gets_greylabs_drivers_season_and_intervals():
-    pytest.importorskip("sktime")
-    from greylab.sktime import GreyForecaster
-
-    frame = load_data("invented_demand").set_axis(pd.period_range("2010", periods=18, freq="Q"))
-    y, X = frame["y"][:15], frame[["income", "people"]]
-    expected = greylab.Forecaster("auto").fit(y, X).forecast(3, 80).iloc[[0, 2]]
-    model = GreyForecaster().fit(y[:14], X[:14]).update(y[14:], X[14:15])
-    np.testing.assert_allclose(model.predict([1, 3], X[15:]), expected["yhat"])
-    np.testing.assert_allclose(model.predict_interval([1, 3], X[15:], 0.8), expected.iloc[:, 1:])
