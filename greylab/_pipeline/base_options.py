@@ -41,7 +41,7 @@ def fit_base(base: Base, series: Series, new_rng: Callable[[], Generator]) -> Fi
         size, adjustment = base.window, base.adjustment
         fit = fit_once if size is None else Windows(fit_once, size, base.takes_batch).fit
         if part.period == 1:
-            if base.has_seasons or adjustment in ("ratio", "additive"):
+            if (base.has_seasons and base.needs_period) or adjustment in ("ratio", "additive"):
                 raise InputError(_NO_PERIOD)
         elif adjustment != "none":
             return fit_adjusted(fit, part, adjustment, base.season_risk)

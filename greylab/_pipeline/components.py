@@ -43,8 +43,10 @@ class Base(Component):
     role = "base"
     # True has the pipeline shift or mirror negative values before `fit` sees them.
     needs_positive: ClassVar[bool] = False
-    # True says that it models a season itself. A series with no period is then refused.
+    # True says that it models a season itself.
     has_seasons: ClassVar[bool] = False
+    # False lets a base that has seasons also take a series with no period.
+    needs_period: ClassVar[bool] = True
     # True has the pipeline hand it the series' drivers.
     takes_drivers: ClassVar[bool] = False
     _spares_fitted: ClassVar[bool] = False  # it is quicker on a series that is `forecast_only`

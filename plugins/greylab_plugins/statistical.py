@@ -1,6 +1,7 @@
 """Comparison models from statsforecast, an optional dependency."""
 
 import warnings
+from abc import abstractmethod
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any, ClassVar
@@ -8,20 +9,42 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from greylab.plugin import Array, Base, Fit, InputError, hookimpl, missing_extra, setting
+from greylab.plugin import (
+    Array,
+    Base,
+    Fit,
+    InputError,
+    Series,
+    SeriesBase,
+    hookimpl,
+    missing_extra,
+    setting,
+)
+
+_NO_SEASON = "statsforecast was given the period, and chose a model with no season."
 
 
 @dataclass(frozen=True, kw_only=True)
-class _StatsForecast(Base):
+class _StatsForecast(SeriesBase):
     stochastic = False
+    needs_period = False
     model: ClassVar[str]
 
     log: bool = setting(False, "model the logarithms; the forecast is then a median")
 
-    def build(self, models: ModuleType) -> Any:
-        return getattr(models, self.model)()
+    @property
+    def has_seasons(self) -> bool:  # type: ignore[override]
+        return self.adjustment == "none"  # `seasonal=` has taken the season out already
 
-    def fit(self, y: Array, rng: Generator) -> Fit:
+    def build(self, models: ModuleType, period: int) -> Any:
+        return getattr(models, self.model)(season_length=period)
+
+    @abstractmethod
+    def is_seasonal(self, fitted: dict[str, Any]) -> bool:
+        """Whether the model that statsforecast chose has a season."""
+
+    def fit_series(self, series: Series, rng: Generator) -> Fit:
+        y, period = series.y, series.period if self.has_seasons else 1
         try:
             from statsforecast import models
         except ImportError:
@@ -30,7 +53,7 @@ class _StatsForecast(Base):
             raise InputError("base.log=true needs values above 0. Set base.shift=1.")
         try:
             with warnings.catch_warnings(action="ignore"):  # about candidates that it rejects
-                model = self.build(models).fit(np.log(y) if self.log else np.array(y))
+                model = self.build(models, period).fit(np.log(y) if self.log else np.array(y))
         except Exception as error:
             raise InputError(
                 f"{self.model.removeprefix('Auto')} cannot fit these {len(y)} points ({error}). "
@@ -45,6 +68,7 @@ class _StatsForecast(Base):
             lambda h: restored(model.predict(h)["mean"]),
             start=1,
             origin=y[-1:],
+            notes=(_NO_SEASON,) if period > 1 and not self.is_seasonal(model.model_) else (),
         )
 
 
@@ -64,10 +88,20 @@ class ARIMA(_StatsForecast):
                 f"base.order must be [p,d,q], such as [1,1,0], not {list(self.order)}."
             )
 
-    def build(self, models: ModuleType) -> Any:
+    @property
+    def has_seasons(self) -> bool:  # type: ignore[override]
+        return self.order is None and super().has_seasons
+
+    def build(self, models: ModuleType, period: int) -> Any:
         if self.order is None:
-            return models.AutoARIMA(allowmean=self.constant, allowdrift=self.constant)
+            return models.AutoARIMA(
+                season_length=period, allowmean=self.constant, allowdrift=self.constant
+            )
         return models.ARIMA(order=self.order, include_constant=self.constant)
+
+    def is_seasonal(self, fitted: dict[str, Any]) -> bool:
+        _, _, seasonal_p, seasonal_q, _, _, seasonal_d = fitted["arma"]
+        return bool(seasonal_p or seasonal_d or seasonal_q)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,12 +110,18 @@ class ETS(_StatsForecast):
 
     model = "AutoETS"
 
+    def is_seasonal(self, fitted: dict[str, Any]) -> bool:
+        return fitted["components"][2] != "N"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Theta(_StatsForecast):
     """DynamicOptimizedTheta from statsforecast."""
 
     model = "DynamicOptimizedTheta"
+
+    def is_seasonal(self, fitted: dict[str, Any]) -> bool:
+        return bool(fitted.get("decompose"))
 
 
 @hookimpl

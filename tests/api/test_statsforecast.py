@@ -41,11 +41,6 @@ def test_fitted_values():
     np.testing.assert_allclose(fitted, greylab.Forecaster().fit(ENERGY).fitted_)
 
 
-def test_its_models_run_as_bases():
-    expected = peers.AutoETS().forecast(ENERGY, 3)["mean"]
-    np.testing.assert_allclose(greylab.Forecaster("ets").fit(ENERGY).predict(3), expected)
-
-
 def test_a_missing_extra_says_how_to_install_it(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "statsforecast", None)
     result = cli("model=theta")

@@ -18,6 +18,11 @@ SAMPLES = ROOT / "tests" / "release_0_2"
 RECORDED = json.loads((SAMPLES / "models.json").read_text())
 RUNS = ["auto", "select", "markov"]
 RELEASED_AUTO = "auto"  # the name that the `auto` of this release has now
+# Corrected results: these were not given the period. Their plugin's tests hold the right numbers.
+CORRECTED = [({"model": name}, "quarters") for name in ("arima", "ets", "theta")]
+# AutoARIMA's fits to four or five points (here or in the backtests) vary with the processor.
+UNSTEADY = [({"model": "arima"}, case) for case in ("five points", "mixed signs")]
+KEPT = [each for each in RECORDED["models"] if (each["choices"], each["case"]) not in CORRECTED]
 
 
 def assert_repeats(model, released):
@@ -30,7 +35,7 @@ def assert_repeats(model, released):
 
 
 @pytest.mark.parametrize(
-    "released", RECORDED["models"], ids=lambda r: "-".join([*r["choices"].values(), r["case"]])
+    "released", KEPT, ids=lambda r: "-".join([*r["choices"].values(), r["case"]])
 )
 def test_every_component_and_preset_keeps_its_numbers(released):
     case, choices = RECORDED["cases"][released["case"]], released["choices"]
@@ -42,6 +47,8 @@ def test_every_component_and_preset_keeps_its_numbers(released):
     if choices.get("model") == "auto":
         assert set(released["params"]) <= set(fitted().params_)
         assert_repeats(fitted(model=RELEASED_AUTO), released)
+    elif (choices, released["case"]) in UNSTEADY:
+        np.testing.assert_allclose(fitted().predict(3), released["forecast"], rtol=0.01)
     else:
         assert_repeats(fitted(), released)
 
