@@ -50,3 +50,9 @@ def read(tmp_path):
         return contents(read_file(tmp_path / "table.csv", ReadOptions(value="all", **options)))
 
     return read
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Spares a sweep the time that its figures take."""
+    monkeypatch.setattr("greylab._report.board.draw_figures", lambda views, *_: [[] for _ in views])

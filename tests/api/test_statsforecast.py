@@ -1,3 +1,4 @@
+import pickle
 import sys
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 from support import ELECTRICITY, ENERGY, long_frame
 
 import greylab
+from greylab._pipeline.pipeline import Pipeline
 from greylab.statsforecast import GreyModel
 
 statsforecast = pytest.importorskip("statsforecast")
@@ -62,3 +64,13 @@ def test_seasons_and_exogenous_values_are_used():
         np.testing.assert_allclose(result[COLUMNS], expected.iloc[:, 2:])
     with pytest.warns(greylab.ForecastWarning, match="were forecast"):
         statsforecast.StatsForecast(models, freq=1).forecast(3, past)
+
+
+def test_a_pickle_is_fitted_on_first_use(monkeypatch):
+    model, fits, fit = GreyModel("gm").fit(ELECTRICITY), [], Pipeline.fit
+    monkeypatch.setattr(Pipeline, "fit", lambda *args: fits.append(1) or fit(*args))
+    loaded = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(model))))
+    assert not fits
+    for _ in range(2):
+        np.testing.assert_array_equal(loaded.predict(3)["mean"], model.predict(3)["mean"])
+    assert len(fits) == 1

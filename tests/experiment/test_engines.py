@@ -1,4 +1,5 @@
 import json
+import os
 from contextlib import ExitStack
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from support import finish, free_port, listens, long_frame, running, start, wait_until
 
 import greylab
+from greylab._experiment.running import engines
 
 WALKS = 100 + np.random.default_rng(0).normal(1, 2, (12, 14)).cumsum(axis=1)
 PANEL = long_frame(**{f"s{i}": walk[i % 3 :] for i, walk in enumerate(WALKS)})
@@ -83,3 +85,9 @@ def test_launchers_change_nothing(cli, tmp_path):
     for launcher in (("joblib", "hydra.launcher.n_jobs=2"), ("submitit_local",)):
         process = start(tmp_path, *words, f"hydra/launcher={launcher[0]}", *launcher[1:])
         assert json.loads(finish(process)[0])["leaderboard"] == expected
+
+
+def test_a_local_cluster_takes_the_cores_that_it_may_use(monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: 64)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda process: {0}, raising=False)
+    assert engines.Engine(engine="dask")._connect(dict)["n_workers"] == 1

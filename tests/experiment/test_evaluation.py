@@ -13,6 +13,7 @@ from support import ELECTRICITY, ENERGY, long_frame
 
 import greylab
 from greylab import Forecaster, ForecastWarning, InputError, evaluate, forecast
+from greylab._experiment.running import runner
 from greylab.plugin import Base, fit_naive
 
 PANEL = long_frame(a=ENERGY, b=ELECTRICITY, c=ENERGY[::-1], d=ELECTRICITY[:5])
@@ -323,3 +324,10 @@ def test_a_slight_online_undershoot_at_zero_is_no_sign_flip():
     result = evaluate(1 + np.cos(0.1 * np.arange(200)), 180, "fnagm", protocol="online")
     assert result.forecast["yhat"].min() < 0
     assert result.warnings == []
+
+
+def test_a_test_that_cannot_finish_is_refused(monkeypatch):
+    monkeypatch.setattr(runner, "MAX_REFIT_HOURS", 0)
+    frame = long_frame(long=100 + np.sin(np.arange(5000)))
+    with pytest.raises(greylab.InputError, match=r"protocol\.window=100"):
+        greylab.evaluate(frame, 2500, "gm", protocol="rolling")

@@ -67,3 +67,21 @@ def test_numba_still_takes_a_kernel_by_its_stored_address():
     model = model_kernel(scaled)
     assert outputs(model, np.array([[2.0]]), np.array([[3.0], [4.0]])).tolist() == [[6, 8]]
     assert isinstance(numba.typeof(model.pointer), numba.types.FunctionType)
+
+
+def double(x):
+    return 2 * x
+
+
+@pytest.mark.parametrize(
+    ("suffix", "rubbish", "signature"), [("nbi", b"", None), ("nbc", b"junk", "float64(float64)")]
+)
+def test_a_damaged_numba_cache_heals(tmp_path, monkeypatch, suffix, rubbish, signature):
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
+    assert Kernel(double, signature)(1.0) == 2
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(rubbish)
+    assert Kernel(double, signature)(2.0) == 4
+    healed = Kernel(double, signature)
+    assert healed(3.0) == 6
+    assert healed.compiled.stats.cache_hits
