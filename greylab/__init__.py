@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from greylab._errors import ForecastWarning, InputError
 from greylab._findings import Finding
+from greylab._moved import keep_old_names
 from greylab._pipeline.forecaster import Forecaster
 from greylab._version import __version__
 
@@ -21,6 +22,8 @@ __all__ = [
     "load_data",
     "relational_grades",
 ]
+
+keep_old_names()
 
 
 def __getattr__(name: str) -> Any:

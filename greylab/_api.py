@@ -16,11 +16,21 @@ from greylab._data import Panel, ReadOptions, read_file, read_frame, read_values
 from greylab._data.datasets import Dataset, load_built_in
 from greylab._data.roles import names
 from greylab._data.wording import SETTING, split_list
-from greylab._errors import ForecastWarning, InputError, require_known, summarize, unknown
+from greylab._errors import (
+    ForecastWarning,
+    InputError,
+    require_known,
+    spelled_for_python,
+    summarize,
+    unknown,
+)
 from greylab._experiment.results.forecast_table import ForecastTable
+from greylab._experiment.results.sentences import failures, sentences
 from greylab._experiment.running.engines import Engine
 from greylab._experiment.running.plan import Plan
-from greylab._experiment.running.runner import DRIVERS_FORECAST, Runner
+from greylab._experiment.running.run_log import findings_of_reading
+from greylab._experiment.running.runner import Runner
+from greylab._findings import Finding
 from greylab._limits import MAX_HORIZON
 from greylab._numerics import diagnostics
 from greylab._pipeline.compose import compose
@@ -32,6 +42,9 @@ from greylab._plain import plain
 
 if TYPE_CHECKING:
     from greylab._notebook import Result
+
+# Notes that Python's user would not look for, and must not miss.
+_LOUD_NOTES = ("drivers-unused", "drivers-forecast")
 
 Data: TypeAlias = pd.DataFrame | pd.Series | Sequence[float] | str | os.PathLike[str]
 
@@ -80,13 +93,16 @@ def forecast(
         Engine(engine=engine, jobs=jobs, address=address),
         progress,
     )
-    forecasts = ForecastTable(runner, future_only=True)
-    for block, predictions in runner:
-        forecasts.add(block, predictions)
-    _warn(runner)
-    frame = forecasts.frame()
-    frame.attrs["failures"] = [failure._asdict() for failure in runner.failures]
-    frame.attrs["notes"] = [*runner.panel.notes, *runner.all_notes]
+    forecasts = ForecastTable.empty(runner, future_only=True)
+    with spelled_for_python():
+        for outcome in runner:
+            forecasts.add(outcome)
+    findings = [*findings_of_reading(panel), *runner.log.findings()]
+    _warn(findings, len(panel))
+    frame = forecasts.frame(np.flatnonzero(runner.finished))
+    frame.attrs["failures"] = [failure._asdict() for failure in failures(findings, "python")]
+    frame.attrs["notes"] = sentences(findings, "note", len(panel), "python")
+    frame.attrs["findings"] = [finding.as_dict("python") for finding in findings]
     return frame
 
 
@@ -153,9 +169,11 @@ def evaluate(
         "resume": False,
     }
     name = path.name if path else str(panel.ids[0]) if len(panel) == 1 else "a data frame"
-    evaluation = Result(Job(config, pipeline, Dataset(name, panel, path), plan, workers), runner)
-    evaluation.notes[:0] = runner.panel.notes
-    _warn(runner)
+    with spelled_for_python():
+        evaluation = Result(
+            Job(config, pipeline, Dataset(name, panel, path), plan, workers), runner
+        )
+    _warn([*findings_of_reading(panel), *runner.log.findings()], len(panel))
     return evaluation
 
 
@@ -225,8 +243,8 @@ def _read(data: Any, settings: dict[str, Any]) -> Panel:
     for note in panel.notes:
         if SETTING.search(note):  # a guess, with the setting that overrules it
             warnings.warn(_as_arguments(note), ForecastWarning, stacklevel=3)
-    failures = tuple(each._replace(cause=_as_arguments(each.cause)) for each in panel.failures)
-    return replace(panel, notes=tuple(map(_as_arguments, panel.notes)), failures=failures)
+    refused = tuple(each._replace(cause=_as_arguments(each.cause)) for each in panel.failures)
+    return replace(panel, notes=tuple(map(_as_arguments, panel.notes)), failures=refused)
 
 
 def _as_arguments(message: str) -> str:
@@ -243,7 +261,11 @@ def _as_arguments(message: str) -> str:
     return SETTING.sub(spelled, message)
 
 
-def _warn(runner: Runner) -> None:
-    drivers = [*runner.unused_drivers, *runner.notes & {DRIVERS_FORECAST}]
-    for message in [*summarize(runner.failures, most=5), *runner.warnings, *drivers]:
+def _warn(findings: list[Finding], total: int) -> None:
+    loud = [finding for finding in findings if finding.code in _LOUD_NOTES]
+    for message in (
+        *summarize(failures(findings, "python"), most=5),
+        *sentences(findings, "warning", total, "python"),
+        *sentences(loud, "note", total, "python"),
+    ):
         warnings.warn(message, ForecastWarning, stacklevel=3)

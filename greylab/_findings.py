@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from greylab._plain import plain
 from greylab._remedies import Remedy, Spelling
 
 Severity = Literal["note", "warning", "failure", "verdict"]
@@ -33,6 +34,14 @@ class Finding:
         if self.remedy is None:
             return self.message
         return f"{self.message} {self.remedy.spelled(spelling)}"
+
+    def as_dict(self, spelling: Spelling = "command") -> dict[str, Any]:
+        """Plain data, as metrics.json holds it."""
+        remedy = self.remedy and {
+            "text": self.remedy.spelled(spelling),
+            "settings": self.remedy.settings,
+        }
+        return plain(vars(self) | {"remedy": remedy})
 
     def __str__(self) -> str:
         return self.sentence()

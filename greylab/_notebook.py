@@ -41,6 +41,8 @@ class Text(str):
 class Result(Evaluation):
     """What `greylab.evaluate` returns. Its attributes are those of `Evaluation`."""
 
+    spelling = "python"
+
     def __init__(self, job: Job, runner: Runner) -> None:
         super().__init__(runner)
         self._job = job

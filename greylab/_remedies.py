@@ -35,6 +35,10 @@ class Remedy:
                 return dict(part)
         return {}
 
+    def offers(self, settings: Mapping[str, Any]) -> bool:
+        """Whether these settings are one of its parts."""
+        return settings in self._parts
+
     def spelled(self, spelling: Spelling = "command") -> str:
         """The sentence, with its settings as a command line or Python takes them."""
         spell = as_arguments if spelling == "python" else as_typed

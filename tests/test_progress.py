@@ -41,7 +41,7 @@ def percents(what, text):
 def test_a_bar_moves_within_one_series(monkeypatch, protocol):
     terminal = watch(monkeypatch, Terminal())
     greylab.evaluate(long_frame(one=ELECTRICITY), 10, "gm", protocol=protocol, jobs=2)
-    assert percents("Fitting", terminal.getvalue()) == list(range(10, 100, 10))
+    assert percents("Fitting", terminal.getvalue()) == list(range(10, 101, 10))
     assert "\n" not in terminal.getvalue()
 
 
@@ -57,5 +57,5 @@ def test_intervals_show_plain_lines_on_a_pipe_and_start_no_thread(monkeypatch):
 def test_a_sweep_shows_its_jobs_and_their_parts(cli, no_figures, monkeypatch):
     watch(monkeypatch, sys.stderr)
     err = cli("-m", "base.alpha=0.4,0.5", "protocol=rolling", "test=2").err
-    assert percents("Sweep", err) == [25, 50, 75]
+    assert percents("Sweep", err) == [25, 50, 75, 100]
     assert "Fitting" not in err

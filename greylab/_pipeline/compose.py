@@ -7,6 +7,7 @@ from functools import cache, partial
 from typing import Any, TypeGuard
 
 from greylab._pipeline.components import Component, Trainable
+from greylab._pipeline.conf import recommended_model
 from greylab._pipeline.pipeline import Pipeline
 from greylab._pipeline.presets import preset
 from greylab._pipeline.registry import DEFAULT, NO_CORRECTOR, Choice, registry, settings_of
@@ -138,6 +139,13 @@ def specify(component: Component | None) -> dict[str, Any]:
 
 def component_names(pipeline: Pipeline) -> dict[str, str]:
     return {role: registry().name_of(getattr(pipeline, role)) for role in STAGES}
+
+
+def better_model(pipeline: Pipeline, uneven: bool = False) -> str | None:
+    """The recommended model, to advise when this pipeline fails; None if it is that model."""
+    best = recommended_model(uneven)
+    in_use = registry().name_of(pipeline.base) == preset(best)["base"]
+    return None if in_use and pipeline.corrector is None else best
 
 
 def unused_drivers(pipeline: Pipeline, names: Sequence[str]) -> list[str]:

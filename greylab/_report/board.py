@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any, Literal
@@ -88,7 +88,7 @@ class Showing:
             return "", extras.failures
         if self.form == "html":
             return page, extras.failures
-        extra = {**(extra or {}), "findings": list(map(asdict, extras.failures))}
+        extra = {**(extra or {}), "findings": [each.as_dict() for each in extras.failures]}
         with extras.printing():
             if self.view == "forecasts":
                 text = render_forecasts(views, self.form, extra)

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import asdict
 from typing import Any, TextIO
 
 import pandas as pd
@@ -46,7 +45,7 @@ def summarize_run(job: Job, result: Evaluation, findings: Iterable[Finding]) -> 
             "failures": [failure._asdict() for failure in result.failures],
             "versions": job.versions,
             "fingerprint": job.fingerprint,
-            "findings": [asdict(finding) for finding in findings],
+            "findings": [each.as_dict(result.spelling) for each in (*result.findings, *findings)],
         }
     )
 

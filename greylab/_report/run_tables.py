@@ -8,7 +8,6 @@ from greylab._experiment.job import Job
 from greylab._experiment.results.baselines import BASELINES
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._experiment.results.scores import GRADE
-from greylab._experiment.results.verdict import TRY_AUTO
 from greylab._numerics.metrics import METRICS
 from greylab._report.series_tables import forecast_table, overview
 from greylab._report.tables import Table, metric, number
@@ -28,10 +27,10 @@ def headline(job: Job, result: Evaluation) -> str:
 
 
 def verdict(job: Job, result: Evaluation) -> str:
-    """A poor one on the user's file ends with the command that does better."""
-    command = job.analyst_command
-    if command and result.verdict.endswith(TRY_AUTO):
-        return f"{result.verdict.removesuffix(TRY_AUTO)}Try: {command}"
+    """The verdict. If it advises another model for the user's file, it gives the whole command."""
+    remedy = result.overall.remedy
+    if remedy and "model" in remedy.settings and job.analyst_command:
+        return f"{result.overall.message} Try: {job.analyst_command}"
     return result.verdict
 
 

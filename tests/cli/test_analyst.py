@@ -10,15 +10,15 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from support import ELECTRICITY, ENERGY, INPUTS, long_frame
+from support import ELECTRICITY, ENERGY, INPUTS
 
-from greylab import Forecaster, evaluate, forecast
+from greylab import forecast
 from greylab._report import report
 from greylab._report.figures import fonts
 from greylab._report.tables import decimals, rounded
-from greylab.plugin import Base, fit_naive
 
 CLEAN = INPUTS / "clean.csv"
+PLATEAU = [20, 31, 45, 60, 72, 80, 84, 85, 85, 86, 85, 84, 85, 86, 85, 85, 84, 85]
 NAMES = ["=1+1", "007", "<b>../北", "plain"]
 
 
@@ -124,43 +124,8 @@ def test_digits_follow_the_series_changes(values, shown):
     assert rounded(values[-1], decimals(np.array(values, float))) == shown
 
 
-def test_the_verdict_rests_on_several_origins():
-    errors = [
-        np.abs(Forecaster().fit(ENERGY[:end]).predict(4) / ENERGY[end : end + 4] - 1).mean()
-        for end in (14, 12, 10)
-    ]
-    result = evaluate(ENERGY, 4)
-    assert result.series["origins_mape"][0] == pytest.approx(100 * np.mean(errors))
-    assert f"From 3 origins it was {100 * np.mean(errors):.2f} %" in result.verdict
-    naive = np.mean([np.abs(ENERGY[end - 1] / ENERGY[end : end + 4] - 1) for end in (14, 12, 10)])
-    assert f"{100 * naive:.2f} % for repeating the last value" in result.verdict
-
-
-class Offset(Base):
-    def fit(self, y, rng):
-        if len(y) < 14:
-            raise ZeroDivisionError
-        return fit_naive(y - 0.02)
-
-
-def test_a_near_tie_is_a_tie_and_an_earlier_breakdown_costs_nothing():
-    result = evaluate([100.0] * 14 + [100.45] * 4, 4, base=Offset(), seeds=1)
-    assert "0.47 %, against 0.45 %" in result.verdict
-    assert result.verdict.startswith("It passed")
-    assert result.warnings == result.failures == []
-
-
-def test_each_series_has_its_verdict():
-    frame = long_frame(line=np.arange(10.0, 28), flat=[9] * 9 + [20] * 9, wild=[5, 50] * 9)
-    assert evaluate(frame, 4, "drift").series["verdict"].tolist() == [
-        "passed",
-        "do not rely",
-        "do not rely",
-    ]
-
-
 def test_a_poor_verdict_names_a_command_that_runs(cli):
-    pd.DataFrame({"year": range(1990, 2008), "a b": ENERGY, "c": 1}).to_csv(
+    pd.DataFrame({"year": range(1990, 2008), "a b": PLATEAU, "c": 1}).to_csv(
         "my file.csv", index=False
     )
     poor = cli("data.path=my file.csv", "data.value=a b", "test=4").out
@@ -169,17 +134,6 @@ def test_a_poor_verdict_names_a_command_that_runs(cli):
     assert (summary["components"]["base"], summary["counts"]["series"]) == ("auto", 1)
     poor = cli("my file.csv", "model=gm", "test=4", "horizon=7").out
     assert "Try: greylab forecast 'my file.csv' horizon=7\n" in poor
-
-
-def test_the_next_step_is_one_that_can_be_taken(cli):
-    assert cli("data.values=[3,4,6,7]").out.count("Add points.") == 1
-    rows = "".join(
-        f"{t},{50 + 3 * k + k % 2 / 10}\n" for k, t in enumerate(k * k for k in range(14))
-    )
-    Path("uneven.csv").write_text("day,y\n" + rows)
-    verdict = cli("uneven.csv", "data.uneven=true").out
-    assert "did better" in verdict
-    assert "Compare with" not in verdict
 
 
 def test_a_test_is_not_called_a_forecast(cli):

@@ -173,17 +173,19 @@ def test_primary_energy_needs_no_settings(cli):
 
 
 @pytest.mark.parametrize(
-    ("words", "opening"),
+    ("words", "code"),
     [
-        ("data.values=[1,1,1,1,100]", "Do not trust"),
-        ("data=china_energy", "Do not rely"),
-        ("data=china_electricity", "It passed"),
-        ("data.values=[10,11,12.1,13.3,14.6]", "Use with care: the test is too short"),
-        ("test=0", "Untested"),
+        ("data.values=[1,1,1,1,100]", "in-doubt"),
+        ("data=china_energy", "missed-test"),
+        ("data=china_electricity", "passed"),
+        ("test=0", "untested"),
     ],
 )
-def test_the_verdict(cli, words, opening):
-    assert cli(words, "format=json").json["verdict"].startswith(opening)
+def test_the_verdict(cli, words, code):
+    summary = cli(words, "format=json").json
+    (verdict,) = (each for each in summary["findings"] if each["severity"] == "verdict")
+    assert verdict["code"] == code
+    assert summary["verdict"] == f"{verdict['message']} {verdict['remedy']['text']}"
 
 
 def test_the_input_is_never_overwritten(cli):

@@ -13,7 +13,7 @@ from support import ELECTRICITY, ENERGY, long_frame
 
 import greylab
 from greylab import Forecaster, ForecastWarning, InputError, evaluate, forecast
-from greylab._experiment.running import runner
+from greylab._experiment.running import sizes
 from greylab.plugin import Base, fit_naive
 
 PANEL = long_frame(a=ENERGY, b=ELECTRICITY, c=ENERGY[::-1], d=ELECTRICITY[:5])
@@ -263,7 +263,7 @@ def test_gm11_needs_no_heavy_library():
 
 def test_the_public_names():
     names = ["ForecastWarning", "Forecaster", "InputError", "__version__", "evaluate", "forecast"]
-    assert set(dir(greylab)) == {*names, "load_data", "relational_grades"}
+    assert set(dir(greylab)) == {*names, "Finding", "load_data", "relational_grades"}
 
 
 def test_interpolation_carries_no_held_out_value_into_the_fit_scores():
@@ -314,12 +314,6 @@ def test_a_setting_with_no_effect_gets_a_note(settings, note):
     assert note in " ".join(evaluate(ENERGY, **settings).notes)
 
 
-def test_a_panels_verdict_counts_the_series_with_zeros():
-    frame = long_frame(line=np.arange(10.0, 20), ended=[9, 7, 5, 3, 1, 0, 0, 0, 0, 0])
-    assert evaluate(frame, 3, "drift").verdict.startswith("Do not trust the flagged series")
-    assert "6 held-out points its sMAPE" in evaluate(frame, 3, "auto").verdict
-
-
 def test_a_slight_online_undershoot_at_zero_is_no_sign_flip():
     result = evaluate(1 + np.cos(0.1 * np.arange(200)), 180, "fnagm", protocol="online")
     assert result.forecast["yhat"].min() < 0
@@ -327,7 +321,7 @@ def test_a_slight_online_undershoot_at_zero_is_no_sign_flip():
 
 
 def test_a_test_that_cannot_finish_is_refused(monkeypatch):
-    monkeypatch.setattr(runner, "MAX_REFIT_HOURS", 0)
+    monkeypatch.setattr(sizes, "MAX_REFIT_HOURS", 0)
     frame = long_frame(long=100 + np.sin(np.arange(5000)))
     with pytest.raises(greylab.InputError, match=r"protocol\.window=100"):
         greylab.evaluate(frame, 2500, "gm", protocol="rolling")

@@ -38,7 +38,7 @@ def test_closing_rows_are_the_future(cli, model):
     assert [row["ds"] for row in future] == [2020, 2021, 2022]
     assert [row["yhat"] for row in future] == pytest.approx([38, 41.5, 45], rel=0.05)
     assert list(result.json["diagnostics"]["relational_grades"]) == ["income", "people"]
-    assert "drivers' actual values" in result.json["verdict"]
+    assert "if the drivers turn out as given" in result.json["verdict"]
 
 
 def test_every_layout_gives_the_same_drivers(tmp_path):

@@ -62,7 +62,7 @@ def test_auto_continues_the_pattern(cli):
     result = cli(f"data.path={QUARTERS}", "model=auto", "format=json").json
     future = [row["yhat"] for row in result["forecast"][-3:]]
     assert future == pytest.approx([194, 226, 264], rel=0.01)
-    assert result["verdict"].startswith("It passed")
+    assert result["series"][0]["verdict"] == "passed"
     assert result["metrics"]["snaive_test_mae"] == np.mean(Y[-4:] - Y[-8:-4])
     assert Forecaster("auto", period=4).fit(Y).predict(3) == pytest.approx(future)
 
@@ -70,7 +70,7 @@ def test_auto_continues_the_pattern(cli):
 def test_a_model_with_no_seasons_is_warned_about_and_the_remedies_work(cli):
     words = f"data.path={QUARTERS}", "format=json"
     result = cli(*words, "model=drift").json
-    assert result["verdict"].startswith("Do not trust")
+    assert result["series"][0]["verdict"] == "do not trust"
     remedies = [word.strip(".,") for word in result["warnings"][0].split() if "=" in word]
     assert len(remedies) == 2
     for remedy in remedies:
@@ -101,10 +101,9 @@ def test_a_season_that_the_fit_cannot_show_gets_no_pass():
 
 
 def test_losing_to_the_last_cycle_is_no_pass():
-    result = evaluate(np.tile([5.0, 9, 7, 6], 3)[:10], 3, "auto", period=4)
-    assert result.verdict.startswith("Do not rely")
+    result = evaluate(np.tile([5.0, 9, 7, 6], 3)[:10], 3, "drift", period=4)
+    assert "repeating the last cycle did clearly better" in result.verdict
     assert any("model=snaive" in warning for warning in result.warnings)
-    assert "under two cycles" in " ".join(result.notes)
 
 
 @pytest.mark.parametrize("period", [4, 7, 12])

@@ -43,6 +43,13 @@ def frequencies(timeline: EvenTimeline) -> list[str]:
     )
 
 
+def step_name(timeline: object) -> str:
+    """What to call the step from one point to the next, such as `year`."""
+    nouns = {adverb: noun for noun, (_, adverb) in (_MONTHS | _DAYS | _SECONDS).items()}
+    found = frequencies(timeline) if isinstance(timeline, EvenTimeline) else []
+    return nouns.get(found[0], "step") if len(found) == 1 else "step"
+
+
 def _frequency(timeline: EvenTimeline, step: int, rule: int) -> str:
     scale = timeline.scale
     if scale.unit == "number":

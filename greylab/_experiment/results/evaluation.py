@@ -9,14 +9,25 @@ import pandas as pd
 
 from greylab._errors import Failure
 from greylab._experiment.results.baselines import BASELINES
+from greylab._experiment.results.earlier_releases import upgraded
+from greylab._experiment.results.explanation import Explanations
 from greylab._experiment.results.forecast_table import ForecastTable
-from greylab._experiment.results.scores import GRADE, WORSE_THAN, Scores
-from greylab._experiment.results.verdict import Verdicts
-from greylab._experiment.running.runner import ACTUAL_DRIVERS, Runner
+from greylab._experiment.results.noticed import noticed
+from greylab._experiment.results.scores import GRADE, Scores
+from greylab._experiment.results.sentences import failures, sentences
+from greylab._experiment.results.verdict import Verdicts, grade, lost_tests
+from greylab._experiment.running.checks import DRIVERS_FORECAST, TEST_DRIVERS_FORECAST
+from greylab._experiment.running.run_log import findings_of_reading
+from greylab._experiment.running.runner import Runner
 from greylab._experiment.running.tasks import Learned
+from greylab._findings import Finding
 from greylab._numerics.diagnostics import DIAGNOSTICS, lewis_grade
 from greylab._pipeline.compose import component_names, label
 from greylab._plain import plain
+from greylab._remedies import Spelling
+from greylab._version import FORMAT
+
+_LEFT_OUT = tuple(f"{name}_fit_" for name in BASELINES)
 
 
 class Evaluation:
@@ -24,7 +35,8 @@ class Evaluation:
 
     metrics:      statistics over seeds, under the names that MLflow and the JSON use.
     forecast:     unique_id, ds, split, y, yhat and any interval bounds.
-    series:       a row for each series: its metrics, the baselines', diagnostics and parameters.
+    series:       a row for each series: its metrics, the baselines', diagnostics and parameters,
+                  then its verdict, grade, expected_error and explanation.
     by_seed:      a row for each seed: its metrics, as means over series.
     components:   the name of the base, the residual generator and the corrector.
     counts:       series with a result, seeds run, and series on which the model failed.
@@ -32,103 +44,155 @@ class Evaluation:
                   learned from the training data and from all data, each role's loss curve, and
                   the checks of the fit.
     equation:     for a single series, the base's equation with the numbers of its last fit.
+    findings:     every note, warning and failure, and the verdict's reasons, as data.
     failures:     (unique_id, cause, seed) for each series, or single seed, without a result.
-    verdict, warnings, notes: sentences for the user.
+    verdict, warnings, notes: sentences for the user, made from the findings.
     """
 
+    spelling: Spelling = "command"  # of the settings in its sentences
+
     def __init__(self, runner: Runner) -> None:
-        self._runner, self._forecasts, self._scores = runner, ForecastTable(runner), Scores(runner)
-        example: Learned | None = None
-        for block, predictions in runner:
-            self._scores.add(block, predictions, self._forecasts.add(block, predictions))
+        forecasts, scores = ForecastTable.empty(runner), Scores(runner)
+        explanations, learned = Explanations.empty(runner.panel), Learned({}, {}, {}, "")
+        for outcome in runner:
+            forecasts.add(outcome)
+            scores.add(outcome)
+            block = outcome.block
+            explanations.add(outcome, runner.plan.judged_span(block.series.n, block.test).start)
+            for found in noticed(runner.panel, block):
+                runner.log.flag(block.rows, found)
             if len(runner.panel) == 1:
-                example = predictions.example
+                learned = outcome.predictions.example or learned
+        runner.log.note(scores.notes())
+        if runner.better_model:
+            runner.log.flag(np.arange(len(runner.panel)), lost_tests(scores.columns))
+        # A pickle holds these attributes, so a change to them needs a step in `upgraded`.
+        self._format = FORMAT
+        self._pipeline, self._panel, self._log = runner.pipeline, runner.panel, runner.log
+        self._rows = np.flatnonzero(runner.finished)
+        self._forecasts, self._scores = forecasts, scores.columns
+        self._explanations, self._better_model = explanations, runner.better_model
         self.plan = runner.plan
         self.components = component_names(runner.pipeline)
-        self.metrics = self._scores.summary()
-        self.failures: list[Failure] = runner.failures
-        self.warnings = runner.warnings
-        self.notes = [*runner.all_notes, *self._scores.notes()]
-        self.params: dict[str, Any] = plain(example.params) if example else {}
-        self.future_params: dict[str, Any] = plain(example.future_params) if example else {}
-        self.convergence = example.convergence if example else {}
-        self.equation = example.equation if example else ""
+        self.metrics = scores.summary()
+        self.by_seed = pd.DataFrame(scores.by_seed(), pd.Index(runner.seeds, name="seed"))
+        self.params: dict[str, Any] = plain(learned.params)
+        self.future_params: dict[str, Any] = plain(learned.future_params)
+        self.convergence, self.equation = learned.convergence, learned.equation
         self.counts = {
-            "series": int(runner.finished.sum()),
+            "series": len(self._rows),
             "seeds_run": len(runner.seeds),
             "series_incomplete": runner.incomplete,
         }
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(upgraded(state))
+
     def __repr__(self) -> str:
         shown = {name: self.metrics[name] for name in ("fit_mape", "test_mape", "naive_test_mape")}
         scores = ", ".join(f"{name}={value:.4g}" for name, value in shown.items() if value)
-        return f"<Evaluation of {label(self._runner.pipeline)}: {scores}>"
+        return f"<Evaluation of {label(self._pipeline)}: {scores}>"
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        verdicts = self._verdicts(self.series)
+        reasons = verdicts.reasons() if len(self._panel) > 1 else []
+        return [
+            *findings_of_reading(self._panel),
+            *self._log.findings(),
+            verdicts.overall,
+            *reasons,
+        ]
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """The command line prints those of the reading apart, ahead of the run."""
+        found = self.findings if self.spelling == "python" else self._log.findings()
+        return sentences(found, "note", len(self._panel), self.spelling)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return sentences(self.findings, "warning", len(self._panel), self.spelling)
+
+    @cached_property
+    def failures(self) -> list[Failure]:
+        return failures(self.findings, self.spelling)
+
+    @cached_property
+    def overall(self) -> Finding:
+        """The verdict on all the series together."""
+        return next(finding for finding in self.findings if finding.severity == "verdict")
 
     @cached_property
     def verdict(self) -> str:
-        return self._verdicts(self.series).sentence()
+        return self.overall.sentence(self.spelling)
 
     def verdict_of(self, row: int) -> str:
-        return self._verdicts(self.series.loc[[row]]).sentence()
+        return self._verdicts(self.series.loc[[row]]).overall.sentence(self.spelling)
 
     def warnings_of(self, row: int) -> list[str]:
-        return [text for text, flags in self._runner.flagged.items() if flags[row]]
+        return sentences(self._findings_of(row), "warning", 1, self.spelling)
+
+    def notes_of(self, row: int) -> list[str]:
+        return sentences(self._findings_of(row), "note", 1, self.spelling)
+
+    def _findings_of(self, row: int) -> list[Finding]:
+        return [finding for finding, rows in self._flagged.items() if row in rows]
+
+    @cached_property
+    def _flagged(self) -> dict[Finding, np.ndarray]:
+        return {finding: self._log.rows_of(finding) for finding in self._log.flagged}
 
     def _verdicts(self, series: pd.DataFrame) -> Verdicts:
-        suspect = np.zeros(len(series), bool)
-        for text, flags in self._runner.flagged.items():
-            suspect |= flags[series.index] & (text not in WORSE_THAN.values())
-        caveat = "The test used the drivers' actual values." * (ACTUAL_DRIVERS in self.notes)
-        uneven = bool(self._runner.panel.uneven)
-        is_auto = self.components["base"] == "auto" or uneven
-        return Verdicts(series, suspect, is_auto, bool(self.plan.levels), caveat, uneven)
+        guessed = {DRIVERS_FORECAST, TEST_DRIVERS_FORECAST} & self._log.notes.keys()
+        driven = bool(self._panel.driver_names) and self._pipeline.takes_drivers
+        return Verdicts(
+            series,
+            self.plan,
+            {finding: np.isin(series.index, rows) for finding, rows in self._flagged.items()},
+            better_model=self._better_model,
+            given_drivers=driven and not guessed,
+        )
 
     @cached_property
     def forecast(self) -> pd.DataFrame:
-        return self._forecasts.frame()
+        return self._forecasts.frame(self._rows)
 
     def forecast_pieces(self) -> Iterator[pd.DataFrame]:
         """`forecast` in pieces of whole series, for panels too large for one table."""
-        return self._forecasts.frames()
+        return self._forecasts.frames(self._rows)
 
     def forecast_of(self, *rows: int) -> pd.DataFrame:
         """Some series' rows, by their index in `series`, with `seeds_min` and `seeds_max` added."""
         return self._forecasts.frame(np.array(rows), spread=True)
 
     @cached_property
-    def by_seed(self) -> pd.DataFrame:
-        return pd.DataFrame(self._scores.by_seed(), pd.Index(self._runner.seeds, name="seed"))
-
-    @cached_property
     def series(self) -> pd.DataFrame:
-        runner, scores = self._runner, self._scores.columns
-        lengths = runner.panel.lengths
-        columns: dict[str, Any] = {
-            "unique_id": runner.panel.ids,
-            "points": lengths,
-            **({"period": runner.panel.periods} if (runner.panel.periods > 1).any() else {}),
-            "test": runner.plan.held_out(lengths),
-            **{name: scores[name] for name in scores if not name.startswith(_LEFT_OUT)},
-            "level_ratio_passed": scores["level_ratio_passed"] == 1,
-        }
+        panel, scores = self._panel, self._scores
+        columns: dict[str, Any] = {"unique_id": panel.ids, "points": panel.lengths}
+        if (panel.periods > 1).any():
+            columns["period"] = panel.periods
+        columns["test"] = self.plan.held_out(panel.lengths)
+        columns |= {name: scores[name] for name in scores if not name.startswith(_LEFT_OUT)}
+        expected = columns.pop("expected_error")  # a released table grows at its end
+        columns["level_ratio_passed"] = scores["level_ratio_passed"] == 1
         for split in ("fit", "test"):
-            mape = scores.get(f"{split}_mape", np.full(len(lengths), np.nan))
+            mape = scores.get(f"{split}_mape", np.full(len(panel), np.nan))
             columns[f"lewis_{split}"] = lewis_grade(mape)
         table = pd.DataFrame(columns, copy=False)
-        table = table if runner.finished.all() else table[runner.finished].copy()
-        table["verdict"] = self._verdicts(table).words()
-        return table
+        if len(self._rows) < len(panel):
+            table = table.iloc[self._rows].copy()
+        errors = {"grade": grade(expected[self._rows]), "expected_error": expected[self._rows]}
+        words = self._verdicts(table.assign(**errors)).words()
+        explanations = self._explanations.sentences(self._rows)
+        return table.assign(verdict=words, **errors, explanation=explanations)
 
     @cached_property
     def diagnostics(self) -> dict[str, Any]:
-        if len(self._runner.panel) > 1:
+        if len(self._panel) > 1:
             return {}
-        names = [*DIAGNOSTICS, "lewis_fit", "lewis_test"]
         row = self.series.iloc[0]
-        checks = {name: row[name] for name in names}
-        if drivers := self._runner.panel.driver_names:
+        checks = {name: row[name] for name in (*DIAGNOSTICS, "lewis_fit", "lewis_test")}
+        if drivers := self._panel.driver_names:
             checks["relational_grades"] = {name: row[GRADE + name] for name in drivers}
         return plain(checks)
-
-
-_LEFT_OUT = tuple(f"{name}_fit_" for name in BASELINES)

@@ -1,4 +1,4 @@
-"""Whether to trust a forecast, in plain words, and what to do next."""
+"""How far off to expect a forecast, and what to do about it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,157 +6,236 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from greylab._experiment.results.baselines import BASELINES
-from greylab._limits import MIN_POINTS
+from greylab._experiment.running.plan import Plan
+from greylab._findings import Finding
+from greylab._numerics.arrays import Array, Flags
+from greylab._remedies import Remedy
 
-_ROUGH = 20  # per cent; Lewis's limit for a good forecast
-_FEWEST_POINTS = 3
+# The largest expected sMAPE of each grade.
+GRADES = {"good": 5, "fair": 15, "rough": 40, "poor": np.inf}
 _TIE_SHARE, _TIE_POINTS = 0.1, 0.05
-TRY_AUTO = "Try model=auto."
-_INTERVAL = "Plan with its interval, not the single value"
+_LARGE = 20  # per cent: an error beyond it gets no grace for a tie
+_CHANCE_SHARE = 0.5  # one series' test can lose to a rival by this much through luck alone
+_SURPRISE = 2.5  # times the expected error, from which a test's miss is worth a mention
 
-# In the order in which they are tried: the word, the reason, and the next step of `auto` itself.
-_FINDINGS = {
-    "suspect": ("Do not trust {what}", "see the warnings", "Follow their advice."),
-    "untested": ("Untested", "", "Add points, or hold some out with test=."),
-    "naive": ("Do not rely on this model", "{naive} did better", "Compare with model=naive."),
-    "snaive": ("Do not rely on this model", "{snaive} did better", "Compare with model=snaive."),
-    "rough": ("A rough guide only", "the errors were large", f"{_INTERVAL}."),
-    "latest": ("Use with care", "it did poorly in its latest test", f"{_INTERVAL}."),
-    "drift": ("Use with care", "{drift} did better", "Compare with model=drift."),
-    "few": ("Use with care", "the test is too short to say much", f"{_INTERVAL}."),
-    "cycles": ("Use with care", "under two cycles cannot show a season", "Add earlier points."),
-    "passed": (
-        "It passed its test{scope}",
-        "no simple forecast did clearly better",
-        f"{_INTERVAL}.",
+_LOST_TESTS = {
+    "naive": Finding(
+        "worse-than-naive",
+        "warning",
+        "The test error is worse than the naive forecast's, which repeats the last value.",
+    ),
+    "snaive": Finding(
+        "worse-than-snaive",
+        "warning",
+        "The test error is worse than that of model=snaive, which repeats the last cycle.",
     ),
 }
-_WORDS = {"suspect": "do not trust", "untested": "untested", "naive": "do not rely"}
-_WORDS |= {"snaive": "do not rely", "rough": "rough guide", "passed": "passed"}
+# In the order in which they are tried, each with its word for the column `verdict`.
+_REASONS = {
+    Finding("in-doubt", "verdict", "A warning puts the forecast in doubt."): "do not trust",
+    Finding("beaten", "verdict", "A simple forecast did far better in the tests."): "do not rely",
+    Finding("untested", "verdict", "No points were held out to test the forecast."): "untested",
+    Finding("missed-test", "verdict", "The last test missed by far more than is now expected."): (
+        "use with care"
+    ),
+    Finding("uncertain", "verdict", "The forecast's grade is rough or poor."): "rough guide",
+    Finding("few-cycles", "verdict", "Under two cycles cannot show a season."): "use with care",
+    Finding("passed", "verdict", "The forecast's grade is good or fair."): "passed",
+}
 
 
-def clearly_worse(error: Any, rival: Any) -> Any:
-    """Between errors in per cent. A small gap is a tie, but a large error gets no such grace."""
-    return error - rival > _TIE_SHARE * rival * (error <= _ROUGH) + _TIE_POINTS
+def grade(expected_error: Array) -> NDArray[Any]:
+    """The grade of each expected error; None where there is none."""
+    names = np.array([*GRADES, None])
+    return names[np.searchsorted(list(GRADES.values()), expected_error)]
+
+
+def lost_tests(scores: dict[str, Array]) -> dict[Finding, Flags]:
+    """Warnings on the series whose last test went worse than a naive forecast's."""
+    lost = {}
+    for rival, warning in _LOST_TESTS.items():
+        if f"{rival}_test_mape" in scores:
+            ours, theirs = (
+                np.where(np.isnan(scores["test_mape"]), scores[f"{k}_smape"], scores[f"{k}_mape"])
+                for k in ("test", f"{rival}_test")
+            )
+            lost[warning] = _worse(ours, theirs, _TIE_SHARE * (ours <= _LARGE))
+    return lost
+
+
+def _worse(error: Any, rival: Any, share: Any) -> Any:
+    """Whether an error in per cent passes a rival's by more than this share of it."""
+    return error > (1 + share) * rival + _TIE_POINTS
 
 
 @dataclass(frozen=True)
 class Verdicts:
-    """`series` is an evaluation's table; `suspect` says which of its rows have a warning."""
+    """The verdicts on the rows of an evaluation's `series`, one by one and together.
+
+    flagged:       each finding about single series, with the rows that it applies to.
+    better_model:  the model to advise if this one fails; None if there is no other to advise.
+    given_drivers: whether the forecast takes the drivers' later values as known.
+    """
 
     series: pd.DataFrame
-    suspect: np.ndarray
-    is_auto: bool
-    has_intervals: bool
-    caveat: str
-    uneven: bool = False
+    plan: Plan
+    flagged: dict[Finding, Flags]
+    better_model: str | None
+    given_drivers: bool
 
-    def words(self) -> np.ndarray:
+    def words(self) -> NDArray[Any]:
         """A word or two for each series."""
-        words = np.array([_WORDS.get(name, "use with care") for name in _FINDINGS], dtype=object)
-        return words[self._findings(together=False)]
+        return np.array(list(_REASONS.values()), dtype=object)[self._reason_of_each]
+
+    def reasons(self) -> list[Finding]:
+        """Each reason that decides the verdict of some series, with their ids."""
+        ids = self.series["unique_id"].to_numpy()
+        return [
+            Finding(reason.code, "verdict", reason.message, series=tuple(ids[chosen]))
+            for index, reason in enumerate(_REASONS)
+            if (chosen := self._reason_of_each == index).any()
+        ]
+
+    @cached_property
+    def overall(self) -> Finding:
+        """The verdict on all the series together: a sentence on its error, and one of advice."""
+        expected, tested = (_mean(self._column(name)) for name in ("expected_error", "test_smape"))
+        applies = {
+            "in-doubt": self._doubted.any(),
+            "beaten": self._winner is not None,
+            "untested": np.isnan(tested),
+            "missed-test": _missed(tested, expected),
+            "uncertain": not expected <= GRADES["fair"],
+            "few-cycles": self._few_cycles.all(),
+            "passed": True,
+        }
+        code = next(code for code in applies if applies[code])
+        message = f"{self._expectation(expected)}{self._caveat(code, tested)}."
+        return Finding(code, "verdict", message, self._advice(code, expected))
+
+    @cached_property
+    def _reason_of_each(self) -> NDArray[np.int64]:
+        expected, tested = self._column("expected_error"), self._column("test_smape")
+        lost = [_worse(*self._paired(rival), _CHANCE_SHARE) for rival in self._rivals]
+        applies = {
+            "in-doubt": self._doubted,
+            "beaten": np.any([np.zeros(len(expected), bool), *lost], axis=0),
+            "untested": np.isnan(tested),
+            "missed-test": _missed(tested, expected),
+            "uncertain": ~(expected <= GRADES["fair"]),
+            "few-cycles": self._few_cycles,
+            "passed": np.ones(len(expected), bool),
+        }
+        return np.argmax([applies[reason.code] for reason in _REASONS], axis=0)
+
+    @cached_property
+    def _warnings(self) -> dict[Finding, Flags]:
+        """Those that put a forecast in doubt. One lost test does not: it turns on luck."""
+        return {
+            finding: flags
+            for finding, flags in self.flagged.items()
+            if finding.severity == "warning" and finding not in _LOST_TESTS.values() and flags.any()
+        }
+
+    @cached_property
+    def _doubted(self) -> Flags:
+        return np.any([np.zeros(len(self.series), bool), *self._warnings.values()], axis=0)
+
+    @cached_property
+    def _few_cycles(self) -> Flags:
+        fitted = self.series["points"] - (0 if self.plan.horizon else self.series["test"])
+        return (fitted < 2 * self.series.get("period", 1)).to_numpy()
 
     @property
-    def poor(self) -> bool:
-        return self._finding not in ("passed", "untested", "few", "cycles")
-
-    def sentence(self) -> str:
-        """For all the series together."""
-        several, (word, reason, step) = len(self.series) > 1, _FINDINGS[self._finding]
-        opening = f"{word}{': ' * bool(reason)}{reason}.".format(
-            what="the flagged series" if several else "this forecast",
-            scope=", taking all series together" * several,
-            **BASELINES,
-        )
-        if self.poor and not self.is_auto:
-            step = TRY_AUTO
-        elif self.uneven and step.startswith("Compare"):  # those models need even steps
-            step = f"{_INTERVAL}."
-        elif self._finding == "untested" and (self.series["points"] <= MIN_POINTS).all():
-            step = "Add points."
-        if step.startswith(_INTERVAL) and not self.has_intervals:
-            step = f"{_INTERVAL}: add level=80."
-        return " ".join(filter(None, [opening, self._evidence(), self._tally(), self.caveat, step]))
+    def _rivals(self) -> list[str]:
+        """Losing to a simple forecast tells something only of a model that can be bettered."""
+        return list(BASELINES) if self.better_model else []
 
     @cached_property
-    def _finding(self) -> str:
-        return list(_FINDINGS)[self._findings(together=True)[0]]
+    def _winner(self) -> str | None:
+        """The simple forecast that beats the model over all series by more than luck would."""
+        for rival in self._rivals:
+            ours, theirs = self._paired(rival)
+            count = np.isfinite(ours).sum()
+            share = max(_CHANCE_SHARE / max(count, 1) ** 0.5, _TIE_SHARE)
+            if _worse(_mean(ours), _mean(theirs), share):
+                return rival
+        return None
 
-    @cached_property
-    def _has_zeros(self) -> Any:
-        """MAPE would leave out the series with zeros, which tend to be the worst."""
-        return (
-            self.series["origins_mape"].isna() & self.series["origins_smape"].notna()
-        ).to_numpy()
+    def _paired(self, rival: str) -> tuple[Array, Array]:
+        """The model's and a rival's error over the origins; NaN unless both have one."""
+        ours, theirs = self._column("origins_smape"), self._column(f"{rival}_origins_smape")
+        return ours + 0 * theirs, theirs + 0 * ours
 
-    def _zeros(self, together: bool) -> Any:
-        return self._has_zeros.any() if together else self._has_zeros
-
-    def _errors(self, name: str, together: bool) -> np.ndarray:
-        if f"{name}_mape" not in self.series:
+    def _column(self, name: str) -> Array:
+        if name not in self.series:
             return np.full(len(self.series), np.nan)
-        return np.where(
-            self._zeros(together), self.series[f"{name}_smape"], self.series[f"{name}_mape"]
-        )
+        return self.series[name].to_numpy()
 
-    def _findings(self, together: bool) -> np.ndarray:
-        series = self.series
-        anywhere = (lambda flags: np.atleast_1d(np.any(flags))) if together else np.asarray
-        if "origins_mape" not in series:
-            return np.where(anywhere(self.suspect), 0, 1)
+    def _expectation(self, expected: float) -> str:
+        several = len(self.series) > 1
+        what = "these forecasts" if several else "this forecast"
+        if np.isnan(expected):
+            return f"There is no telling how far off {what} will be"
+        size = f"off by {_about(expected)}"
+        if self.given_drivers:
+            size += " if the drivers turn out as given"
+        if not several:
+            return f"Expect {what} to be {size} (grade: {grade(np.array(expected))})"
+        counts = self.series["grade"].value_counts()
+        tally = ", ".join(f"{counts[name]:,} {name}" for name in GRADES if name in counts)
+        return f"On average, expect {what} to be {size} ({tally})"
 
-        def mean(values: np.ndarray) -> np.ndarray:
-            return np.array([pd.Series(values).mean()]) if together else values
+    def _caveat(self, code: str, tested: float) -> str:
+        several = len(self.series) > 1
+        if code == "in-doubt":
+            which = f"{self._doubted.sum():,} of them" if several else "it"
+            return f", but a warning puts {which} in doubt"
+        if self._winner:
+            return f", but {BASELINES[self._winner]} did clearly better in the tests"
+        return {
+            "untested": ", though no points were held out to test that",
+            "missed-test": f", though the last test missed by {_about(tested)}",
+            "few-cycles": ", though under two cycles cannot show a season",
+        }.get(code, "")
 
-        def loses(split: str, rival: str) -> np.ndarray:
-            ours, theirs = (self._errors(name, together) for name in (split, f"{rival}_{split}"))
-            return clearly_worse(mean(ours + 0 * theirs), mean(theirs))  # where both have a score
+    def _advice(self, code: str, expected: float) -> Remedy:
+        switch = {"model": self.better_model}
+        offered = [
+            each.remedy is not None and each.remedy.offers(switch) for each in self._warnings
+        ]
+        if self._winner or (self._doubted.all() and any(offered)):
+            return Remedy("Try {}.", switch)
+        if code == "in-doubt":
+            return Remedy("Read the warning first.")
+        several = len(self.series) > 1
+        them, interval = ("them", "their intervals") if several else ("it", "its interval")
+        if code == "passed" and (self._column("expected_error") <= GRADES["good"]).all():
+            return Remedy(f"You can plan with {them}.")
+        advice = f"Take {them} as a rough guide, and plan for anything within {interval}"
+        if expected <= GRADES["fair"]:
+            advice = f"Plan with {interval}, not with a single value"
+        if self.plan.levels:
+            return Remedy(f"{advice}.")
+        return Remedy(advice + " (add {}).", {"level": 80})
 
-        error, points = mean(self._errors("origins", together)), series["test"] * series["origins"]
-        badly = mean(self._errors("test", together)) > _ROUGH
-        lately = {name: loses("test", name) for name in ("naive", "snaive")}
-        period = series.get("period", 1)
-        applies = {
-            "suspect": anywhere(self.suspect),
-            "untested": np.isnan(error),
-            # A large error that also loses is more than bad luck.
-            **{name: loses("origins", name) | lost & badly for name, lost in lately.items()},
-            "rough": error > _ROUGH,
-            "latest": lately["naive"] | lately["snaive"] | badly,
-            "drift": loses("origins", "drift"),
-            "few": (np.array([points.sum()]) if together else points.to_numpy()) < _FEWEST_POINTS,
-            "cycles": anywhere(series["points"] - series["test"] < 2 * period),
-            "passed": np.full(len(error), True),
-        }
-        return np.argmax([applies[name] for name in _FINDINGS], axis=0)
 
-    def _tally(self) -> str:
-        if len(self.series) == 1 or "origins" not in self.series:
-            return ""
-        counts = pd.Series(self.words()).value_counts()
-        return f"One by one: {'; '.join(f'{word}, {n:,}' for word, n in counts.items())}."
+def _missed(tested: Any, expected: Any) -> Any:
+    return (tested > _SURPRISE * expected) & (tested > GRADES["good"])
 
-    def _evidence(self) -> str:
-        series = self.series
-        if np.isnan(self._errors("test", True)).all():
-            return "No points were held out, and a close fit says little about the future."
 
-        def shown(name: str) -> str:
-            value = pd.Series(self._errors(name, True)).mean()
-            return f"{value:.2f} %" if value < 1e5 else f"{value:.1e} %"
+def _mean(values: Array) -> float:
+    """The mean of those that are known; NaN if none is."""
+    return float(pd.Series(values).mean())
 
-        points, origins = int(series["test"].sum()), int(series["origins"].max())
-        measure = "sMAPE" if self._zeros(True) else "mean error"
-        ours = f"On {points:,} held-out point{'s' * (points > 1)} its {measure} was {shown('test')}"
-        if origins > 1:
-            ours += (
-                f". From {'up to ' * (len(series) > 1)}{origins} origins it was {shown('origins')}"
-            )
-        *first, last = (
-            f"{shown(f'{name}_origins')} for {words}"
-            for name, words in BASELINES.items()
-            if not np.isnan(self._errors(f"{name}_origins", True)).all()
-        )
-        return f"{ours}, against {', '.join(first)} and {last}."
+
+def _about(error: float) -> str:
+    """An sMAPE in words. From 100 on it says little of the size, as it cannot pass 200."""
+    if error < 0.1:
+        return "under 0.1 %"
+    if error >= 100:
+        return "100 % or more"
+    return f"about {error:.1f} %" if error < 10 else f"about {error:.0f} %"

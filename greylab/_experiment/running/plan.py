@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from greylab._errors import InputError
 from greylab._limits import MAX_HORIZON, MAX_POINTS, MAX_SEEDS, MIN_POINTS
+from greylab._numerics.series import Series
 from greylab._pipeline.settings import check_fields, checked, checked_level, is_list, setting
 
 _EARLIER_ORIGINS = 3
@@ -46,6 +47,16 @@ class Plan:
         several = given if is_list(given) else [given]
         return tuple(sorted({checked_level(level) for level in several}))
 
+    @property
+    def bound_names(self) -> list[str]:
+        """The columns lo-80, hi-80 and so on."""
+        return [f"{side}-{level:g}" for level in self.levels for side in ("lo", "hi")]
+
+    def learns_online(self, series: Series) -> bool:
+        """Whether the test may update one model, in place of a refit at each origin."""
+        bare = series.filled is None and series.drivers is None
+        return self.protocol == "online" and bare and not self.levels
+
     def most_held_out(self, n: NDArray[np.int64]) -> NDArray[np.int64]:
         """The longest test span that leaves enough points to fit at its first origin."""
         return np.maximum(n - MIN_POINTS - (self.step - 1), 0)
@@ -56,12 +67,18 @@ class Plan:
         return np.full_like(n, self.test)
 
     def earlier_origins(self, n: int, test: int, period: int) -> range:
-        """Where a holdout test is repeated for the verdict. Each has half the data or more."""
+        """The origins from which a holdout test is repeated. Each has half the data or more."""
         split, step = n - test, max(test // 2, 1)
         if self.protocol != "holdout" or not test:
             return range(0)
         fewest = max(n // 2, MIN_POINTS, 2 * period)
         return range(split - step, fewest - 1, -step)[:_EARLIER_ORIGINS]
+
+    def judged_span(self, n: int, test: int) -> slice:
+        """The forecast that is graded and explained: the future one, else that of the test."""
+        if self.horizon or not test:
+            return slice(n, n + max(self.horizon, 1))
+        return slice(n - test, n if self.protocol == "holdout" else n - test + self.step)
 
     def fit_span(self, n: int, test: int) -> slice:
         """The training points that get a fitted value."""

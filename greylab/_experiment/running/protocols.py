@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from greylab._experiment.running import outlook
 from greylab._experiment.running.plan import Plan
 from greylab._numerics.arrays import Array
 from greylab._numerics.fit import Fit
@@ -61,12 +62,18 @@ class Protocol:
                     raise
                 yield np.full(test, np.nan)
 
+    def expected_error(self, model: Model, span: slice) -> Array:
+        """The mean sMAPE that the last run's model expects of itself over this span."""
+        window = self._plan.window if span.start < self._series.n else None
+        forecast = model.predict(span.stop - span.start)
+        bounds = self._backtests.bounds(model, forecast, outlook.LEVELS, span.start, window)
+        return outlook.expected_error(forecast, bounds)
+
     def _test(self, trained: Model, split: int) -> Iterator[tuple[Array, Array]]:
         plan, series, n = self._plan, self._series, self._series.n
-        bare = series.filled is None and series.drivers is None
         if plan.protocol == "holdout":
             yield self._forecast(trained, split, n - split, None)
-        elif plan.protocol == "online" and bare and not plan.levels:
+        elif plan.learns_online(series):
             yield from map(self._unbounded, self._online(trained))
         else:  # an online model equals a refit on all the points so far
             for origin in range(split - plan.step + 1, n - plan.step + 1):

@@ -1,239 +1,124 @@
 """Runs a pipeline over a panel, and hands on each block's predictions for all seeds."""
 
-import time
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby, tee
+from typing import NamedTuple
 
 import numpy as np
 
 from greylab._data import Panel
-from greylab._errors import Failure, InputError, ModelError
+from greylab._errors import InputError, ModelError
+from greylab._experiment.running import checks
 from greylab._experiment.running.engines import Engine
 from greylab._experiment.running.plan import Plan
+from greylab._experiment.running.run_log import RunLog
+from greylab._experiment.running.sizes import check_memory, check_refits
 from greylab._experiment.running.tasks import Block, Predictions, make_tasks, run_task
-from greylab._limits import (
-    MAX_COMPUTED_VALUES,
-    MAX_REFIT_HOURS,
-    MAX_RESULT_VALUES,
-    MAX_SERIES_VALUES,
-    MIN_POINTS,
-)
-from greylab._numerics.arrays import magnitude
-from greylab._numerics.suspicion import suspect_bounds, suspect_forecasts, suspect_seasons
-from greylab._pipeline.compose import unused_drivers
+from greylab._findings import Finding
+from greylab._limits import MIN_POINTS
+from greylab._numerics.arrays import Array
+from greylab._numerics.intervals import widened
+from greylab._pipeline.compose import better_model, unused_drivers
 from greylab._pipeline.pipeline import Pipeline
 from greylab._progress import progress
+from greylab._remedies import Remedy
 
-_MANY_REFITS = 10_000_000  # points x origins, from which a test is timed before it begins
-_NAMED = 3  # series named in a warning
-_SLIGHT = 0.01  # of the largest value
-ACTUAL_DRIVERS = (
-    "The test used the drivers' actual values, which a real forecast would not know. "
-    "data.future_drivers=forecast forecasts them."
-)
-_TEST_DRIVERS = {
-    "given": ACTUAL_DRIVERS,
-    "forecast": "The test forecast the drivers from each origin, by their trend and season.",
-}
-DRIVERS_FORECAST = (
-    "Future values of the drivers that are not given were forecast, by their trend and season. "
-    "To give them, add closing rows with the drivers and no value."
-)
+
+class Outcome(NamedTuple):
+    """A block with the predictions of all its seeds, and their medians."""
+
+    block: Block
+    predictions: Predictions
+    predicted: Array  # (m, n + horizon)
+    bounds: Array  # (levels, 2, m, test + horizon)
 
 
 class Runner:
-    """Iterate once. What went wrong or looks suspect gathers in the attributes meanwhile."""
+    """Iterate once. Meanwhile `finished` and `log` fill up."""
 
     def __init__(
         self, pipeline: Pipeline, plan: Plan, panel: Panel, engine: Engine, show_progress: bool
     ) -> None:
         self.pipeline, self.plan, self.panel = pipeline, plan, panel
         self.seeds = range(plan.seed, plan.seed + (plan.seeds if pipeline.uses_seed else 1))
-        _check_size(plan, panel.lengths, len(self.seeds))
+        check_memory(plan, panel.lengths, len(self.seeds))
         self.finished = np.zeros(len(panel), bool)
         self.incomplete = 0  # series on which the model failed, for some seed or all
-        self.failures = list(panel.failures)
-        self.notes = set(_remarks(plan, panel.lengths))
-        self.unused_drivers = unused_drivers(pipeline, panel.driver_names)
-        self.flagged: dict[str, np.ndarray] = {}
-        self._refusals_only = True
+        self.better_model = better_model(pipeline, bool(panel.uneven))
+        self.log = RunLog(panel.ids)
+        self.log.note(pipeline.notes)
+        unused = unused_drivers(pipeline, panel.driver_names)
+        self.log.note(Finding("drivers-unused", "note", str(text)) for text in unused)
+        self.log.note(checks.idle_settings(plan, panel.lengths))
         self._engine, self._show_progress = engine, show_progress
 
-    def __iter__(self) -> Iterator[tuple[Block, Predictions]]:
+    def __iter__(self) -> Iterator[Outcome]:
         rows = self._long_enough()
         sent, kept = tee(make_tasks(self.pipeline, self.plan, self.panel, rows, self.seeds))
         answered = zip(self._engine.map(run_task, sent), kept, strict=True)
         with progress("Fitting", len(rows) * len(self.seeds), self._show_progress) as advance:
-            self._check_refits(rows)
+            check_refits(self.pipeline, self.plan, self.panel, rows)
             for _, group in groupby(answered, key=lambda pair: pair[1].block.rows[0]):
                 parts = []
                 for predictions, task in group:
                     parts.append(predictions)
                     advance(len(task.block.rows) * len(task.seeds))
-                whole = self._gather(task.block, parts)
+                whole = Predictions.joined(parts)
                 parts.clear()  # the scores need their memory
-                yield task.block, whole
+                yield self._conclude(task.block, whole)
         if not self.finished.any():
-            first = self.failures[len(self.panel.failures)]
-            where = f"No series gave a result. The first, '{first.unique_id}': "
-            message = where * (len(self.panel) > 1) + first.cause
-            raise InputError(message) if self._refusals_only else ModelError(message)
-
-    def flag(self, text: str, rows: np.ndarray) -> None:
-        """Attach a warning to some of the series."""
-        if len(rows):
-            self.flagged.setdefault(text, np.zeros(len(self.panel), bool))[rows] = True
-
-    def flag_suspects(self, block: Block, predicted: np.ndarray, bounds: np.ndarray) -> None:
-        """Check the future forecast or, if there is none, the test forecast."""
-        y, n, horizon = block.series.y, block.series.n, self.plan.horizon
-        origin = n if horizon else n - block.test
-        seen, forecast = y[:, :origin], predicted[:, origin:]
-        if not horizon and self.plan.protocol != "holdout":
-            # Among hundreds of one-step forecasts, a slight undershoot at zero is no flip.
-            seen = y
-            forecast = np.where(np.abs(forecast) < _SLIGHT * magnitude(seen), 0, forecast)
-        if forecast.size:
-            found = suspect_forecasts(seen, forecast)
-            if len(bounds):
-                found |= suspect_bounds(y, bounds)
-            for text, flags in found.items():
-                self.flag(text, block.rows[flags])
-
-    def _flag_seasons(self, block: Block) -> None:
-        """In the training data and, for a future forecast, in all the data."""
-        series, allowed_for = block.series, self.pipeline.allows_for_season
-        # Untested, a model with no seasons promises none, and is spared the search for a period.
-        period = None if self.panel.undated and (block.test or allowed_for) else series.period
-        if period != 1:
-            split = series.n - block.test
-            for origin in sorted({split, series.n if self.plan.horizon else split}):
-                for text, flags in suspect_seasons(
-                    series.known(origin).y, period, allowed_for
-                ).items():
-                    self.flag(text, block.rows[flags])
-
-    @property
-    def all_notes(self) -> list[str]:
-        return [*self.pipeline.notes, *self.unused_drivers, *sorted(self.notes)]
-
-    @property
-    def warnings(self) -> list[str]:
-        if len(self.panel) == 1:
-            return list(self.flagged)
-        lines = []
-        for text, flags in self.flagged.items():
-            names = [str(name) for name in self.panel.ids[flags][: _NAMED + 1]]
-            shown = ", ".join(names[:_NAMED] + ["..."] * (len(names) > _NAMED))
-            lines.append(f"{flags.sum():,} of {len(flags):,} series ({shown}): {text}")
-        return lines
+            raise self._no_result()
 
     def _long_enough(self) -> np.ndarray:
+        """The rows that leave enough points to fit. The others fail."""
         lengths = self.panel.lengths
         most = self.plan.most_held_out(lengths)
         short = self.plan.held_out(lengths) > most
-        for row in np.flatnonzero(short):
+        for row in np.flatnonzero(short).tolist():
             cause = (
                 f"test={self.plan.test} leaves fewer than {MIN_POINTS} of the {lengths[row]} "
-                f"points to fit. Take test={most[row]} or less."
+                "points to fit."
             )
-            self.failures.append(Failure(self.panel.ids[row], cause))
+            remedy = Remedy("Take {} or less.", {"test": int(most[row])})
+            self.log.fail(row, Finding("test-too-long", "failure", cause, remedy))
         return np.flatnonzero(~short)
 
-    def _check_refits(self, rows: np.ndarray) -> None:
-        """A refit on all points so far, at every origin, takes the square of the length."""
-        plan = self.plan
-        if plan.protocol == "holdout" or plan.window or not len(rows):
-            return
-        row = rows[self.panel.lengths[rows].argmax()]
-        n = self.panel.lengths[row]
-        if n * (test := int(plan.held_out(n))) < _MANY_REFITS:
-            return
-        series, most = self.panel.batch(np.array([row])).rows(0), MAX_REFIT_HOURS * 3600
-        bare = series.filled is None and series.drivers is None and not plan.levels
-        for _ in range(2):  # the first fit may have to compile
-            began = time.process_time()
-            try:
-                with np.errstate(all="ignore"):
-                    model = self.pipeline.fit(series.known(n - test // 2), plan.seed)
-            except Exception:  # the run itself will say why
-                return
-            seconds = time.process_time() - began
-            if seconds * test <= most or (plan.protocol == "online" and bare and model.online):
-                return
-        raise InputError(
-            f"The test would refit up to {n:,} points {test:,} times, in about "
-            f"{seconds * test / 3600:,.0f} hours; the limit is {MAX_REFIT_HOURS}. Take "
-            f"test={max(int(most / seconds / 10), 1)}, or protocol=rolling protocol.window=100."
-        )
-
-    def _driver_notes(self, block: Block) -> Iterator[str]:
-        if block.series.drivers is not None and self.pipeline.takes_drivers:
-            if block.test:
-                yield _TEST_DRIVERS[self.plan.future_drivers]
-            if block.series.lacks_drivers(self.plan.horizon):
-                yield DRIVERS_FORECAST
-
-    def _gather(self, block: Block, parts: list[Predictions]) -> Predictions:
-        whole = parts[0]
-        if len(parts) > 1:
-            whole.predicted = np.concatenate([part.predicted for part in parts])
-            whole.bounds = np.concatenate([part.bounds for part in parts])
-            whole.example = next((part.example for part in parts if part.example), None)
-        self.notes.update(*(part.notes for part in parts), self._driver_notes(block))
-        self._flag_seasons(block)
-        for part in parts:
-            for text, flags in part.doubts.items():
-                self.flag(text, block.rows[flags])
-        self.finished[block.rows] = ~np.isnan(whole.predicted[..., -1]).all(axis=0)
-        breakdowns = sorted(breakdown for part in parts for breakdown in part.breakdowns)
-        for row, group in groupby(breakdowns, key=lambda breakdown: breakdown.row):
-            broken, name = list(group), self.panel.ids[block.rows[row]]
+    def _conclude(self, block: Block, predictions: Predictions) -> Outcome:
+        """Take the medians over seeds, and log what went wrong or looks suspect."""
+        pipeline, plan, log = self.pipeline, self.plan, self.log
+        predicted, bounds = map(median_over_seeds, (predictions.predicted, predictions.bounds))
+        if len(self.seeds) > 1:
+            widened(bounds[..., block.test :])
+            if plan.protocol == "holdout":
+                widened(bounds[..., : block.test])
+        self.finished[block.rows] = ~np.isnan(predicted[:, -1])
+        log.note(predictions.notes)
+        log.note(checks.driver_sources(pipeline, plan, block))
+        for found in checks.missed_seasons(pipeline, plan, block, self.panel.undated):
+            log.flag(block.rows, found)
+        log.flag(block.rows, predictions.doubts)
+        log.flag(block.rows, checks.wild_forecasts(plan, block, predicted, bounds))
+        for row, by_seed in sorted(predictions.failures.items()):
             self.incomplete += 1
-            self._refusals_only &= all(breakdown.refused for breakdown in broken)
-            if len(broken) == len(self.seeds):
-                self.failures.append(Failure(name, broken[0].cause))
+            if len(by_seed) == len(self.seeds):
+                log.fail(block.rows[row], by_seed[min(by_seed)])
             else:
-                self.failures += [Failure(name, each.cause, each.seed) for each in broken]
-        return whole
+                for seed in sorted(by_seed):
+                    log.fail(block.rows[row], replace(by_seed[seed], seed=seed))
+        return Outcome(block, predictions, predicted, bounds)
+
+    def _no_result(self) -> Exception:
+        first = self.log.failures[0]
+        if len(self.panel) > 1:
+            where = f"No series gave a result. The first, '{first.series[0]}':"
+            first = replace(first, message=f"{where} {first.message}")
+        if any(failure.code == "breakdown" for failure in self.log.failures):
+            return ModelError(first.sentence())
+        return InputError(first.message, first.remedy)
 
 
-def _check_size(plan: Plan, lengths: np.ndarray, seeds: int) -> None:
-    tested = np.minimum(plan.held_out(lengths), lengths)
-    values = lengths + plan.horizon + 2 * len(plan.levels) * (tested + plan.horizon)
-    one, every = int(values.max(initial=0)), int(values.sum())
-    fewer = "Shorten the horizon" + ", ask for fewer levels" * bool(plan.levels)
-    if every > MAX_RESULT_VALUES:
-        raise InputError(
-            f"The result would hold over {MAX_RESULT_VALUES:,} values. {fewer}, "
-            "or split the series over several runs."
-        )
-    for whose, count, limit in (
-        ("one series", one, MAX_SERIES_VALUES),
-        ("all series", every, MAX_COMPUTED_VALUES),
-    ):
-        if count * seeds > limit:
-            most = min(MAX_SERIES_VALUES // one, MAX_COMPUTED_VALUES // every)
-            raise InputError(
-                f"{seeds:,} seed(s) of {whose} would give {count * seeds:,} values; the limit is "
-                f"{limit:,}. {fewer}" + f", or take seeds={most}" * (most > 0) + "."
-            )
-
-
-def _remarks(plan: Plan, lengths: np.ndarray) -> Iterator[str]:
-    """About settings that do less than one might think."""
-    if plan.window and plan.window >= lengths.max():
-        yield "protocol.window is no shorter than the data, so each fit takes all points so far."
-    elif plan.window and plan.horizon:
-        yield (
-            "The test used protocol.window, but the future forecast rests on all the data. "
-            "base.window= applies a window to both."
-        )
-    if plan.levels and not plan.horizon and not plan.held_out(lengths).any():
-        yield "With no test and no horizon, there is no forecast for level= to put an interval on."
-
-
-def median_over_seeds(values: np.ndarray) -> np.ndarray:
+def median_over_seeds(values: Array) -> Array:
     """The median along the first axis, of the seeds that gave a value."""
     if len(values) == 1:
         return values[0]

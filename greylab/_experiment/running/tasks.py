@@ -1,6 +1,6 @@
 """Cuts the work into tasks, each some series of one shape and some seeds, and runs one."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 
 from greylab._data import Panel
 from greylab._errors import InputError, UnavailableError, describe
+from greylab._experiment.running.outlook import Outlook, driver_effects
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.protocols import Protocol
+from greylab._findings import Finding
 from greylab._numerics.arrays import Array, Flags
 from greylab._numerics.fit import Fit
 from greylab._numerics.series import Series
-from greylab._pipeline.pipeline import LARGEST_RESULT, NOT_FINITE, Pipeline
+from greylab._pipeline.pipeline import LARGEST_RESULT, NOT_FINITE, Model, Pipeline
 from greylab._pipeline.selection import written_value
 from greylab._pipeline.settings import is_list
 
@@ -39,13 +41,6 @@ class Task(NamedTuple):
     base_fits: dict[Any, Fit] | None  # of a lone series, for its tasks in one process to share
 
 
-class Breakdown(NamedTuple):
-    row: int  # in the block
-    seed: int
-    cause: str
-    refused: bool  # the series or the settings are at fault, not the component
-
-
 class Learned(NamedTuple):
     """What one seed learned of one series."""
 
@@ -61,12 +56,33 @@ class Predictions:
 
     predicted: Array  # (seeds, m, n + horizon)
     bounds: Array  # (seeds, levels, 2, m, test + horizon)
-    earlier: Array = field(default_factory=lambda: np.empty(0))  # (origins, m, test), first seed
+    earlier: Array  # (origins, m, test), of the first seed
+    outlook: Outlook
     numbers: dict[str, Array] = field(default_factory=dict)  # the first seed's scalar parameters
     example: Learned | None = None  # of the first series, with the first seed that worked
-    notes: set[str] = field(default_factory=set)
-    doubts: dict[str, Flags] = field(default_factory=dict)  # warnings, and their series
-    breakdowns: list[Breakdown] = field(default_factory=list)
+    notes: list[Finding] = field(default_factory=list)
+    doubts: dict[Finding, Flags] = field(default_factory=dict)  # the first seed's, by series
+    failures: dict[int, dict[int, Finding]] = field(default_factory=dict)  # by row, then seed
+
+    @staticmethod
+    def joined(parts: Sequence["Predictions"]) -> "Predictions":
+        """The results of one block's tasks, which differ in their seeds, as one."""
+        if len(parts) == 1:
+            return parts[0]
+        failures: dict[int, dict[int, Finding]] = {}
+        for part in parts:
+            for row, by_seed in part.failures.items():
+                failures.setdefault(row, {}).update(by_seed)
+        paths = np.concatenate([part.outlook.paths for part in parts])
+        return replace(
+            parts[0],
+            outlook=parts[0].outlook._replace(paths=paths),
+            predicted=np.concatenate([part.predicted for part in parts]),
+            bounds=np.concatenate([part.bounds for part in parts]),
+            example=next((part.example for part in parts if part.example), None),
+            notes=[note for part in parts for note in part.notes],
+            failures=failures,
+        )
 
 
 def make_tasks(
@@ -90,10 +106,12 @@ def make_tasks(
 def run_task(task: Task) -> Predictions:
     pipeline, plan, block, seeds, base_fits = task
     series, (m, n) = block.series, block.series.y.shape
+    judged = plan.judged_span(n, block.test)
     result = Predictions(
         np.full((len(seeds), m, n + plan.horizon), np.nan),
         np.full((len(seeds), len(plan.levels), 2, m, block.test + plan.horizon), np.nan),
         np.full((len(plan.earlier_origins(n, block.test, series.period)), m, block.test), np.nan),
+        Outlook.empty(len(seeds), series, judged.stop - judged.start),
     )
     if not pipeline.takes_drivers:
         series = replace(series, drivers=None, driver_names=(), drivers_filled=None)
@@ -118,8 +136,7 @@ def run_task(task: Task) -> Predictions:
                     raise
                 except Exception as error:
                     result.predicted[seeds.index(seed), row] = np.nan
-                    refused = isinstance(error, InputError)
-                    result.breakdowns.append(Breakdown(row, seed, describe(error), refused))
+                    result.failures.setdefault(row, {})[seed] = _failure(error)
     _drop_overflows(task, result)
     return result
 
@@ -129,7 +146,7 @@ def _attempt(task: Task, result: Predictions, rows: Any, seed: int, protocol: Pr
     predicted, bounds, trained, final = protocol.run(block.test, seed)
     result.predicted[seeds.index(seed)][rows] = predicted
     result.bounds[seeds.index(seed)][:, :, rows] = bounds
-    result.notes.update(trained.all_notes + final.all_notes)
+    result.notes += [*trained.all_notes, *final.all_notes]
     if result.example is None and isinstance(rows, int):
         curves = {
             k: fit.convergence for k, fit in trained.parts.items() if fit.convergence is not None
@@ -137,6 +154,12 @@ def _attempt(task: Task, result: Predictions, rows: Any, seed: int, protocol: Pr
         result.example = Learned(
             trained.params, {} if final is trained else final.params, curves, final.equation
         )
+    if plan.fitted:
+        try:
+            _look_ahead(task, result.outlook, rows, protocol, final)
+        except Exception:  # a breakdown here must not cost the series its forecast
+            if not isinstance(rows, int):
+                raise
     if seed == plan.seed:
         for index, forecast in enumerate(protocol.earlier(block.test, seed)):
             result.earlier[index, rows] = np.clip(forecast, -LARGEST_RESULT, LARGEST_RESULT)
@@ -162,6 +185,16 @@ def _attempt(task: Task, result: Predictions, rows: Any, seed: int, protocol: Pr
                 result.doubts.setdefault(text, np.zeros(len(block.rows), bool))[rows] |= flags
 
 
+def _look_ahead(task: Task, outlook: Outlook, rows: Any, protocol: Protocol, model: Model) -> None:
+    span = task.plan.judged_span(task.block.series.n, task.block.test)
+    if model.seed == task.plan.seed:
+        outlook.expected_error[rows] = protocol.expected_error(model, span)
+        if model.series.drivers is not None:
+            effects = driver_effects(model, span.stop - span.start)
+            outlook.driver_steps[rows], outlook.driver_effects[rows] = effects
+    outlook.paths[task.seeds.index(model.seed)][rows] = model.predict(outlook.paths.shape[-1])
+
+
 def _drop_overflows(task: Task, result: Predictions) -> None:
     first = task.plan.fit_span(task.block.series.n, task.block.test).start
     expected = result.predicted[..., first:]
@@ -169,8 +202,13 @@ def _drop_overflows(task: Task, result: Predictions) -> None:
         return
     sound = (np.abs(expected) <= LARGEST_RESULT).all(axis=-1)
     sound &= np.isfinite(result.bounds).all(axis=(1, 2, 4))
-    known = {(breakdown.row, breakdown.seed) for breakdown in result.breakdowns}
     for turn, row in np.argwhere(~sound).tolist():
         result.predicted[turn, row] = result.bounds[turn, :, :, row] = np.nan
-        if (row, task.seeds[turn]) not in known:
-            result.breakdowns.append(Breakdown(row, task.seeds[turn], NOT_FINITE, True))
+        overflow = _failure(InputError(NOT_FINITE))
+        result.failures.setdefault(row, {}).setdefault(task.seeds[turn], overflow)
+
+
+def _failure(error: Exception) -> Finding:
+    if isinstance(error, InputError):
+        return Finding("refused", "failure", error.message, error.remedy)
+    return Finding("breakdown", "failure", describe(error))

@@ -1,0 +1,100 @@
+"""What a user should know of a plan, and of the forecasts of a block."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from greylab._experiment.running.plan import Plan
+from greylab._experiment.running.tasks import Block
+from greylab._findings import Finding
+from greylab._numerics.arrays import Array, Flags, magnitude
+from greylab._numerics.suspicion import suspect_bounds, suspect_forecasts, suspect_seasons
+from greylab._pipeline.pipeline import Pipeline
+from greylab._remedies import Remedy
+
+_SLIGHT = 0.01  # of the largest value
+
+_TEST_DRIVERS_GIVEN = Finding(
+    "test-drivers-given",
+    "note",
+    "The test used the drivers' actual values, which a real forecast would not know.",
+    Remedy("{} forecasts them.", {"data.future_drivers": "forecast"}),
+)
+TEST_DRIVERS_FORECAST = Finding(
+    "test-drivers-forecast",
+    "note",
+    "The test forecast the drivers from each origin, by their trend and season.",
+)
+DRIVERS_FORECAST = Finding(
+    "drivers-forecast",
+    "note",
+    "Future values of the drivers that are not given were forecast, by their trend and season.",
+    Remedy("To give them, add closing rows with the drivers and no value."),
+)
+_WINDOW_UNUSED = Finding(
+    "test-window-unused",
+    "note",
+    "protocol.window is no shorter than the data, so each fit takes all points so far.",
+)
+_WINDOW_IN_TEST = Finding(
+    "window-in-test-only",
+    "note",
+    "The test used protocol.window, but the future forecast rests on all the data.",
+    Remedy("{} applies a window to both.", {"base.window": ...}),
+)
+_LEVEL_UNUSED = Finding(
+    "level-unused",
+    "note",
+    "With no test and no horizon, there is no forecast for level= to put an interval on.",
+)
+
+
+def idle_settings(plan: Plan, lengths: np.ndarray) -> Iterator[Finding]:
+    """Notes on settings that do less than one might think."""
+    if plan.window and plan.window >= lengths.max():
+        yield _WINDOW_UNUSED
+    elif plan.window and plan.horizon:
+        yield _WINDOW_IN_TEST
+    if plan.levels and not plan.horizon and not plan.held_out(lengths).any():
+        yield _LEVEL_UNUSED
+
+
+def driver_sources(pipeline: Pipeline, plan: Plan, block: Block) -> Iterator[Finding]:
+    """Notes on where the drivers' later values came from."""
+    if block.series.drivers is None or not pipeline.takes_drivers:
+        return
+    if block.test:
+        yield _TEST_DRIVERS_GIVEN if plan.future_drivers == "given" else TEST_DRIVERS_FORECAST
+    if block.series.lacks_drivers(plan.horizon):
+        yield DRIVERS_FORECAST
+
+
+def missed_seasons(
+    pipeline: Pipeline, plan: Plan, block: Block, undated: bool
+) -> Iterator[dict[Finding, Flags]]:
+    """Warnings on the training data and, for a future forecast, on all the data."""
+    series, allowed_for = block.series, pipeline.allows_for_season
+    # Untested, a model with no seasons promises none, and is spared the search for a period.
+    period = None if undated and (block.test or allowed_for) else series.period
+    if period == 1:
+        return
+    split = series.n - block.test
+    for origin in sorted({split, series.n if plan.horizon else split}):
+        yield suspect_seasons(series.known(origin).y, period, allowed_for)
+
+
+def wild_forecasts(
+    plan: Plan, block: Block, predicted: Array, bounds: Array
+) -> dict[Finding, Flags]:
+    """Warnings on the future forecast or, if there is none, the test forecast."""
+    y, n = block.series.y, block.series.n
+    origin = n if plan.horizon else n - block.test
+    seen, forecast = y[:, :origin], predicted[:, origin:]
+    if not forecast.size:
+        return {}
+    if not plan.horizon and plan.protocol != "holdout":
+        # Among hundreds of one-step forecasts, a slight undershoot at zero is no flip.
+        seen = y
+        forecast = np.where(np.abs(forecast) < _SLIGHT * magnitude(seen), 0, forecast)
+    found = suspect_forecasts(seen, forecast)
+    return found | suspect_bounds(y, bounds) if len(bounds) else found

@@ -1,0 +1,53 @@
+"""Gathers the findings of a run, block by block."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from greylab._findings import Finding
+from greylab._numerics.arrays import Flags
+
+
+def _found(given: Any, severity: Any) -> Finding:
+    return Finding(f"plugin-{severity}", severity, given) if isinstance(given, str) else given
+
+
+def findings_of_reading(panel: Any) -> list[Finding]:
+    failures = (
+        f if isinstance(f, Finding) else Finding("unreadable", "failure", f[1], series=(f[0],))
+        for f in panel.failures
+    )
+    return [*(_found(note, "note") for note in panel.notes), *failures]
+
+
+@dataclass
+class RunLog:
+    """`ids` names the series of the panel; a row is a position in it."""
+
+    ids: NDArray[Any]
+    notes: dict[Finding, None] = field(default_factory=dict)  # about the run as a whole
+    flagged: dict[Finding, list[NDArray[np.int64]]] = field(default_factory=dict)  # with rows
+    failures: list[Finding] = field(default_factory=list)
+
+    def note(self, findings: Iterable[Finding]) -> None:
+        self.notes |= dict.fromkeys(_found(each, "note") for each in findings)
+
+    def flag(self, rows: NDArray[np.int64], found: Mapping[Finding, Flags]) -> None:
+        """Attach each finding to those of the rows that its flags pick."""
+        for finding, flags in found.items():
+            if np.any(flags):
+                self.flagged.setdefault(_found(finding, "warning"), []).append(rows[flags])
+
+    def fail(self, row: int, finding: Finding) -> None:
+        self.failures.append(replace(finding, series=(self.ids[row],)))
+
+    def rows_of(self, finding: Finding) -> NDArray[np.int64]:
+        return np.unique(np.concatenate(self.flagged[finding]))
+
+    def findings(self) -> list[Finding]:
+        """All of them, each with the ids of its series."""
+        flagged = [replace(f, series=tuple(self.ids[self.rows_of(f)])) for f in self.flagged]
+        return [*self.notes, *flagged, *self.failures]
