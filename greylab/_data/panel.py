@@ -1,6 +1,6 @@
 """Validated series, stored end to end."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -54,6 +54,7 @@ class Panel:
     undated: bool = False  # the points are merely counted, and no period was given
     failures: tuple[Failure, ...] = ()  # the series that were refused
     notes: tuple[str, ...] = ()  # what was read and what was skipped
+    id_parts: Mapping[Any, tuple[str, ...]] | None = None  # of the ids joined from several columns
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -61,6 +62,10 @@ class Panel:
     @property
     def lengths(self) -> Ints:
         return np.diff(self.offsets)
+
+    def parts_of(self, name: Any) -> tuple[str, ...]:
+        """The parts of an id, its groups first. A part may itself hold a `/`."""
+        return (self.id_parts or {}).get(name) or (str(name),)
 
     @property
     def driver_names(self) -> tuple[str, ...]:

@@ -29,7 +29,7 @@ def read_across(
     used = {*span, *labels}
     if unused := [title for column, title in enumerate(table.titles) if column not in used]:
         notes.append(f"Columns not used: {listing(unused)}.")
-    ids = _name_rows(table, labels, notes)
+    ids, parts = _name_rows(table, labels, notes)
     rows, driving = _choose_rows(ids, options)
 
     header = pd.Series([table.names[column] for column in span])
@@ -51,7 +51,9 @@ def read_across(
 
     offsets = np.arange(len(rows) + 1) * len(header)
     source = "one series a row" if len(table.rows) > 1 else "the only row"
-    return Points(ids[rows], offsets, order, times, values, unread, cite, source, True, drivers)
+    return Points(
+        ids[rows], offsets, order, times, values, unread, cite, source, True, drivers, {}, parts
+    )
 
 
 def _holds_values(table: Table, column: int) -> bool:
@@ -79,24 +81,31 @@ def _find_labels(table: Table, first: int, last: int) -> list[int]:
     return needed if set(needed) - {HEADING} else [*needed, *best]
 
 
-def _name_rows(table: Table, labels: list[int], notes: list[str]) -> NDArray[Any]:
-    """A name for each row. One that has none of its own is called by its number."""
+def _name_rows(
+    table: Table, labels: list[int], notes: list[str]
+) -> tuple[NDArray[Any], dict[Any, tuple[str, ...]]]:
+    """A name for each row, and the names' parts. A row without one is called by its number."""
     if not labels:
-        return objects([f"row {row}" for row in table.rows] if len(table.rows) > 1 else ["series"])
-    ids = np.asarray(join_names([id_cells(table, c, merged=c != labels[-1]) for c in labels]))
+        numbered = [f"row {row}" for row in table.rows] if len(table.rows) > 1 else ["series"]
+        return objects(numbered), {}
+    joined, parts = join_names([id_cells(table, c, merged=c != labels[-1]) for c in labels])
+    ids = np.asarray(joined)
     blank = is_blank(ids)
     if len(ids) == 1 and blank[0]:
-        return objects(["series"])
+        return objects(["series"]), {}
     if len(twins := np.flatnonzero(pd.Index(ids).duplicated(keep=False) | blank)):
         ids = ids.astype(object)
         for at in twins.tolist():
             place = f"row {table.rows[at]}"
+            leading = parts.get(ids[at], ())
             ids[at] = place if blank[at] else f"{cell_text(ids[at])} ({place})"
+            if leading:
+                parts[ids[at]] = (*leading[:-1], f"{leading[-1]} ({place})")
         notes.append(
             f"Rows with no name of their own, such as {quote(ids[twins[0]])}, are told apart by "
             "their numbers."
         )
-    return ids
+    return ids, parts
 
 
 def _choose_rows(ids: NDArray[Any], options: ReadOptions) -> tuple[Ints, dict[Any, int]]:

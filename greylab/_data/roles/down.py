@@ -35,7 +35,8 @@ def read_down(table: Table, options: ReadOptions, notes: list[str]) -> Points:
             times = from_serial_days(times, notes)
     ticks = None if times is None else times.ticks
     roles.ids = roles.ids or roles.take(find_ids(table, roles, ticks))
-    owners = join_names([id_cells(table, c, merged=True) for c in roles.ids]) if roles.ids else None
+    naming = [id_cells(table, column, merged=True) for column in roles.ids]
+    owners, parts = join_names(naming) if naming else (None, {})
     roles.values = roles.values or roles.take(find_values(table, roles, options, owners))
     if roles.time and options.time is None and table.names[roles.time[0]] != "ds":
         _refuse_second_table(table, roles)
@@ -43,7 +44,7 @@ def read_down(table: Table, options: ReadOptions, notes: list[str]) -> Points:
     titles, height, width = table.titles, len(table.rows), len(roles.values)
     if owners is None and height > MAX_POINTS and options.start is options.end is None:
         raise InputError(too_long(height))  # before any time is spent on its cells
-    ids, offsets, order, faults = _name_series(table, roles, owners, ticks, notes)
+    ids, offsets, order, faults = _name_series(table, roles, owners, parts, ticks, notes)
     if times is not None and width > 1:
         times = Times(np.tile(times.ticks, width), times.scale)
     used = {*roles.values, *roles.time, *roles.drivers, *roles.ids}
@@ -59,7 +60,9 @@ def read_down(table: Table, options: ReadOptions, notes: list[str]) -> Points:
         return f"row {table.rows[row]}", time, cells.array[point]
 
     source = _source(table, roles)
-    return Points(ids, offsets, order, times, values, unread, cite, source, True, drivers, faults)
+    return Points(
+        ids, offsets, order, times, values, unread, cite, source, True, drivers, faults, parts
+    )
 
 
 def _refuse_second_table(table: Table, roles: Roles) -> None:
@@ -78,8 +81,14 @@ def _refuse_second_table(table: Table, roles: Roles) -> None:
 
 
 def _name_series(
-    table: Table, roles: Roles, owners: pd.Series | None, ticks: Ints | None, notes: list[str]
+    table: Table,
+    roles: Roles,
+    owners: pd.Series | None,
+    parts: dict[Any, tuple[str, ...]],
+    ticks: Ints | None,
+    notes: list[str],
 ) -> tuple[NDArray[Any], Ints, Ints | None, dict[Any, str]]:
+    """The ids, their rows and their faults. Ids that end in a column's title join `parts`."""
     chosen, height = [table.titles[column] for column in roles.values], len(table.rows)
     if owners is None:
         unnamed = len(chosen) == 1 and table.names[roles.values[0]] == ""
@@ -98,6 +107,8 @@ def _name_series(
             "series. Fill it in, or choose another column with data.id=."
         )
     if len(chosen) > 1:
+        leading = [(name, parts.pop(name, (str(name),))) for name in ids]
+        parts |= {f"{n}/{title}": (*lead, str(title)) for title in chosen for n, lead in leading}
         ids = objects([f"{name}/{title}" for title in chosen for name in ids])
         faults = {f"{name}/{title}": faults[name] for title in chosen for name in faults}
         shifts = np.arange(len(chosen))[:, None] * height

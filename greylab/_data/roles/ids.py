@@ -68,18 +68,20 @@ def fewest_columns(
     return sorted(needed), distinct
 
 
-def join_names(parts: Sequence[pd.Series]) -> pd.Series:
-    """Several columns as one name a row, such as `Peru/Goats`."""
+def join_names(parts: Sequence[pd.Series]) -> tuple[pd.Series, dict[Any, tuple[str, ...]]]:
+    """Several columns as one name a row, such as `Peru/Goats`, and the parts of each name."""
     if len(parts) == 1:
-        return parts[0]
+        return parts[0], {}
     codes = codes_of(parts[0])
     for part in parts[1:]:
         codes = combine(codes, codes_of(part))
     firsts = np.unique(codes, return_index=True)[1]
     texts = [as_text(part.iloc[firsts]).to_pylist() for part in parts]
-    joined = ["/".join(filter(None, name)) for name in zip(*texts, strict=True)]
+    written = [tuple(filter(None, name)) for name in zip(*texts, strict=True)]
+    joined = ["/".join(name) for name in written]
     same, distinct = pd.factorize(np.array(joined, dtype=object))
-    return pd.Series(pd.Categorical.from_codes(same[codes], distinct))
+    column = pd.Series(pd.Categorical.from_codes(same[codes], distinct))
+    return column, dict(zip(joined, written, strict=True))
 
 
 def is_blank(ids: NDArray[Any]) -> NDArray[np.bool_]:

@@ -33,6 +33,7 @@ class Points:
     ragged: bool = True  # whether blanks at either end just shorten a series
     drivers: tuple["Driver", ...] = ()
     faults: Mapping[Any, str] = field(default_factory=dict)  # by id, where the table shows any
+    id_parts: Mapping[Any, tuple[str, ...]] = field(default_factory=dict)  # as in a `Panel`
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,9 @@ def assemble(points: Points, options: ReadOptions, name: str, notes: list[str]) 
     undated = not options.period and timeline.scale.unit == "number" and not timeline.counts_years
     panel = Panel(ids, offsets, values, timeline, periods, filled, drivers, undated, failures)
     first = summary(panel, timeline, points, name)
-    return replace(panel, notes=(first, *notes, *remarks(panel, timeline)))
+    return replace(
+        panel, notes=(first, *notes, *remarks(panel, timeline)), id_parts=points.id_parts
+    )
 
 
 def _uneven(faults: Faults, options: ReadOptions, name: str, notes: list[str]) -> Panel:
@@ -72,7 +74,7 @@ def _uneven(faults: Faults, options: ReadOptions, name: str, notes: list[str]) -
     rows, timeline = faults.rows.of_series(kept), timeline.select(kept)
     ids, periods = faults.points.ids[kept], timeline.periods()
     panel = Panel(ids, rows.offsets, rows.values, timeline, periods, failures=failures)
-    return summarized(panel, timeline, name, notes)
+    return summarized(replace(panel, id_parts=faults.points.id_parts), timeline, name, notes)
 
 
 def _select(points: Points, options: ReadOptions, notes: list[str]) -> tuple[Points, Rows]:
