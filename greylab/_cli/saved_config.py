@@ -14,9 +14,10 @@ from greylab._cli.arguments import Arguments, literal
 from greylab._errors import InputError
 from greylab._experiment.comparing.entries import check_format
 from greylab._pipeline.compose import STAGES
-from greylab._version import FORMAT_1_BASES
+from greylab._version import RENAMED_BASES
 
 _NOT_SETTINGS = ("format_version", "recorded")
+_NAMING = ("select", "model", "base", "name", "base.name")  # keys that lead to a base's name
 
 
 def take_config_file(arguments: Arguments) -> Path | None:
@@ -59,10 +60,17 @@ def follow_move(saved: dict[str, Any], file: Path) -> Iterator[str]:
 
 
 def _upgraded(saved: dict[str, Any]) -> dict[str, Any]:
-    base = saved.get("base")
-    if saved["format_version"] == 1 and isinstance(base, dict) and "name" in base:
-        base["name"] = FORMAT_1_BASES.get(str(base["name"]), base["name"])
-    return saved
+    """With each base, chosen or among those to select from, under the name that it has now."""
+    names = RENAMED_BASES.get(saved["format_version"], {})
+
+    def renamed(choice: Any) -> Any:
+        if isinstance(choice, list):
+            return [renamed(each) for each in choice]
+        if isinstance(choice, dict):
+            return choice | {key: renamed(choice[key]) for key in _NAMING if key in choice}
+        return names.get(str(choice), choice)
+
+    return renamed(saved)
 
 
 def as_overrides(saved: dict[str, Any], typed: Collection[str]) -> dict[str, str]:

@@ -35,7 +35,7 @@ def test_the_table_has_every_part(cli):
 def test_json_csv_and_the_folder_agree(cli):
     words = ("data=china_energy", "horizon=2", "level=[80,95]", "out=run")
     result = cli(*words, "format=json").json
-    assert result["format"] == 2
+    assert result["format"] == 3
     assert result["components"] == {"base": "gm11", "residual": "gm11", "corrector": "none"}
     assert result["metrics"]["test_mape"] == pytest.approx(26.21, abs=0.005)
     assert result["metrics"] == json.loads(Path("run/metrics.json").read_text())["metrics"]
@@ -222,7 +222,7 @@ def test_a_saved_config_notices_changed_data(cli):
     assert "The data differs" in cli("config=run").err
 
 
-@pytest.mark.parametrize("sample", ["format_1", "format_2"])
+@pytest.mark.parametrize("sample", ["format_1", "format_2", "format_3"])
 def test_each_format_still_opens(cli, sample):
     from greylab._experiment.comparing.entries import entry_of_folder
 

@@ -17,7 +17,7 @@ import greylab
 SAMPLES = ROOT / "tests" / "release_0_2"
 RECORDED = json.loads((SAMPLES / "models.json").read_text())
 RUNS = ["auto", "select", "markov"]
-RELEASED_AUTO = "auto"  # the name that the `auto` of this release has now
+RELEASED_AUTO = "blend"  # the name that the `auto` of this release has now
 # Corrected results: these were not given the period. Their plugin's tests hold the right numbers.
 CORRECTED = [({"model": name}, "quarters") for name in ("arima", "ets", "theta")]
 # AutoARIMA's fits to four or five points (here or in the backtests) vary with the processor.
@@ -77,7 +77,7 @@ def test_a_saved_config_repeats_its_numbers(cli, name):
     old, new = (pd.read_csv(f"{folder}/forecast.csv") for folder in (SAMPLES / name, "again"))
     pd.testing.assert_frame_equal(new, old, rtol=1e-6)
     old, new = (pd.read_csv(f"{folder}/series.csv") for folder in (SAMPLES / name, "again"))
-    assert list(new)[: old.shape[1]] == list(old)
+    assert list(new)[: old.shape[1]] == [c.replace("=auto]", f"={RELEASED_AUTO}]") for c in old]
 
 
 def test_a_store_opens_in_another_folder_and_takes_new_runs(cli, tmp_path):

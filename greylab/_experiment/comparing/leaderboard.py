@@ -13,7 +13,7 @@ from greylab._errors import InputError, unknown
 from greylab._experiment.results.baselines import BASELINES
 from greylab._numerics.metrics import METRICS
 from greylab._pipeline.compose import shortened
-from greylab._version import FORMAT, FORMAT_1_BASES
+from greylab._version import FORMAT, RENAMED_BASES
 
 MIN_SERIES = 6  # with fewer, no Wilcoxon test can reach p < 0.05
 _DIGITS = 10  # scores that agree this far are tied
@@ -177,10 +177,10 @@ def _baselines(runs: list[Entry], metrics: Sequence[str]) -> Iterator[Entry]:
 def _told_apart(entries: Iterable[Entry]) -> Iterator[Entry]:
     """Where a name has stood for two methods, earlier runs take the name that theirs has now."""
     parts = [(entry, *entry.method.partition("+")) for entry in entries]
-    reused = {base for entry, base, _, _ in parts if entry.format > 1} & FORMAT_1_BASES.keys()
+    latest = {base: entry.format for entry, base, _, _ in sorted(parts, key=lambda p: p[0].format)}
     for entry, base, plus, rest in parts:
-        earlier = entry.format == 1 and base in reused
-        yield replace(entry, method=FORMAT_1_BASES[base] + plus + rest) if earlier else entry
+        names = RENAMED_BASES.get(entry.format, {}) if entry.format < latest[base] else {}
+        yield replace(entry, method=names.get(base, base) + plus + rest)
 
 
 def _rounded(score: float) -> float:

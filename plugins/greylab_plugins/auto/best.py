@@ -1,4 +1,4 @@
-"""`auto`: greynet beside drift, with the drivers' effect taken out and put back."""
+"""`blend`: greynet beside drift, with the drivers' effect taken out and put back."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -21,7 +21,7 @@ _STRAIGHT = 0.02  # a series whose changes vary by this share of their size is h
 
 @dataclass(frozen=True, kw_only=True)
 class Best(SeriesBase):
-    """The best forecast that greylab has. It finds a season, and weighs up any drivers."""
+    """greynet drawn toward drift, with a season and drivers: the `auto` of release 0.2."""
 
     stochastic = False
     batched = True
