@@ -54,7 +54,7 @@ class GreyModel:
         # Every model is handed every column, also those meant for another.
         given, pipeline = X is not None and np.size(X) > 0, self._unfitted._pipeline
         for note in unused_drivers(pipeline, ["X"] * given):
-            warnings.warn(note, ForecastWarning, stacklevel=2)
+            warnings.warn(note.sentence("python"), ForecastWarning, stacklevel=2)
         self._driven = given and pipeline.takes_drivers and _is_complete(X)
         self.model_ = copy.copy(self._unfitted).fit(y, X if self._driven else None)
         return self

@@ -4,6 +4,7 @@ import numpy as np
 
 from greylab._errors import InputError
 from greylab._numerics.arrays import TINY, Array
+from greylab._remedies import Remedy
 
 
 def buffered(y: Array, kind: str | float, period: int) -> Array:
@@ -22,5 +23,7 @@ def _buffered(y: Array, kind: str | float) -> Array:
     if kind.endswith("wbo"):
         return means
     if y.min() < 0:
-        raise InputError(f"base.buffer={kind} needs values of 0 or more. Set base.shift=1.")
+        raise InputError(
+            f"base.buffer={kind} needs values of 0 or more.", Remedy("Set {}.", {"base.shift": 1})
+        )
     return y * (y / (means + TINY))

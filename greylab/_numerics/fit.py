@@ -6,7 +6,16 @@ from typing import Any, Self
 
 import numpy as np
 
+from greylab._findings import Finding
 from greylab._numerics.arrays import Array
+
+
+def as_note(note: Finding | str) -> Finding:
+    return Finding("plugin-note", "note", note) if isinstance(note, str) else note
+
+
+def as_warning(warning: Finding | str) -> Finding:
+    return Finding("plugin-warning", "warning", warning) if isinstance(warning, str) else warning
 
 
 @dataclass(slots=True)
@@ -19,11 +28,12 @@ class Fit:
     start:       how many leading points of a base have no residual to learn from.
     origin:      for a base whose fitted values are one-step forecasts, the latest value (..., 1),
                  from which its forecast sets out. None: it sets out from the last fitted value.
-    notes:       sentences for the user.
+    notes:       what it did unasked or left undone, each a `Finding` or a sentence.
     convergence: the loss as training went on.
     update:      for online models: new observations -> a new `Fit`, equal to a fit on the longer
                  series, whose new fitted values were each predicted before being seen.
-    warnings:    reasons to distrust the forecast, each with whether it applies, shape (...).
+    warnings:    reasons to distrust the forecast, in the same form, each with whether it applies,
+                 shape (...).
     interval:    for a base with its own intervals: (h, level in per cent) -> the lower and upper
                  bounds. The pipeline makes them nested and keeps them from narrowing.
     """
@@ -33,10 +43,10 @@ class Fit:
     params: dict[str, Any] = field(default_factory=dict)
     start: int = 0
     origin: Array | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Finding | str, ...] = ()
     convergence: Array | None = None
     update: Callable[[Array], "Fit"] | None = None
-    warnings: dict[str, Any] = field(default_factory=dict)
+    warnings: dict[Any, Any] = field(default_factory=dict)
     interval: Callable[[int, float], tuple[Array, Array]] | None = None
 
     @classmethod

@@ -5,15 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from greylab._findings import Finding
 from greylab._numerics.arrays import TINY, Array
 from greylab._numerics.fit import Fit
 from greylab._numerics.kernel import kernel
 from greylab._numerics.network import Network, perceptron
+from greylab._remedies import Remedy
 
 _MU_MIN, _MU_MAX = 1e-6, 1e6
-_STILL_SILENT = (
-    "The training data ends before the switching time, and the correction starts only then. "
-    "corrector.switching_time= sets it."
+_STILL_SILENT = Finding(
+    "correction-not-started",
+    "note",
+    "The training data ends before the switching time, and the correction starts only then.",
+    Remedy("{} sets it.", {"corrector.switching_time": ...}),
 )
 
 
@@ -56,7 +60,7 @@ class OnlineNetwork:
             fitted,
             lambda h: self._run(state.copy(), np.zeros(h), learn=False),
             params={"mu": state.scalars[0], "weights": state.weights},
-            notes=(_STILL_SILENT,) * (len(fitted) < self.silent),
+            notes=(_STILL_SILENT,) if len(fitted) < self.silent else (),
             update=lambda more: self._extend(state, fitted, more),
         )
 

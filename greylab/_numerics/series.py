@@ -1,5 +1,6 @@
 """A series with all that is known beside its values, and the one place where it is cut."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -11,6 +12,7 @@ from greylab._errors import TooShortError
 from greylab._numerics.arrays import Array, Flags
 from greylab._numerics.season_test import has_season
 from greylab._numerics.seasons import Season
+from greylab._remedies import Remedy
 
 
 @dataclass(slots=True)
@@ -67,12 +69,13 @@ class Series:
             return False
         return h > self.ahead or bool(np.isnan(self.drivers[..., self.n + h - 1]).any())
 
-    def require(self, points: int, purpose: str, remedy: str) -> None:
-        """Refuse a series with fewer points than these."""
+    def require(self, points: int, purpose: str, remedy: str | Mapping[str, Any]) -> None:
+        """Refuse a series with fewer points than these. The remedy is advice, or settings."""
         if self.n < points:
+            advice = "or {}." if isinstance(remedy, str) else "or take {}."
             raise TooShortError(
-                f"{purpose} needs {points} points to fit, and has {self.n}. Give it more (a test "
-                f"or a window leaves fewer), or {remedy}."
+                f"{purpose} needs {points} points to fit, and has {self.n}.",
+                Remedy(f"Give it more (a test or a window leaves fewer), {advice}", remedy),
             )
 
     def known(self, origin: int, window: int | None = None, foresight: bool = True) -> "Series":

@@ -1,71 +1,84 @@
-"""Signs that a forecast should not be trusted."""
+"""Signs that a forecast should not be trusted.
 
-from typing import Any
+Each check gives the warnings that apply, with the series of the batch that they apply to. `better`
+names the model to advise, and is None if that is the one in use.
+"""
 
 import numpy as np
 
-from greylab._numerics.arrays import Array, extremes
+from greylab._findings import Finding
+from greylab._numerics.arrays import Array, Flags, extremes
 from greylab._numerics.season_test import has_season, likely_period
+from greylab._remedies import Remedy
 
 _EXPLOSIVE = 10  # times the largest value seen
-
-_SIGN_FLIP = (
-    "Sign flip: the forecast takes a sign that the data never has, so the model does not suit "
-    "the series. Try model=auto."
-)
-_EXPLOSION = (
-    f"Explosive growth: the forecast passes {_EXPLOSIVE} times the largest value seen. "
-    "Shorten the horizon, or try base.damping=0.8 or model=auto."
-)
-_TOO_FAR = "The horizon is longer than the history, so the later forecasts rest on very little."
-_WILD_BOUND = (
-    f"An interval's bound passes {_EXPLOSIVE} times the largest value seen, so it says next to "
-    "nothing. Look for an outlier in the data, shorten the horizon, or try model=auto."
-)
-_IGNORED_SEASON = (
-    "The series has a season, and this model has none. Take model=auto, or add base.seasonal=test."
-)
 _WARNING_RISK = 0.02  # of a false warning about a season
+_TOO_FAR = Finding(
+    "long-horizon",
+    "warning",
+    "The horizon is longer than the history, so the later forecasts rest on very little.",
+)
 
 
-def suspect_forecasts(y: Array, forecast: Array) -> dict[str, Any]:
-    """Each warning that applies, with the series of the batch that it applies to."""
-    if single := y.ndim == 1:  # on so few values, lists are several times quicker
-        past, ahead = sorted(y.tolist()), sorted(forecast.tolist())
-        low, high, least, most = past[0], past[-1], ahead[0], ahead[-1]
-    else:
-        (low, high), (least, most) = extremes(y), extremes(forecast)
-    too_far = forecast.shape[-1] > y.shape[-1]
-    if single and not too_far and least >= 0 and most <= _EXPLOSIVE * high:
-        return {}
-    flags: dict[str, Any] = {
-        _SIGN_FLIP: (low >= 0) & (least < 0) | (high <= 0) & (most > 0),
-        _EXPLOSION: _beyond(most, low, high) | _beyond(least, low, high),
-        _TOO_FAR: too_far if single else np.full(y.shape[:-1], too_far),
-    }
-    return {text: flag for text, flag in flags.items() if (flag if single else flag.any())}
+def suspect_forecasts(y: Array, forecast: Array, better: str | None) -> dict[Finding, Flags]:
+    """Warnings of a forecast that changes sign, explodes or reaches too far."""
+    (low, high), (least, most), found = extremes(y), extremes(forecast), {}
+    if np.count_nonzero(flips := (low >= 0) & (least < 0) | (high <= 0) & (most > 0)):
+        message = (
+            "Sign flip: the forecast takes a sign that the data never has, so the model does not "
+            "suit the series."
+        )
+        remedy = Remedy("Try {}.", {"model": better}) if better else None
+        found[Finding("sign-flip", "warning", message, remedy)] = flips
+    if np.count_nonzero(wild := np.maximum(most, -least) > _EXPLOSIVE * np.maximum(high, -low)):
+        message = (
+            f"Explosive growth: the forecast passes {_EXPLOSIVE} times the largest value seen."
+        )
+        remedy = or_model(better, "Shorten the horizon, or set {}.", {"base.damping": 0.8})
+        found[Finding("explosive-growth", "warning", message, remedy)] = wild
+    if forecast.shape[-1] > y.shape[-1]:
+        found[_TOO_FAR] = np.ones(y.shape[:-1], bool)
+    return found
 
 
-def suspect_bounds(y: Array, limits: Array) -> dict[str, Any]:
-    """The same for the bounds (levels, 2, ..., h) of a forecast."""
-    flags = np.abs(limits).max(axis=(0, 1, -1), initial=0) > _EXPLOSIVE * np.abs(y).max(axis=-1)
-    return {_WILD_BOUND: flags} if flags.any() else {}
+def suspect_bounds(y: Array, limits: Array, better: str | None) -> dict[Finding, Flags]:
+    """A warning of bounds (levels, 2, ..., h) that are too wide to say anything."""
+    wild = np.abs(limits).max(axis=(0, 1, -1), initial=0) > _EXPLOSIVE * np.abs(y).max(axis=-1)
+    message = (
+        f"An interval's bound passes {_EXPLOSIVE} times the largest value seen, so it says next to "
+        "nothing."
+    )
+    remedy = or_model(better, "Look for an outlier in the data, or shorten the horizon.")
+    return {Finding("wild-bound", "warning", message, remedy): wild} if wild.any() else {}
 
 
-def suspect_seasons(y: Array, period: int | None, allowed_for: bool) -> dict[str, Any]:
-    """The same for a season that the model misses. No period: the points are merely counted."""
+def suspect_seasons(
+    y: Array, period: int | None, allowed_for: bool, better: str | None
+) -> dict[Finding, Flags]:
+    """Warnings of a season that the model misses. With no period, one is looked for."""
     if period is None:
         periods = likely_period(y)
-        return {
-            f"The series repeats a pattern every {each} points, and its times give no period. Set "
-            f"data.period={each} with model=auto, or data.period=1 for none.": periods == each
-            for each in set(periods.ravel().tolist()) - {1}
-        }
+        model = {"model": better} if better else {}
+        return {_no_period(p, model): periods == p for p in set(periods.ravel().tolist()) - {1}}
     if period == 1 or allowed_for:
         return {}
     flags = has_season(y, period, _WARNING_RISK)
-    return {_IGNORED_SEASON: flags} if flags.any() else {}
+    message = "The series has a season, and this model has none."
+    remedy = or_model(better, "Add {}.", {"base.seasonal": "test"})
+    return {Finding("season-ignored", "warning", message, remedy): flags} if flags.any() else {}
 
 
-def _beyond(value: Any, low: Any, high: Any) -> Any:
-    return (abs(value) > _EXPLOSIVE * abs(low)) & (abs(value) > _EXPLOSIVE * abs(high))
+def or_model(better: str | None, advice: str, *settings: dict[str, object]) -> Remedy:
+    """The advice, followed by the offer of a better model if there is one."""
+    if better is None:
+        return Remedy(advice, *settings)
+    return Remedy(advice + " Or try {}.", *settings, {"model": better})
+
+
+def _no_period(period: int, model: dict[str, str]) -> Finding:
+    return Finding(
+        "period-missing",
+        "warning",
+        f"The series repeats a pattern every {period} points, and its times give no period.",
+        Remedy("Set {}, or {} for none.", {"data.period": period} | model, {"data.period": 1}),
+    )

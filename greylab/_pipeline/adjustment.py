@@ -5,26 +5,30 @@ from collections.abc import Callable
 import numpy as np
 
 from greylab._errors import InputError
+from greylab._findings import Finding
 from greylab._numerics.arrays import Array
 from greylab._numerics.fit import Fit
 from greylab._numerics.season_test import has_season
 from greylab._numerics.seasons import Season
 from greylab._numerics.series import Series
+from greylab._remedies import Remedy
 
 
 def fit_adjusted(fit: Callable[[Series], Fit], series: Series, kind: str, risk: float) -> Fit:
     y, period, n = series.y, series.period, series.n
-    notes: tuple[str, ...] = ()
+    notes: tuple[Finding, ...] = ()
     if kind == "test":
         found = has_season(y, period, risk)
         season = Season.shrunk(y, period, found)
         if n < 2 * period:
-            notes = (f"A season of {period} points cannot be told from under two cycles of data.",)
+            message = f"A season of {period} points cannot be told from under two cycles of data."
+            notes = (Finding("season-too-short", "note", message),)
     else:
-        series.require(2 * period, f"base.seasonal={kind}", "take base.seasonal=test")
+        series.require(2 * period, f"base.seasonal={kind}", {"base.seasonal": "test"})
         if kind == "ratio" and y.min() <= 0:
             raise InputError(
-                "base.seasonal=ratio needs values above zero. Take base.seasonal=additive."
+                "base.seasonal=ratio needs values above zero.",
+                Remedy("Take {}.", {"base.seasonal": "additive"}),
             )
         found, season = np.ones(y.shape[:-1], bool), Season.classical(y, period, kind == "ratio")
     adjusted = series.with_values(season.remove(y))

@@ -7,27 +7,32 @@ import numpy as np
 from numpy.random import Generator
 
 from greylab._errors import InputError
+from greylab._findings import Finding
 from greylab._numerics.arrays import Array
 from greylab._numerics.buffers import buffered
 from greylab._numerics.fit import Fit
 from greylab._numerics.series import Series
 from greylab._pipeline.adjustment import fit_adjusted
 from greylab._pipeline.components import Base
+from greylab._pipeline.conf import recommended_model
 from greylab._pipeline.windows import Windows
+from greylab._remedies import Remedy
 
-_SHIFTED = (
-    "Values of mixed sign were shifted above zero for the grey model, and shifted back. "
-    "base.shift= sets the amount."
+_SHIFTED = Finding(
+    "shifted",
+    "note",
+    "Values of mixed sign were shifted above zero for the grey model, and shifted back.",
+    Remedy("{} sets the amount.", {"base.shift": ...}),
 )
-_MIRRORED = "Negative values were mirrored for the grey model; its parameters describe -y."
-_BUFFERED = "The fitted values describe the buffered series, so only the test judges the model."
-_UNEVEN = (
-    "The times are unevenly spaced, and this model needs even steps. Take model=negm11 with "
-    "data.uneven=true."
+_MIRRORED = Finding(
+    "mirrored",
+    "note",
+    "Negative values were mirrored for the grey model; its parameters describe -y.",
 )
-_NO_PERIOD = (
-    "This model needs a period, the points in one cycle, and the series has none. Give it, as in "
-    "data.period=4 (in Python, period=4), or take a model with no seasons."
+_BUFFERED = Finding(
+    "buffered",
+    "note",
+    "The fitted values describe the buffered series, so only the test judges the model.",
 )
 
 
@@ -42,7 +47,12 @@ def fit_base(base: Base, series: Series, new_rng: Callable[[], Generator]) -> Fi
         fit = fit_once if size is None else Windows(fit_once, size, base.takes_batch).fit
         if part.period == 1:
             if (base.has_seasons and base.needs_period) or adjustment in ("ratio", "additive"):
-                raise InputError(_NO_PERIOD)
+                raise InputError(
+                    "This model needs a period, the points in one cycle, and the series has none.",
+                    Remedy(
+                        "Give it, as in {}, or take a model with no seasons.", {"data.period": 4}
+                    ),
+                )
         elif adjustment != "none":
             return fit_adjusted(fit, part, adjustment, base.season_risk)
         return fit(part)
@@ -50,7 +60,10 @@ def fit_base(base: Base, series: Series, new_rng: Callable[[], Generator]) -> Fi
     if series.drivers is not None and not base.takes_drivers:
         series = replace(series, drivers=None, driver_names=(), drivers_filled=None)
     if series.times is not None and not base.takes_times and not _is_even(series.times):
-        raise InputError(_UNEVEN)
+        raise InputError(
+            "The times are unevenly spaced, and this model needs even steps.",
+            Remedy("Take {}.", {"model": recommended_model(uneven=True), "data.uneven": True}),
+        )
     return base.fit_around(series, fit_all)
 
 
@@ -64,7 +77,7 @@ def _fit_shifted(base: Base, series: Series, rng: Generator) -> Fit:
     if base.shift is None and not (base.needs_positive and y.item(y.argmin()) < 0):
         return _fit_restarted(base, series, rng)
     low, high = y.min(axis=-1, keepdims=True), y.max(axis=-1, keepdims=True)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Finding, ...] = ()
     if base.shift is not None:
         sign, offset = np.ones(1), base.shift - low
     else:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any, TypeGuard
 
+from greylab._findings import Finding
 from greylab._pipeline.components import Component, Trainable
 from greylab._pipeline.conf import recommended_model
 from greylab._pipeline.pipeline import Pipeline
@@ -13,8 +14,20 @@ from greylab._pipeline.presets import preset
 from greylab._pipeline.registry import DEFAULT, NO_CORRECTOR, Choice, registry, settings_of
 from greylab._pipeline.selection import Chosen, Selection, as_grid, candidates, written
 from greylab._pipeline.settings import checked
+from greylab._remedies import Remedy
 
 STAGES = ("base", "residual", "corrector")
+_OPTIMIZER_UNUSED = Finding(
+    "optimizer-unused",
+    "note",
+    "This combination has nothing for an optimizer to train, so optimizer= is unused.",
+)
+_RESIDUAL_UNUSED = Finding(
+    "residual-unused",
+    "note",
+    "With no corrector, the residual's settings are unused.",
+    Remedy("Add {}.", {"corrector": ...}),
+)
 _NAMES = frozenset({str, type(None)})
 
 
@@ -51,12 +64,10 @@ def _compose(
     pipeline = Pipeline(**{role: _with_optimizer(part, optimizer) for role, part in built.items()})
     notes = []
     if chosen and not any(getattr(part, "optimizer", None) for part in pipeline.active):
-        notes.append(
-            "This combination has nothing for an optimizer to train, so optimizer= is unused."
-        )
+        notes.append(_OPTIMIZER_UNUSED)
     plain = _with_optimizer(_default_of(pipeline.residual), optimizer)
     if pipeline.corrector is None and pipeline.residual != plain:
-        notes.append("With no corrector, the residual's settings are unused. Add corrector=.")
+        notes.append(_RESIDUAL_UNUSED)
     return replace(pipeline, notes=tuple(notes))
 
 
@@ -148,14 +159,16 @@ def better_model(pipeline: Pipeline, uneven: bool = False) -> str | None:
     return None if in_use and pipeline.corrector is None else best
 
 
-def unused_drivers(pipeline: Pipeline, names: Sequence[str]) -> list[str]:
+def unused_drivers(pipeline: Pipeline, names: Sequence[str]) -> list[Finding]:
     """The note for a base that is given drivers and takes none."""
     if not names or pipeline.takes_drivers:
         return []
-    return [
+    message = (
         f"The base {registry().name_of(pipeline.base)} cannot use drivers, so it ignored "
-        f"{', '.join(map(repr, names))}. model=auto uses them."
-    ]
+        f"{', '.join(map(repr, names))}."
+    )
+    remedy = Remedy("{} uses them.", {"model": recommended_model()})
+    return [Finding("drivers-unused", "note", message, remedy)]
 
 
 def label(pipeline: Pipeline) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from greylab._errors import InputError
+from greylab._findings import Finding
 from greylab._numerics.arrays import Array, lagged, relative_weights, signs
 from greylab._numerics.fit import Fit
 from greylab._numerics.objective import Objective
@@ -18,6 +19,11 @@ from greylab._pipeline.components import Corrector, Residual, Residuals
 from greylab._pipeline.settings import setting
 
 _GREY_MIN_POINTS = 3
+_FEW_RESIDUALS = Finding(
+    "few-residuals",
+    "note",
+    "Under three residuals are too few for a grey model; their mean size is used.",
+)
 _LARGEST_FACTOR = 3.0  # the paper's three-sigma limit, up to which a factor is fitted
 
 
@@ -52,9 +58,7 @@ class GreyResidual(Residual):
 
     def fit(self, residuals: Array, rng: Generator) -> Fit:
         if (count := residuals.shape[-1]) < _GREY_MIN_POINTS:
-            fit = mean_size(residuals)
-            note = "Under three residuals are too few for a grey model; their mean size is used."
-            return Fit(fit.fitted, fit.predict, fit.params, notes=(note,))
+            return replace(mean_size(residuals), notes=(_FEW_RESIDUALS,), update=None)
         model = self.fit_sizes(np.abs(residuals), rng)
 
         def curve(length: int) -> Array:

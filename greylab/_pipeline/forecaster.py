@@ -9,17 +9,19 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from greylab._errors import ForecastWarning, InputError, require_known
+from greylab._errors import ForecastWarning, InputError, require_known, spelled_for_python
+from greylab._findings import Finding
 from greylab._limits import MAX_HORIZON, MAX_PERIOD, MAX_POINTS, MIN_POINTS
 from greylab._numerics.arrays import Array
 from greylab._numerics.diagnostics import diagnose, driver_grades, lewis_grade
+from greylab._numerics.fit import as_note
 from greylab._numerics.intervals import past_origins
 from greylab._numerics.metrics import naive_scale, score
 from greylab._numerics.series import Series
 from greylab._numerics.suspicion import suspect_bounds, suspect_forecasts, suspect_seasons
 from greylab._pipeline.backtests import Backtests
 from greylab._pipeline.components import ROLES
-from greylab._pipeline.compose import STAGES, compose, label, unused_drivers
+from greylab._pipeline.compose import STAGES, better_model, compose, label, unused_drivers
 from greylab._pipeline.pipeline import Model, finite
 from greylab._pipeline.registry import Choice
 from greylab._pipeline.settings import checked, checked_level
@@ -35,14 +37,19 @@ from greylab._pipeline.values import (
 )
 from greylab._plain import plain
 from greylab._progress import progress
+from greylab._remedies import Remedy
 
-_UNEVEN = (
-    "The dates are not evenly spaced. The values were taken as consecutive, with no season. Fill "
-    "the gaps, or give period=."
+_UNEVEN = Finding(
+    "uneven-dates",
+    "warning",
+    "The dates are not evenly spaced. The values were taken as consecutive, with no season.",
+    Remedy("Fill the gaps, or give {}.", {"data.period": ...}),
 )
-_DRIVERS_FORECAST = (
-    "Future values of the drivers were not given, so they were forecast by their trend and season. "
-    "Give them as X."
+_DRIVERS_FORECAST = Finding(
+    "drivers-forecast",
+    "note",
+    "Future values of the drivers were not given, so they were forecast by their trend and season.",
+    Remedy("Give them as X."),
 )
 
 
@@ -115,6 +122,7 @@ class Forecaster:
         vars(self).update(vars(Forecaster(**chosen)))
         return self
 
+    @spelled_for_python()
     def fit(self, y: ArrayLike, X: Any = None) -> Self:
         """Fit a list, array or pandas Series of four or more numbers, oldest first.
 
@@ -146,6 +154,7 @@ class Forecaster:
         self._times, self._index = times, y.index if hasattr(y, "iloc") else None  # type: ignore[union-attr]
         return self
 
+    @spelled_for_python()
     def update(self, value: float, X: Any = None, *, time: Any = None) -> Self:
         """Add one observation, with X its drivers. The result is `fit` on the longer series."""
         values, model = as_values([checked("value", value, float)]), self._model
@@ -166,6 +175,7 @@ class Forecaster:
             self._keep(lambda: model.update(values))
         return self
 
+    @spelled_for_python()
     def predict(self, h: int, X: Any = None, *, times: Any = None) -> Array:
         """The next h values, with X the drivers at those points, or at these uneven times.
 
@@ -173,6 +183,7 @@ class Forecaster:
         """
         return self._predict(h, X, times)[1]
 
+    @spelled_for_python()
     def predict_interval(
         self, h: int, level: float = 95, X: Any = None, *, times: Any = None
     ) -> tuple[Array, Array]:
@@ -182,7 +193,7 @@ class Forecaster:
         refits = progress("Intervals", len(past_origins(n)), clock=False)
         with np.errstate(all="ignore"), refits as advance:
             limits = finite(self._backtests.bounds(model, forecast, [level], n, advance=advance))
-        _warn(suspect_bounds(model.y, limits))
+        _warn(suspect_bounds(model.y, limits, self._better))
         return limits[0, 0], limits[0, 1]
 
     def forecast(self, h: int, level: Any = None, X: Any = None, *, times: Any = None) -> Any:
@@ -210,16 +221,16 @@ class Forecaster:
                 model = self._pipeline.fit(series, self._seed)
             if times is not None:
                 model = self._pipeline.fit(self._at(times, h), self._seed)
-            forecast = finite(model.predict(h))
-            y, period = model.series.y, model.series.period
-            messages = [*model.doubts(), *suspect_forecasts(y, forecast)]
-            if (allowed_for := self._pipeline.allows_for_season) or period > 1:
-                undated = self._period is None and self._times is None
-                counted = allowed_for and period == 1 and undated
-                messages += suspect_seasons(y, None if counted else period, allowed_for)
+            forecast = finite(model.predict(h), self._better)
+            found = [
+                *model.doubts(),
+                *suspect_forecasts(model.y, forecast, self._better),
+                *self._seasons(),
+            ]
         if model.series.lacks_drivers(h) and self._pipeline.takes_drivers:
-            messages.append(_DRIVERS_FORECAST)
-        _warn(messages, depth=4)
+            found.append(_DRIVERS_FORECAST)
+        self._latest = found
+        _warn(found, depth=5)
         return model, forecast
 
     def _at(self, times: Any, h: int) -> Series:
@@ -258,10 +269,35 @@ class Forecaster:
         return plain(self._model.params)
 
     @property
+    def findings_(self) -> list[Finding]:
+        """The notes and warnings of the fit, and those of its latest forecast."""
+        model = self._model
+        found = [*self._notes(), *model.doubts(), *self._seasons(), *self._latest]
+        dated = self._times is not None and self._period is None and not self._uneven
+        if dated and not period_of(self._times):
+            found.append(_UNEVEN)
+        return list(dict.fromkeys(found))
+
+    @property
     def notes_(self) -> list[str]:
         """What the components did unasked or left undone."""
+        return [note.sentence("python") for note in self._notes()]
+
+    def _notes(self) -> list[Finding]:
         unused = unused_drivers(self._pipeline, self._model.series.driver_names)
-        return [*self._pipeline.notes, *unused, *self._model.all_notes]
+        # A pickled pipeline may hold its notes as sentences.
+        return [*map(as_note, self._pipeline.notes), *unused, *self._model.all_notes]
+
+    @property
+    def _better(self) -> str | None:
+        return better_model(self._pipeline, self._uneven)
+
+    def _seasons(self) -> Iterable[Finding]:
+        """Warnings of a season that the model misses."""
+        series, allowed_for = self._model.series, self._pipeline.allows_for_season
+        undated = self._period is None and self._times is None
+        period = None if allowed_for and undated else series.period
+        return suspect_seasons(series.y, period, allowed_for, self._better)
 
     @property
     def diagnostics_(self) -> dict[str, Any]:
@@ -294,9 +330,10 @@ class Forecaster:
     def _keep(self, fit: Callable[[], Model]) -> None:
         with np.errstate(all="ignore"):
             model = fit()
-            values = finite(model.fitted)
+            values = finite(model.fitted, self._better)
         self._fitted, self._values = model, None if model.series.forecast_only else values
         self._backtests = Backtests(model.series)
+        self._latest: list[Finding] = []
 
     # A fit holds closures. Its inputs determine it, so they are what is stored.
     def __getstate__(self) -> dict[str, Any]:
@@ -330,9 +367,9 @@ def _notebook() -> Any:
     return import_module("greylab._notebook")
 
 
-def _warn(messages: Iterable[str], depth: int = 3) -> None:
-    for message in messages:
-        warnings.warn(message, ForecastWarning, stacklevel=depth)
+def _warn(findings: Iterable[Finding], depth: int = 4) -> None:
+    for finding in findings:
+        warnings.warn(finding.sentence("python"), ForecastWarning, stacklevel=depth)
 
 
 class _NotFittedError(InputError, AttributeError):

@@ -8,20 +8,20 @@ import numpy as np
 from numpy.random import PCG64, Generator
 
 from greylab._errors import InputError, TooShortError
+from greylab._findings import Finding
 from greylab._numerics.arrays import Array
-from greylab._numerics.fit import Fit
+from greylab._numerics.fit import Fit, as_note, as_warning
 from greylab._numerics.series import Series
+from greylab._numerics.suspicion import or_model
 from greylab._pipeline.base_options import fit_base
 from greylab._pipeline.components import Base, Corrector, Residual, Residuals
 
 # A residual below this share of its value is rounding noise, whose sign means nothing.
 _ROUNDING = 1e-12
-_NO_RESIDUALS = "The base leaves no residuals to learn from, so nothing was corrected."
-LARGEST_RESULT = 1e150  # its square must stay finite
-NOT_FINITE = (
-    "The model has no finite result for this series: its curve overflows or is undefined. "
-    "Shorten the horizon, or take another model, such as model=auto."
+_NO_RESIDUALS = Finding(
+    "no-residuals", "note", "The base leaves no residuals to learn from, so nothing was corrected."
 )
+LARGEST_RESULT = 1e150  # its square must stay finite
 _STREAMS = {"base": 0, "residual": 1, "corrector": 2}
 
 
@@ -32,7 +32,7 @@ class Pipeline:
     base: Base
     residual: Residual
     corrector: Corrector | None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Finding, ...] = ()
 
     @property
     def active(self) -> tuple[Base | Residual | Corrector, ...]:
@@ -101,7 +101,7 @@ class Model:
     seed: int
     series: Series
     parts: dict[str, Fit]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Finding, ...] = ()
     selection: Pipeline | None = None  # that chose this pipeline, and would choose again
     selected: dict[str, Any] | None = None  # its choice and scores
 
@@ -134,10 +134,10 @@ class Model:
         params = self.parts["base"].params
         return self.pipeline.base.write_equation(params)
 
-    def doubts(self) -> dict[str, Any]:
+    def doubts(self) -> dict[Finding, Any]:
         """Each reason to distrust the fit, with the series of the batch that it applies to."""
-        fits = self.parts.values()
-        return {text: flag for fit in fits for text, flag in fit.warnings.items() if np.any(flag)}
+        given = (pair for fit in self.parts.values() for pair in fit.warnings.items())
+        return {as_warning(warning): flags for warning, flags in given if np.any(flags)}
 
     @property
     def params(self) -> dict[str, Any]:
@@ -146,8 +146,10 @@ class Model:
         return (self.selected or {}) | own
 
     @property
-    def all_notes(self) -> tuple[str, ...]:
-        return self.notes + tuple(note for fit in self.parts.values() for note in fit.notes)
+    def all_notes(self) -> tuple[Finding, ...]:
+        return self.notes + tuple(
+            as_note(note) for fit in self.parts.values() for note in fit.notes
+        )
 
     @property
     def online(self) -> bool:
@@ -175,11 +177,18 @@ class Model:
         return Model(self.pipeline, self.seed, series, parts)
 
 
-def finite(values: Array) -> Array:
+def not_finite(better: str | None = None) -> Finding:
+    """The failure of a model that broke down. `better` names a model to advise."""
+    message = "The model has no finite result for this series: its curve overflows or is undefined."
+    return Finding("not-finite", "failure", message, or_model(better, "Shorten the horizon."))
+
+
+def finite(values: Array, better: str | None = None) -> Array:
     """The values, or a refusal if the model broke down on this series."""
     # The sum of squares is the quicker test, and settles all but the largest values.
     if not (np.vdot(values, values) < LARGEST_RESULT or np.abs(values).max() <= LARGEST_RESULT):
-        raise InputError(NOT_FINITE)
+        failure = not_finite(better)
+        raise InputError(failure.message, failure.remedy)
     return values
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from greylab._errors import InputError, unknown
+from greylab._findings import Finding
 from greylab._limits import MAX_CANDIDATES, MIN_POINTS
 from greylab._numerics.metrics import score
 from greylab._numerics.series import Series
@@ -20,7 +21,11 @@ Grid = tuple[tuple[str, tuple[Any, ...]], ...]
 Chosen = dict[str, Any]
 
 _ORIGINS, _STEPS = 5, 3
-_NOT_SCORED = "No candidate could be scored inside the training data, so select took the first."
+_NOT_SCORED = Finding(
+    "select-unscored",
+    "note",
+    "No candidate could be scored inside the training data, so select took the first.",
+)
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,8 @@ class Selection(Pipeline):
             model.selected = {f"select.{key}": chosen.get(key) for key, _ in self.grid}
             model.selected |= dict(zip(names, errors, strict=True))
             model.selection = self
-            model.notes += (_NOT_SCORED,) * bool(np.isnan(errors[index]))
+            if np.isnan(errors[index]):
+                model.notes += (_NOT_SCORED,)
             return model
         raise refusals[0]
 

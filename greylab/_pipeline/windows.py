@@ -5,12 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from greylab._findings import Finding
 from greylab._numerics.arrays import Array
 from greylab._numerics.fit import Fit
 from greylab._numerics.series import Series
 
 _VALUES_AT_ONCE = 60_000
-_TOO_LONG = "base.window is longer than the training data, so one fit covers all of it."
+_TOO_LONG = Finding(
+    "window-too-long",
+    "note",
+    "base.window is longer than the training data, so one fit covers all of it.",
+)
 
 
 @dataclass(frozen=True)
@@ -52,12 +57,12 @@ class Windows:
         )
         return rolled
 
-    def _one_step(self, series: Series) -> tuple[Array, tuple[str, ...]]:
+    def _one_step(self, series: Series) -> tuple[Array, tuple[Finding | str, ...]]:
         """The forecast after each window, a few windows at a time."""
         batch = series.y.shape[:-1]
         count = max(_VALUES_AT_ONCE // series.y[..., : self.size].size, 1)
         steps: list[Array] = []
-        notes: dict[str, None] = {}
+        notes: dict[Finding | str, None] = {}
         for first in range(0, series.n - self.size, count if self.batched else 1):
             chosen = slice(first, first + count) if self.batched else first
             fit = self.fit_once(series.windows(self.size, chosen))

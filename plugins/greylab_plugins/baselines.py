@@ -57,7 +57,7 @@ class SeasonalNaive(SeriesBase):
     has_seasons = True
 
     def fit_series(self, series: Series, rng: Generator) -> Fit:
-        series.require(series.period, "Repeating the last cycle", "take model=auto")
+        series.require(series.period, "Repeating the last cycle", {"model": "auto"})
         return fit_seasonal_naive(series.y, series.period)
 
 

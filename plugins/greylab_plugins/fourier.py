@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from greylab.plugin import Array, Corrector, Fit, Residuals, hookimpl, setting
+from greylab.plugin import Array, Corrector, Finding, Fit, Remedy, Residuals, hookimpl, setting
 
 _MOST_WAVES = 100  # with a period of the user's, which needs a regression
-_REPLAYS = (
-    "So many harmonics nearly interpolate the residuals, and the forecast replays them. "
-    "corrector.harmonics= takes fewer."
+_REPLAYS = Finding(
+    "residuals-replayed",
+    "note",
+    "So many harmonics nearly interpolate the residuals, and the forecast replays them.",
+    Remedy("{} takes fewer.", {"corrector.harmonics": ...}),
 )
 
 
@@ -30,8 +32,12 @@ class Fourier(Corrector):
         waves = min(
             wanted, int(period // 2), (count - 1) // 2, _MOST_WAVES if self.period else count
         )
-        notes = (f"The data allows only {waves} of the {wanted} harmonics.",) * (waves < wanted)
-        notes += (_REPLAYS,) * (waves > 0 and 2 * waves + 3 >= count)
+        notes: tuple[Finding, ...] = ()
+        if waves < wanted:
+            message = f"The data allows only {waves} of the {wanted} harmonics."
+            notes += (Finding("fewer-harmonics", "note", message),)
+        if waves > 0 and 2 * waves + 3 >= count:
+            notes += (_REPLAYS,)
         if self.period is None:  # over whole periods, least squares is the discrete transform
             smooth = np.fft.irfft(np.fft.rfft(values)[: waves + 1], count)
             return Fit(smooth, lambda h: np.resize(smooth, h), {"harmonics": waves}, notes=notes)

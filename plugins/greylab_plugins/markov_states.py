@@ -8,6 +8,7 @@ from numpy.random import Generator
 from greylab.plugin import (
     Array,
     Corrector,
+    Finding,
     Fit,
     InputError,
     Residuals,
@@ -17,6 +18,11 @@ from greylab.plugin import (
 )
 
 _LARGEST = 0.9  # error that a state stands for; at 1 the correction has a pole
+_FEW_POINTS = Finding(
+    "sparse-states",
+    "note",
+    "With under three points for each state, ties decide much of the Markov chain.",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,11 +64,8 @@ class MarkovStates(Corrector):
             return residuals.base_forecast(h) * gains[likeliest]
 
         fitted = (actual - residuals.values) * gains[chances.argmax(axis=1)[states[:-1]]]
-        few = len(errors) < 3 * len(centres)
-        note = "With under three points for each state, ties decide much of the Markov chain."
-        return Fit(
-            fitted, predict, {"centres": centres, "transitions": chances}, notes=(note,) * few
-        )
+        notes = (_FEW_POINTS,) if len(errors) < 3 * len(centres) else ()
+        return Fit(fitted, predict, {"centres": centres, "transitions": chances}, notes=notes)
 
     def _states(self, errors: Array) -> tuple[Array, Array]:
         """The edges between the states, and their centres. An open-ended state's is its edge."""

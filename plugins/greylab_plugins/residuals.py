@@ -7,8 +7,10 @@ from numpy.random import Generator
 
 from greylab.plugin import (
     Array,
+    Finding,
     Fit,
     GreyResidual,
+    Remedy,
     Residual,
     fit_gm11,
     hookimpl,
@@ -42,9 +44,12 @@ class Tail(GM11Residual):
         run = int(np.logical_and.accumulate(observed[::-1] == observed[-1]).sum())
         if run >= self.min_length:
             return super().fit(residuals[-run:], rng)
-        note = (
+        note = Finding(
+            "no-tail",
+            "note",
             f"No closing run of {self.min_length} residuals of one sign was found, so nothing "
-            "was corrected. residual.min_length= sets the length."
+            "was corrected.",
+            Remedy("{} sets the length.", {"residual.min_length": ...}),
         )
         return Fit(np.empty(0), np.zeros, notes=(note,))
 

@@ -6,11 +6,13 @@ from typing import Literal
 import numpy as np
 from numpy.random import Generator
 
-from greylab.plugin import Array, Corrector, Fit, Residuals, hookimpl, magnitude, setting
+from greylab.plugin import Array, Corrector, Finding, Fit, Residuals, hookimpl, magnitude, setting
 
 _WHOLE_PERIODS, _LONG_PERIODS = 400, 100  # all up to the first number, then this many more
 _FEWEST_FOR_A_WAVE = 8
-_LINE_ONLY = "So few residuals cannot show a cycle, so trig fitted a line alone."
+_LINE_ONLY = Finding(
+    "no-cycle", "note", "So few residuals cannot show a cycle, so trig fitted a line alone."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +43,7 @@ class Trig(Corrector):
             lambda length: np.vecdot(_terms(length, period), weights[..., None, :]),
             count,
             params={"period": np.full(scale.shape[:-1], period), "weights": weights},
-            notes=(_LINE_ONLY,) * (period == np.inf),
+            notes=(_LINE_ONLY,) if period == np.inf else (),
         )
 
 

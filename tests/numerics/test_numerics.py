@@ -173,13 +173,15 @@ def test_shrunk_effects_by_plain_loops(shift, period):
 )
 def test_what_makes_a_forecast_suspect(y, forecast, words):
     for shape in ((-1,), (1, -1)):
-        found = suspicion.suspect_forecasts(np.reshape(y, shape), np.reshape(forecast, shape))
-        assert all(word in text for word, text in zip(words, found, strict=True))
+        found = suspicion.suspect_forecasts(np.reshape(y, shape), np.reshape(forecast, shape), None)
+        assert all(word in str(text) for word, text in zip(words, found, strict=True))
 
 
 def test_a_bound_is_suspect_past_ten_times_the_data():
     y, limits = np.array([[1.0, -2], [1, 2]]), np.array([[[[-20.0], [0]], [[1], [20.5]]]])
-    assert [flags.tolist() for flags in suspicion.suspect_bounds(y, limits).values()] == [[0, 1]]
+    assert [flags.tolist() for flags in suspicion.suspect_bounds(y, limits, None).values()] == [
+        [0, 1]
+    ]
 
 
 @pytest.mark.parametrize(

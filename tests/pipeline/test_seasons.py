@@ -84,9 +84,9 @@ def test_a_model_with_no_seasons_is_warned_about_and_the_remedies_work(cli):
 def test_a_season_in_mere_counted_points_is_pointed_out(period):
     rng = np.random.default_rng(0)
     y = 100 + np.arange(60) + np.resize(rng.normal(0, 15, period), 60) + rng.normal(0, 1, 60)
-    assert f"data.period={period} " in evaluate(y, model="auto").warnings[0]
+    assert f"period={period}, " in evaluate(y, model="auto").warnings[0]
     for call in (lambda: forecast(y, 2, "auto"), lambda: Forecaster("auto").fit(y).predict(2)):
-        with pytest.warns(ForecastWarning, match=f"data.period={period} "):
+        with pytest.warns(ForecastWarning, match=f"period={period}, "):
             call()
     assert "pattern" not in "".join(evaluate(y, model="auto", period=1).warnings)
 
@@ -205,11 +205,11 @@ def test_intervals_do_not_count_the_season_as_error():
 @pytest.mark.parametrize(
     ("choices", "y", "message"),
     [
-        ({"model": "sgm11"}, Y, "data.period=4"),
-        ({"base": {"seasonal": "ratio"}}, Y, "data.period=4"),
+        ({"model": "sgm11"}, Y, "period=4"),
+        ({"base": {"seasonal": "ratio"}}, Y, "period=4"),
         ({"model": "dggm11", "period": 4}, Y[:15], "needs 16 points"),
         ({"base": {"seasonal": "ratio"}, "period": 12}, Y, "needs 24 points"),
-        ({"base": {"seasonal": "ratio"}, "period": 4}, Y - 100, "seasonal=additive"),
+        ({"base": {"seasonal": "ratio"}, "period": 4}, Y - 100, "additive"),
         ({"model": "sgm11", "period": 2}, [0, 4, 0, 5], "zero throughout"),
         ({"model": "dgsm11", "base": {"harmonics": 3}, "period": 4}, Y, "harmonics=2"),
         ({"period": 0}, Y, "period must be"),

@@ -70,7 +70,7 @@ def driver_sources(pipeline: Pipeline, plan: Plan, block: Block) -> Iterator[Fin
 
 
 def missed_seasons(
-    pipeline: Pipeline, plan: Plan, block: Block, undated: bool
+    pipeline: Pipeline, plan: Plan, block: Block, undated: bool, better: str | None
 ) -> Iterator[dict[Finding, Flags]]:
     """Warnings on the training data and, for a future forecast, on all the data."""
     series, allowed_for = block.series, pipeline.allows_for_season
@@ -80,11 +80,11 @@ def missed_seasons(
         return
     split = series.n - block.test
     for origin in sorted({split, series.n if plan.horizon else split}):
-        yield suspect_seasons(series.known(origin).y, period, allowed_for)
+        yield suspect_seasons(series.known(origin).y, period, allowed_for, better)
 
 
 def wild_forecasts(
-    plan: Plan, block: Block, predicted: Array, bounds: Array
+    plan: Plan, block: Block, predicted: Array, bounds: Array, better: str | None
 ) -> dict[Finding, Flags]:
     """Warnings on the future forecast or, if there is none, the test forecast."""
     y, n = block.series.y, block.series.n
@@ -96,5 +96,5 @@ def wild_forecasts(
         # Among hundreds of one-step forecasts, a slight undershoot at zero is no flip.
         seen = y
         forecast = np.where(np.abs(forecast) < _SLIGHT * magnitude(seen), 0, forecast)
-    found = suspect_forecasts(seen, forecast)
-    return found | suspect_bounds(y, bounds) if len(bounds) else found
+    found = suspect_forecasts(seen, forecast, better)
+    return found | suspect_bounds(y, bounds, better) if len(bounds) else found

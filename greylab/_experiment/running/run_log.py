@@ -33,13 +33,13 @@ class RunLog:
     failures: list[Finding] = field(default_factory=list)
 
     def note(self, findings: Iterable[Finding]) -> None:
-        self.notes |= dict.fromkeys(_found(each, "note") for each in findings)
+        self.notes |= dict.fromkeys(findings)
 
     def flag(self, rows: NDArray[np.int64], found: Mapping[Finding, Flags]) -> None:
         """Attach each finding to those of the rows that its flags pick."""
         for finding, flags in found.items():
             if np.any(flags):
-                self.flagged.setdefault(_found(finding, "warning"), []).append(rows[flags])
+                self.flagged.setdefault(finding, []).append(rows[flags])
 
     def fail(self, row: int, finding: Finding) -> None:
         self.failures.append(replace(finding, series=(self.ids[row],)))

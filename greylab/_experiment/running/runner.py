@@ -48,8 +48,7 @@ class Runner:
         self.better_model = better_model(pipeline, bool(panel.uneven))
         self.log = RunLog(panel.ids)
         self.log.note(pipeline.notes)
-        unused = unused_drivers(pipeline, panel.driver_names)
-        self.log.note(Finding("drivers-unused", "note", str(text)) for text in unused)
+        self.log.note(unused_drivers(pipeline, panel.driver_names))
         self.log.note(checks.idle_settings(plan, panel.lengths))
         self._engine, self._show_progress = engine, show_progress
 
@@ -95,10 +94,14 @@ class Runner:
         self.finished[block.rows] = ~np.isnan(predicted[:, -1])
         log.note(predictions.notes)
         log.note(checks.driver_sources(pipeline, plan, block))
-        for found in checks.missed_seasons(pipeline, plan, block, self.panel.undated):
+        for found in checks.missed_seasons(
+            pipeline, plan, block, self.panel.undated, self.better_model
+        ):
             log.flag(block.rows, found)
         log.flag(block.rows, predictions.doubts)
-        log.flag(block.rows, checks.wild_forecasts(plan, block, predicted, bounds))
+        log.flag(
+            block.rows, checks.wild_forecasts(plan, block, predicted, bounds, self.better_model)
+        )
         for row, by_seed in sorted(predictions.failures.items()):
             self.incomplete += 1
             if len(by_seed) == len(self.seeds):

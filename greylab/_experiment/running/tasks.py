@@ -16,7 +16,8 @@ from greylab._findings import Finding
 from greylab._numerics.arrays import Array, Flags
 from greylab._numerics.fit import Fit
 from greylab._numerics.series import Series
-from greylab._pipeline.pipeline import LARGEST_RESULT, NOT_FINITE, Model, Pipeline
+from greylab._pipeline.compose import better_model
+from greylab._pipeline.pipeline import LARGEST_RESULT, Model, Pipeline, not_finite
 from greylab._pipeline.selection import written_value
 from greylab._pipeline.settings import is_list
 
@@ -204,7 +205,7 @@ def _drop_overflows(task: Task, result: Predictions) -> None:
     sound &= np.isfinite(result.bounds).all(axis=(1, 2, 4))
     for turn, row in np.argwhere(~sound).tolist():
         result.predicted[turn, row] = result.bounds[turn, :, :, row] = np.nan
-        overflow = _failure(InputError(NOT_FINITE))
+        overflow = not_finite(better_model(task.pipeline, task.block.series.times is not None))
         result.failures.setdefault(row, {}).setdefault(task.seeds[turn], overflow)
 
 

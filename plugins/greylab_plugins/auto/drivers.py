@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
-from greylab.plugin import Array, magnitude
+from greylab.plugin import Array, Finding, Remedy, magnitude
 
 Mask = NDArray[np.bool_]
 
@@ -100,24 +101,25 @@ def _fit(y: Array, x: Array, period: int) -> Effect:
     return Effect(np.where(log_y, in_logs, linear), log_y, log_y & log_x, x)
 
 
-def driver_notes(x: Array, names: Sequence[str]) -> tuple[str, ...]:
-    """About drivers whose effects the data cannot tell."""
-    changes, n = _changes(x, 1)[0], x.shape[-1]
+def driver_notes(x: Array, names: Sequence[str]) -> tuple[Finding, ...]:
+    """Notes on drivers whose effects the data cannot tell."""
+    changes, n, notes = _changes(x, 1)[0], x.shape[-1], []
     still = (~changes.any(axis=-1)).reshape(-1, len(names)).any(axis=0)
-    notes = [
-        f"The driver {names[i]!r} is constant in the training data, so it was given no effect."
-        for i in np.flatnonzero(still).tolist()
-    ]
+    for name in compress(names, still):
+        message = (
+            f"The driver {name!r} is constant in the training data, so it was given no effect."
+        )
+        notes.append(Finding("driver-constant", "note", message))
     alike = np.abs(changes @ changes.mT) > (n - 1) * (1 - _ROUNDING**0.5)
     twins = np.triu(alike.reshape(-1, len(names), len(names)).any(axis=0), 1)
-    notes += [
-        f"The drivers {names[i]!r} and {names[j]!r} are collinear, so they share one effect."
-        for i, j in np.argwhere(twins)[:3]
-    ]
-    if len(names) > n - 3:
-        notes.append(
-            "There are too many drivers for so few points to tell their effects apart. Keep fewer."
+    for i, j in np.argwhere(twins)[:3]:
+        message = (
+            f"The drivers {names[i]!r} and {names[j]!r} are collinear, so they share one effect."
         )
+        notes.append(Finding("drivers-collinear", "note", message))
+    if len(names) > n - 3:
+        message = "There are too many drivers for so few points to tell their effects apart."
+        notes.append(Finding("too-many-drivers", "note", message, Remedy("Keep fewer.")))
     return tuple(notes)
 
 

@@ -12,7 +12,17 @@ from typing import Any, Literal
 
 import numpy as np
 
-from greylab.plugin import Array, Fit, InputError, Series, magnitude, mean_growth, written_sum
+from greylab.plugin import (
+    Array,
+    Finding,
+    Fit,
+    InputError,
+    Remedy,
+    Series,
+    magnitude,
+    mean_growth,
+    written_sum,
+)
 from greylab_plugins.classic.accumulation import Accumulation, recur
 from greylab_plugins.classic.shaped import ShapedModel
 from greylab_plugins.classic.terms import MOST_HARMONICS, Terms, written_forcing
@@ -25,9 +35,12 @@ Start = Literal["first", "observed"]
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
 _SINGULAR = 1e-11  # against the largest singular value of the scaled columns
-_INTERPOLATES = (
+_INTERPOLATES = Finding(
+    "interpolates",
+    "warning",
     "The model has as many coefficients as equations, so it fits any data and its forecast means "
-    "little. Give it more points or fewer drivers, or take model=auto."
+    "little.",
+    Remedy("Give it more points or fewer drivers, or take {}.", {"model": "auto"}),
 )
 
 
@@ -162,8 +175,12 @@ class GeneralModel(ShapedModel):
 def require_drivers(series: Series) -> None:
     if series.drivers is None:
         raise InputError(
-            "This model needs drivers, and the series has none. Name their columns with "
-            "data.drivers= (in Python, drivers= or X), or take model=gm."
+            "This model needs drivers, and the series has none.",
+            Remedy(
+                "Name their columns with {} (a Forecaster takes X), or take {}.",
+                {"data.drivers": ...},
+                {"model": "gm"},
+            ),
         )
 
 
@@ -185,13 +202,15 @@ def coefficient_names(terms: Terms, series: Series, others: int) -> list[str]:
     names = [*terms.at(np.ones(1)), *(f"b_{name}" for name in series.driver_names)]
     count, drivers = len(names) + others, len(series.driver_names)
     if drivers:
-        purpose = f"With {drivers} driver{'s' * (drivers > 1)}, this model"
-        series.require(count + 1, purpose, "name fewer drivers, or take model=auto")
-    series.require(count + 1, f"With {count} coefficients, this model", "take model=auto")
+        counted = "1 driver" if drivers == 1 else f"{drivers} drivers"
+        series.require(
+            count + 1, f"With {counted}, this model", "name fewer drivers, or take the model auto"
+        )
+    series.require(count + 1, f"With {count} coefficients, this model", {"model": "auto"})
     return names
 
 
-def interpolation_warning(coefficients: Array, n: int) -> dict[str, bool]:
+def interpolation_warning(coefficients: Array, n: int) -> dict[Finding, bool]:
     return {_INTERPOLATES: coefficients.shape[-1] >= n - 1}
 
 
@@ -209,6 +228,6 @@ def check_independent(columns: Array, names: Sequence[str], series: Series) -> N
         else:
             continue
         raise InputError(
-            f"The driver {name!r} {fault}, so its effect cannot be told. Leave it out of the "
-            "drivers, or take model=auto."
+            f"The driver {name!r} {fault}, so its effect cannot be told.",
+            Remedy("Leave it out of the drivers, or take {}.", {"model": "auto"}),
         )

@@ -7,12 +7,26 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from greylab.plugin import Array, Base, Fit, InputError, magnitude, mean_growth, written_sum
+from greylab.plugin import (
+    Array,
+    Base,
+    Finding,
+    Fit,
+    InputError,
+    Remedy,
+    magnitude,
+    mean_growth,
+    written_sum,
+)
 from greylab_plugins.classic.general import least_squares
 
 _ROUNDING = 1e-9
-_NO_CEILING = (
-    "The data shows no ceiling: the fitted curve speeds up, toward a pole. Take model=auto."
+_TAKE_AUTO = Remedy("Take {}.", {"model": "auto"})
+_NO_CEILING = Finding(
+    "no-ceiling",
+    "warning",
+    "The data shows no ceiling: the fitted curve speeds up, toward a pole.",
+    _TAKE_AUTO,
 )
 
 
@@ -27,8 +41,8 @@ class Logistic(Base):
     def fit(self, y: Array, rng: Generator) -> Fit:
         if not y[..., 0].all():
             raise InputError(
-                "A logistic curve that starts at 0 stays there. Drop the leading zeros, or set "
-                "base.shift= above 0."
+                "A logistic curve that starts at 0 stays there.",
+                Remedy("Drop the leading zeros, or set {} above 0.", {"base.shift": ...}),
             )
         scale = magnitude(y)
         x = y / scale
@@ -45,7 +59,8 @@ class Logistic(Base):
                 point = np.argwhere(inverse <= 0)[:, -1].min() + 1
                 raise InputError(
                     f"The data shows no ceiling, and the logistic curve reaches a pole at point "
-                    f"{point}. Take model=auto."
+                    f"{point}.",
+                    _TAKE_AUTO,
                 )
             return scale / inverse
 

@@ -11,8 +11,10 @@ from greylab.plugin import (
     TINY,
     Array,
     Base,
+    Finding,
     Fit,
     InputError,
+    Remedy,
     Series,
     fit_gm11,
     fit_line,
@@ -24,9 +26,13 @@ from greylab.plugin import (
 )
 from greylab_plugins.classic.shaped import Fittable, ShapedModel, alpha_setting
 
-_S_CURVE = (
-    "The data rises, and this model, whose running sum saturates, forecasts a fall. Take "
-    "model=logistic if the data nears a ceiling, or else model=auto."
+_S_CURVE = Finding(
+    "sum-saturates",
+    "warning",
+    "The data rises, and this model, whose running sum saturates, forecasts a fall.",
+    Remedy(
+        "Take {} if the data nears a ceiling, or else {}.", {"model": "logistic"}, {"model": "auto"}
+    ),
 )
 
 
@@ -96,8 +102,8 @@ class Verhulst(_Bernoulli):
 def _fit_bernoulli(y: Array, alpha: float | Array, power: float | Array) -> Fit:
     if np.any(power > 1) and np.any((y[..., 0] == 0) & y.any(axis=-1)):
         raise InputError(
-            "With a power above 1, as in the Verhulst model, a curve that starts at 0 stays "
-            "there. Drop the leading zeros, or set base.shift= above 0."
+            "With a power above 1, as in the Verhulst model, a curve that starts at 0 stays there.",
+            Remedy("Drop the leading zeros, or set {} above 0.", {"base.shift": ...}),
         )
     scale = magnitude(y)
     x = y / scale

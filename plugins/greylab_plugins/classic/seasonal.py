@@ -11,6 +11,7 @@ from greylab.plugin import (
     Array,
     Fit,
     InputError,
+    Remedy,
     Series,
     SeriesBase,
     fit_gm11,
@@ -31,7 +32,7 @@ class _Seasonal(SeriesBase):
 
 def _require_cycles(series: Series, cycles: int) -> None:
     purpose = f"With a period of {series.period}, this model"
-    series.require(cycles * series.period, purpose, "take model=auto")
+    series.require(cycles * series.period, purpose, {"model": "auto"})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +47,8 @@ class SGM11(_Seasonal):
         means = np.roll(cycles.mean(axis=-2), n, axis=-1)
         if not means.all():
             raise InputError(
-                "A season is zero throughout, and SGM(1,1) divides by its mean. Take model=dgsm11."
+                "A season is zero throughout, and SGM(1,1) divides by its mean.",
+                Remedy("Take {}.", {"model": "dgsm11"}),
             )
         factors = means / means.mean(axis=-1, keepdims=True)
 

@@ -11,9 +11,11 @@ from numpy.random import Generator
 
 from greylab.plugin import (
     Array,
+    Finding,
     Fit,
     InputError,
     Objective,
+    Remedy,
     Series,
     SeriesBase,
     Trainable,
@@ -31,7 +33,12 @@ from greylab_plugins.classic.accumulation import (
 # Grid points for each parameter and zooms, by the number of parameters that are fitted.
 _GRIDS = {1: (31, 4), 2: (11, 6), 3: (7, 8)}
 _WORST = 1e30
-_ORDER_UNUSED = "base.order is unused with the plain sum. Add base.accumulation=fractional."
+_ORDER_UNUSED = Finding(
+    "order-unused",
+    "note",
+    "base.order is unused with the plain sum.",
+    Remedy("Add {}.", {"base.accumulation": "fractional"}),
+)
 
 Fittable = float | Literal["fit"]
 
@@ -89,8 +96,12 @@ class ShapedModel(Trainable, SeriesBase):
         longest = LONGEST_SEARCHED if self.searched else LONGEST_FRACTIONAL
         if self.accumulation == "fractional" and series.n > longest:
             raise InputError(
-                f"The fractional accumulation would take too long on over {longest:,} points. Keep "
-                "the latest with data.start=, or take base.accumulation=new-information."
+                f"The fractional accumulation would take too long on over {longest:,} points.",
+                Remedy(
+                    "Keep the latest with {}, or take {}.",
+                    {"data.start": ...},
+                    {"base.accumulation": "new-information"},
+                ),
             )
         fit = self._search(series, shape, rng) if self.searched else self.fit_shape(series, **shape)
         if self.accumulation == "sum" and self.order not in ("fit", 1):

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from greylab.plugin import Array, InputError
+from greylab.plugin import Array, InputError, Remedy
 
 MOST_HARMONICS, _MOST_DUMMIES = 100, 400
 _POWER = re.compile(r"k\^(-?\d+(?:\.\d*)?(?:e[+-]?\d+)?)")
@@ -25,7 +25,8 @@ class Terms:
     def __post_init__(self) -> None:
         if self.seasons and self.period > _MOST_DUMMIES:
             raise InputError(
-                f"A period of {self.period} has too many seasons. Set base.harmonics=2."
+                f"A period of {self.period} has too many seasons.",
+                Remedy("Set {}.", {"base.harmonics": 2}),
             )
         if 2 * self.harmonics > self.period:
             raise InputError(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from greylab.plugin import InputError, setting
+from greylab.plugin import InputError, Remedy, setting
 from greylab_plugins.classic.general import (
     Form,
     GeneralModel,
@@ -56,7 +56,9 @@ class TPGM11(GeneralModel):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.power == 0:
-            raise InputError("base.power=0 makes two constants. Take another, or model=gm.")
+            raise InputError(
+                "base.power=0 makes two constants.", Remedy("Take another, or {}.", {"model": "gm"})
+            )
 
     def form(self, period: int) -> Form:
         return Form("continuous", Terms({"b": f"k^{self.power}", "c": "1"}))
@@ -93,7 +95,9 @@ class General(GeneralModel):
                 "harmonics. Keep one."
             )
         if (self.scheme, self.start) == ("frozen", "observed"):
-            raise InputError("The frozen scheme has no single step. Take base.start=first.")
+            raise InputError(
+                "The frozen scheme has no single step.", Remedy("Take {}.", {"base.start": "first"})
+            )
 
     @property
     def has_seasons(self) -> bool:  # type: ignore[override]

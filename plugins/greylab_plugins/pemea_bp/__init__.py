@@ -8,6 +8,7 @@ from numpy.random import Generator
 from greylab.plugin import (
     Array,
     Corrector,
+    Finding,
     Fit,
     Network,
     Optimizer,
@@ -25,6 +26,11 @@ from greylab_plugins.pemea_bp.search import PEMEA
 
 _REACH = 0.4  # targets lie within 0.1 to 0.9, where the logistic output can meet them
 _SHORTEST_TAIL = 5  # n - k0 >= 4, above Eq. 15
+_TAIL_USED = Finding(
+    "tail-used",
+    "note",
+    "The closing residuals share a sign, so the tail model replaced the network.",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,7 +82,7 @@ def _tail_model(values: Array) -> Fit | None:
         np.append(np.zeros(len(values) - run), observed[-1] * np.maximum(size.fitted, 0)),
         lambda h: observed[-1] * np.maximum(size.predict(h), 0),
         params={"tail_length": run},
-        notes=("The closing residuals share a sign, so the tail model replaced the network.",),
+        notes=(_TAIL_USED,),
     )
 
 

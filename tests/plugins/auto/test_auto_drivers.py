@@ -56,9 +56,9 @@ def test_drivers_effects_are_posterior_means(law, noise):
 def test_drivers_get_notes_only_when_the_data_cannot_tell_them_apart():
     x = NOISE[:3, :6]
     assert driver_notes(x, "abc") == ()
-    assert "too many" in driver_notes(x[:, :5], "abc")[0]
+    assert driver_notes(x[:, :5], "abc")[0].code == "too-many-drivers"
     (note,) = driver_notes(np.array([x[0], x[1], 1 - 2 * x[0]]), "abc")
-    assert "'a' and 'c' are collinear" in note
+    assert "'a' and 'c' are collinear" in note.message
 
 
 def test_only_the_driver_that_a_series_follows_is_freed_from_the_prior():

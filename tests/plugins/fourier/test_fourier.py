@@ -41,4 +41,4 @@ def test_fourier_is_least_squares_on_harmonics(settings):
 def test_fourier_takes_the_harmonics_that_the_data_allows(settings, waves, notes):
     fit = Fourier(**settings).fit(residuals_of(), rng())
     assert fit.params["harmonics"] == waves
-    assert all(part in note for part, note in zip(notes, fit.notes, strict=True))
+    assert all(part in str(note) for part, note in zip(notes, fit.notes, strict=True))

@@ -26,7 +26,7 @@ def test_step_3_takes_the_tail_model_only_for_five_residuals_of_one_sign(sign):
     sizes = (1 - np.exp(a)) * (2 - b / a) * np.exp(-a * np.arange(1, 9))
     fit = corrector.fit(residuals_of(sign * np.append([1, -1], tail)), rng())
     np.testing.assert_allclose(whole(fit), sign * np.append([0, 0, 2], sizes))
-    assert "tail model" in fit.notes[0]
+    assert fit.notes[0].code == "tail-used"
     short = residuals_of(sign * np.append([1, -1], tail[1:]))
     network = BP(epochs=2).fit(short, rng())
     np.testing.assert_array_equal(whole(corrector.fit(short, rng())), whole(network))
