@@ -25,7 +25,7 @@ TEXT_KEYS = frozenset(
 )
 FILE_GROUPS = ("model", "data", "protocol", "tracking", "engine", "experiment")
 # The first part of each key that greylab has itself. A --config-dir may add others.
-_ROOTS = {*KEYS, *FILE_GROUPS, "config", "view", "metric", "series", "hydra/launcher"}
+_ROOTS = {*KEYS, *FILE_GROUPS, "config", "view", "metric", "series", "hydra/launcher"} - {"case"}
 _MULTIRUN = ("-m", "--multirun")
 _FLAGS_WITH_VALUE = {
     "--config-dir": "-cd",
@@ -43,6 +43,7 @@ class Arguments:
     typed: dict[str, str] = field(default_factory=dict)  # key -> value, as the user gave it
     flags: dict[str, str] = field(default_factory=dict)  # Hydra's own
     multirun: bool = False
+    hydra_folder: str | None = None  # stands for out=, and may hold interpolations
 
     def text(self, key: str) -> str | None:
         """The value of a text key, without the quotes that a Hydra user may have added."""
@@ -79,10 +80,11 @@ class Arguments:
         words = [
             f"{key}={shlex.quote(value)}"
             for key, value in settings.items()
-            if key not in _NOT_REPEATED and (chosen is None or not key.startswith("hydra"))
+            if key not in _NOT_REPEATED and (chosen is None or not is_hydra_key(key))
         ]
         flags = [shlex.quote(word) for pair in self.flags.items() for word in pair]
-        return " ".join(["greylab", *["-m"] * (self.multirun and chosen is None), *flags, *words])
+        program = "greylab -m" if self.multirun and chosen is None else "greylab"
+        return " ".join([program, *flags, *words])
 
 
 def parse(words: Iterable[str]) -> Arguments:
@@ -96,7 +98,8 @@ def parse(words: Iterable[str]) -> Arguments:
         elif key in _FLAGS_WITH_VALUE:
             arguments.flags[key] = value if has_value else next(rest, "")
         elif word.startswith("-"):
-            hint = f" Settings have no dashes: {key.lstrip('-')}=..." * _is_own(key.lstrip("-"))
+            name = key.lstrip("-")
+            hint = f" Settings have no dashes: {name}=..." if _is_own(name) else ""
             raise InputError(f"Unknown option '{word}'.{hint} greylab --help lists the choices.")
         elif key.startswith("~") and not (has_value and _is_removable(key[1:])):
             name = key[1:]
@@ -122,6 +125,10 @@ def split_first(words: list[str]) -> tuple[str, list[str]]:
     return "", words
 
 
+def is_hydra_key(key: str) -> bool:
+    return re.match(r"[+~]*hydra\b", key) is not None
+
+
 def _is_own(key: str) -> bool:
     return key.partition(".")[0] in _ROOTS
 
@@ -137,7 +144,7 @@ def parse_options(command: str, words: Iterable[str], **defaults: Any) -> dict[s
     arguments = parse(words)
     options = dict(defaults)
     names = {key.replace("tracking_", "tracking."): key for key in defaults}
-    for key in [*arguments.typed, *arguments.flags, *["-m"] * arguments.multirun]:
+    for key in [*arguments.typed, *arguments.flags, *(["-m"] if arguments.multirun else [])]:
         if key not in names:
             raise unknown(f"setting of greylab {command}:", key, names)
         options[names[key]] = arguments.text(key)

@@ -5,20 +5,12 @@ from typing import Any
 
 from omegaconf import DictConfig
 
-from greylab._cli.arguments import Arguments, parse
-from greylab._cli.composition import (
-    as_words,
-    composer,
-    count_jobs,
-    first_job,
-    is_plain,
-    launch,
-    register_components,
-    to_plain,
-)
+from greylab._cli.arguments import Arguments, literal, parse
+from greylab._cli.composition import composer, launch, needs_launcher, register_components, to_plain
 from greylab._cli.console import DONE, say
-from greylab._cli.hydra_settings import take_hydra_settings
+from greylab._cli.hydra_settings import resolve_folder, take_hydra_settings
 from greylab._cli.one_job import run_job
+from greylab._cli.overrides import as_words, count_jobs, first_job
 from greylab._cli.saved_config import as_overrides, follow_move, read_config, take_config_file
 from greylab._cli.sweep import run_sweep, take_showing
 from greylab._errors import InputError, require_known
@@ -43,42 +35,54 @@ def command(words: list[str]) -> int:
     register_components()
     config_dir = arguments.flags.get("--config-dir")
     total = count_jobs(overrides, arguments.multirun, config_dir)
+    if folder := arguments.hydra_folder:
+        folder = resolve_folder(folder, as_words(first_job(overrides, config_dir)), config_dir)
+        arguments.typed["out"], overrides["out"] = folder, literal(folder)
     if showing and "--cfg" in arguments.flags:
         if total > 1:
             say(f"This is the config of the first of {total:,} jobs.", "note")
-        overrides |= first_job(overrides, config_dir)
+        overrides = first_job(overrides, config_dir)
         showing = None
     for_hydra = [word for pair in arguments.flags.items() for word in pair]
     for_hydra += as_words(overrides)
     if showing:
         return run_sweep(arguments, for_hydra, total, showing)
-    if is_plain(arguments.flags, for_hydra):
-        with composer() as compose:
-            config: dict[str, Any] | None = compose(for_hydra)
-    else:
+    if needs_launcher(arguments.flags, for_hydra):
         config = _launched(for_hydra)
+    else:
+        with composer() as compose:
+            config = compose(for_hydra)
     if config is None:  # --cfg printed it
         return DONE
     return run_job(config, arguments.command(), config_file, saved.get("recorded", {}))
 
 
 def _launched(words: list[str]) -> dict[str, Any] | None:
-    """The config. Its job runs after Hydra returns, which would add its own report to an error."""
-    configs: list[DictConfig] = []
+    """The config as Hydra's launcher gives it, unless a flag asks only to print it."""
+    configs, errors = [], []
+
+    def keep(config: DictConfig) -> None:
+        try:
+            configs.append(to_plain(config))
+        except InputError as error:  # raised here, it would get a report of Hydra's added
+            errors.append(error)
+
     try:
-        launch(lambda config: configs.append(config), words)
+        launch(keep, words)
     except SystemExit:  # Hydra has said which package it lacks
         raise InputError("Give --package a group of the config, such as base.") from None
-    if configs[1:]:
+    if errors:
+        raise errors[0]
+    if len(configs) > 1:
         raise InputError("The config asks for a sweep, by hydra.mode. Add -m to run it.")
-    return to_plain(configs[0]) if configs else None
+    return configs[0] if configs else None
 
 
 def _check_showing(arguments: Arguments, showing: Showing | None) -> None:
     """Before any job runs, since the leaderboard comes last."""
     for key in ("view", "metric", "series"):
         if key in arguments.typed:
-            other = ", or write data.series= to run some series only" * (key == "series")
+            other = ", or write data.series= to run some series only" if key == "series" else ""
             raise InputError(f"{key}= belongs to a leaderboard. Add -m to get one{other}.")
     names = re.findall(r"[^][,\s]+", (showing and showing.metric) or "")
     valid = [f"{split}_{name}" for split in ("test", "fit") for name in METRICS]

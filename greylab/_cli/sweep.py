@@ -14,7 +14,7 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from greylab._cli.arguments import TEXT_KEYS, Arguments, literal
-from greylab._cli.composition import is_plain, launch, to_plain
+from greylab._cli.composition import launch, needs_launcher, task_overrides, to_plain
 from greylab._cli.console import BAD_INPUT, DONE, PARTLY_FAILED, say
 from greylab._cli.expansion import job_configs
 from greylab._errors import InputError, describe
@@ -53,9 +53,12 @@ class Sweep:
             f"{k}={v}" for k, v in chosen.items() if typed.get(k, v).lower() != v.lower()
         )
         outcome = self._outcome(config, self.arguments.command(chosen))
-        outcome["job"] = name = name or outcome.get("label", "the job")
+        self.report(number, name or outcome.get("label", "the job"), outcome)
+
+    def report(self, number: int, name: str, outcome: dict[str, Any]) -> None:
+        """Leave a job's outcome in its file, and print its line."""
         draft = self.outcomes / f"{number}.draft"
-        draft.write_text(json.dumps(outcome))
+        draft.write_text(json.dumps(outcome | {"job": name}))
         draft.replace(draft.with_suffix(".json"))
         status = f"FAILED: {outcome['cause']}" if "cause" in outcome else outcome["status"]
         say(f"[{len(list(self.outcomes.glob('*.json')))}/{self.total}] {name}: {status}")
@@ -69,7 +72,7 @@ class Sweep:
         try:
             return self._execute(config, command)
         except (Exception, SystemExit) as error:
-            outcome = {"cause": describe(error), "refused": isinstance(error, InputError)}
+            outcome = _failure(error)
             if address and isinstance(error, NoClusterError | ConnectionError):
                 down.write_text(json.dumps(outcome))
             return outcome
@@ -104,6 +107,10 @@ class Sweep:
             "missing": [f"In {folder}: {failure}" for failure in record.failures],
             "notes": notes,
         }
+
+
+def _failure(error: BaseException) -> dict[str, Any]:
+    return {"cause": describe(error), "refused": isinstance(error, InputError)}
 
 
 def take_showing(arguments: Arguments) -> Showing:
@@ -148,12 +155,16 @@ def run_sweep(arguments: Arguments, words: list[str], total: int, showing: Showi
     sweep = Sweep(arguments, total, sweep_id, folder)
 
     def task(config: DictConfig) -> None:
-        hydra = HydraConfig.get()
+        number, overrides = HydraConfig.get().job.num, task_overrides()
+        try:
+            plain = to_plain(config)
+        except InputError as error:
+            return sweep.report(number, f"job {number + 1}", _failure(error))
         with progress("Job", show=False):  # a worker must not draw over the sweep's bar
-            sweep.run_job(hydra.job.num, list(hydra.overrides.task), to_plain(config))
+            return sweep.run_job(number, overrides, plain)
 
     def run_jobs() -> None:
-        if is_plain(arguments.flags, words):
+        if not needs_launcher(arguments.flags, words):
             for number, job in enumerate(job_configs(words)):
                 sweep.run_job(number, *job)
             return

@@ -1,0 +1,152 @@
+"""Checks the overrides before Hydra gets them, so that a mistake has a plain message."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+from hydra.core.override_parser.types import Glob, IntervalSweep, Override, RangeSweep
+from hydra.errors import HydraException
+
+from greylab._cli.arguments import FILE_GROUPS
+from greylab._cli.composition import hydra_config, parse_override
+from greylab._errors import InputError, unknown
+from greylab._limits import MAX_SWEEP_JOBS
+from greylab._pipeline.components import ROLES
+from greylab._pipeline.compose import specify
+from greylab._pipeline.presets import choices
+from greylab._pipeline.registry import registry
+
+
+def as_words(overrides: Mapping[str, str]) -> list[str]:
+    """The overrides as words of Hydra's command line.
+
+    Hydra would check a swept option's settings against the default option. So those are forced
+    in, and checked when each job is built.
+    """
+    words = []
+    for key, value in overrides.items():
+        group, _, setting = key.partition(".")
+        has_settings = any(other.startswith(f"{key}.") for other in overrides)
+        if setting == "optimizer" and has_settings and not value.startswith("{"):
+            key += ".name"
+        if group == "select" and setting:  # flat, since both base and base.window may be selected
+            key = f"select.{setting.replace('.', '__')}"
+        if setting and group in (*ROLES, "protocol", "select"):
+            key = f"++{key}"
+        words.append(f"{key}={value}")
+    return words
+
+
+def count_jobs(overrides: Mapping[str, str], multirun: bool, config_dir: str | None) -> int:
+    """Check each override's grammar and each group's choices, and count the sweep's jobs."""
+    if multirun and (config_dir or any("hydra.sweeper" in key for key in overrides)):
+        overrides = _sweeper_params(overrides, config_dir) | dict(overrides)
+    counts = {key: len(values) for key, values in _values(overrides, multirun, config_dir)}
+    if (total := math.prod(counts.values())) > MAX_SWEEP_JOBS:
+        widest = max(counts, key=counts.__getitem__)
+        seeds = " seeds=30 runs 30 seeds inside each job." if widest == "seed" else ""
+        raise InputError(
+            f"The sweep has more than {MAX_SWEEP_JOBS:,} jobs, which is the limit. "
+            f"Give {widest} fewer values, or split the sweep.{seeds}"
+        )
+    return total
+
+
+def first_job(overrides: Mapping[str, str], config_dir: str | None) -> dict[str, str]:
+    """The overrides with each sweep narrowed to its first value."""
+    return {key: values[0] for key, values in _values(overrides, True, config_dir)}
+
+
+def _sweeper_params(overrides: Mapping[str, str], config_dir: str | None) -> dict[str, str]:
+    """What hydra.sweeper.params sweeps, which a user's own experiment may set."""
+    words = as_words(first_job(overrides, config_dir))
+    with suppress(Exception):  # the launch meets the same fault, and explains it
+        params = hydra_config(words, config_dir).sweeper.params
+        return {str(key): str(text) for key, text in params.items()}
+    return {}
+
+
+def _values(
+    overrides: Mapping[str, str], multirun: bool, config_dir: str | None
+) -> Iterator[tuple[str, list[str]]]:
+    """Each key with its values: one, or those of its sweep."""
+    groups = {role: registry().choices(role) for role in ROLES}
+    for group in FILE_GROUPS:
+        groups[group] = [*choices(group), *_own_options(config_dir, group)]
+    for key, text in overrides.items():
+        if multirun:
+            _check_some_component_has(key)
+        try:
+            override = parse_override(f"{key}={text}")
+        except (HydraException, RecursionError, ValueError):
+            if key in groups:
+                raise unknown(key, text, groups[key]) from None
+            raise InputError(
+                f"Cannot read the setting {key}={text}. Write a number, a name or a list such as "
+                "[80,95], with no spaces."
+            ) from None
+        if not override.is_sweep_override():
+            values = [override.get_value_element_as_str()]
+        elif multirun:
+            names = groups.get(key) or _own_options(config_dir, key.lstrip("+"))
+            values = _swept(f"{key}={text}", override, names)
+        else:
+            raise _several_values(key, text)
+        for value in values:
+            if key in groups and value.strip("'\"") not in groups[key]:
+                raise unknown(key, value, groups[key])
+        yield key, values
+
+
+def _check_some_component_has(key: str) -> None:
+    """A mistyped setting would otherwise fail every job of the sweep in turn."""
+    role, *settings = key.split(".")
+    if settings and role in ROLES:
+        valid = {name for each in registry().components[role].values() for name in specify(each)}
+        if settings[0] not in valid:
+            raise unknown(f"setting of any {role}:", settings[0], valid - {"name"})
+
+
+def _several_values(key: str, text: str) -> InputError:
+    takes_list = key in ("level", "data.values") or key.endswith("range") or "select." in key
+    remedy = (
+        f"Write {key}=[{text}]" if takes_list and "(" not in text else "Add -m to sweep over them"
+    )
+    return InputError(f"{key}={text} holds several values. {remedy}.")
+
+
+def _own_options(config_dir: str | None, group: str) -> list[str]:
+    return [path.stem for path in Path(config_dir, group).glob("*.yaml")] if config_dir else []
+
+
+def _swept(typed: str, override: Override, names: list[str]) -> list[str]:
+    """The values of a sweep. A range is cut off just past the limit."""
+    sweep = override.value()
+    if isinstance(sweep, Glob):
+        if not names:
+            raise InputError(
+                f"{typed}: glob() picks among named choices, as of model or data. "
+                "List these values with commas between."
+            )
+        if not (values := sweep.filter(sorted(set(names)))):
+            raise InputError(f"{typed} matches nothing. Valid choices: {', '.join(names)}.")
+        return values
+    if isinstance(sweep, IntervalSweep):
+        start, end = sweep.start or 0, sweep.end or 0
+        raise InputError(
+            f"{typed} is a continuous range, and a sweep needs single values. "
+            f"List them, as in {override.key_or_group}={start:g},{(start + end) / 2:g},{end:g}"
+        )
+    if not isinstance(sweep, RangeSweep):
+        return list(override.sweep_string_iterator())
+    values = []
+    with suppress(ValueError, ArithmeticError, HydraException):  # a step of 0, or nan
+        values = [str(value) for value in islice(sweep.range(), MAX_SWEEP_JOBS + 1)]
+    if not values:
+        raise InputError(
+            f"{typed} holds no values. Write range(start,stop,step) with a step that leads from "
+            "start to stop, as in range(0,5,1)."
+        )
+    return values
