@@ -19,14 +19,17 @@ from greylab._experiment.running.runner import Runner
 from greylab._numerics.metrics import naive_scale, score
 from greylab._pipeline.compose import label, shortened
 from greylab._pipeline.forecaster import Forecaster
+from greylab._record import OUTPUTS, Record, new_id
+from greylab._remedies import Remedy
 from greylab._report import run_tables
 from greylab._report.outputs import as_table
 from greylab._report.page import Picture, render_fragment
-from greylab._report.record import OUTPUTS, Record, new_id
 from greylab._report.tables import Table, as_text, metric
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from greylab._report.charts.drawing import Chart
 
 Levels = float | Sequence[float] | None
 Folder = str | os.PathLike[str] | None
@@ -74,7 +77,7 @@ class Result(Evaluation):
         )
         record.track()
         if record.run_id is None:
-            raise InputError(record.warnings[0])
+            raise InputError(record.warnings[0].message, Remedy("Check {}.", {"uri": ...}))
         return record.run_id
 
     def _save(self, folder: Folder, **config: Any) -> Record:
@@ -133,18 +136,14 @@ def _rows_of(model: Forecaster, h: int = 0, level: Levels = None, X: Any = None)
     return frame.assign(ds=_times(model, h), unique_id=_title(model))
 
 
-def _figure(frame: pd.DataFrame) -> "Figure":
-    from greylab._report.figures.drawing import as_figure
-    from greylab._report.figures.series import detailed_chart
+def _figure(frame: pd.DataFrame) -> "Chart":
+    from greylab._report.charts.one_series import fit_chart  # matplotlib takes a while to load
 
-    return as_figure(detailed_chart(frame))
+    return fit_chart(frame)
 
 
 def _picture(frame: pd.DataFrame) -> Picture:
-    from greylab._report.figures.layout import draw
-    from greylab._report.figures.series import detailed_chart
-
-    return Picture("", draw(detailed_chart(frame)))
+    return Picture("", _figure(frame).publish())
 
 
 def forecaster_summary(model: Forecaster) -> str:

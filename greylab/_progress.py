@@ -52,8 +52,9 @@ class _Work:
             inner = next((work.share for work in _open[1:] if work.total), 0)
             self._reached = min(max(self._reached, self.share + inner / self.total), 1)
             form = "{desc}: {percentage:.0f}%" + (" |{bar}| " if on_terminal else ", ")
-            form += f"{self.done:,} of {self.total:,}, " * (self.total > 1) + "{elapsed} so far"
-            form += ", {remaining} left" * (self._reached > 0)
+            if self.total > 1:
+                form += f"{self.done:,} of {self.total:,}, "
+            form += "{elapsed} so far, {remaining} left" if self._reached else "{elapsed} so far"
         if not on_terminal:
             line = tqdm.format_meter(self._reached, 1, seconds, prefix=self.what, bar_format=form)
             print(line, file=sys.stderr, flush=True)
@@ -85,8 +86,9 @@ def progress(
     count: Callable[[], int] | None = None,
     clock: bool = True,
 ) -> Iterator[Callable]:
-    """Gives a function to call with each amount done, unless `count` tells that amount.
+    """Show the progress of the work inside this block.
 
+    It gives a function to call with each amount done, unless `count` tells that amount.
     The `clock` runs even while nothing gets done. It takes a thread, which would slow work that
     usually lasts microseconds. Of nested pieces of work the outermost alone is shown, and an inner
     one moves it by a share of one step.

@@ -55,4 +55,6 @@ def read(tmp_path):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Spares a sweep the time that its figures take."""
-    monkeypatch.setattr("greylab._report.board.draw_figures", lambda views, *_: [[] for _ in views])
+    monkeypatch.setattr(
+        "greylab._report.showing.draw_figures", lambda views, *_: [[] for _ in views]
+    )

@@ -12,7 +12,6 @@ from support import INPUTS, ROOT
 from greylab._pipeline import forecaster
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = ["_numerics", "_pipeline", "_data", "_experiment", "_report", "_cli"]
 HEAVY = {"hydra", "omegaconf", "mlflow", "pandas", "matplotlib"}
 
 
@@ -67,12 +66,17 @@ def imports(folder):
                 yield file, node.module.split(".")
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_the_core_imports_downward_only(layer):
-    for file, (package, *rest) in imports(ROOT / "greylab" / layer):
+def test_imports_run_down_the_table_of_the_architecture():
+    table = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8").split("\n\n")[2]
+    rows = [re.findall(r"`(\w+)`", line.split("|")[1]) for line in table.splitlines()[2:]]
+    depth = {name: place for place, names in enumerate(rows) for name in names}
+    folder = ROOT / "greylab"
+    assert set(depth) == {part.stem for part in [*folder.glob("*.py"), *folder.glob("_[a-z]*")]}
+    for file, (package, *rest) in imports(folder):
+        own = depth[file.relative_to(folder).parts[0].removesuffix(".py")]
         assert package != "greylab_plugins", file
-        assert package not in HEAVY or layer not in LAYERS[:2], file
-        assert package != "greylab" or rest[0] not in LAYERS[LAYERS.index(layer) + 1 :], file
+        assert package not in HEAVY or own < depth["_pipeline"], file
+        assert package != "greylab" or depth[(*rest, "__init__")[0]] >= own, file
 
 
 def test_plugins_import_the_plugin_api_and_never_each_other():

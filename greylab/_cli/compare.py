@@ -9,9 +9,10 @@ from greylab._experiment.comparing.entries import entries_of_store
 from greylab._experiment.job import without_password
 from greylab._experiment.tracking.store import DEFAULT_EXPERIMENT, reading
 from greylab._progress import progress
-from greylab._report.board import PAGE, Showing
-from greylab._report.files import staged
-from greylab._report.record import OUTPUTS, new_id
+from greylab._record import OUTPUTS, new_id
+from greylab._report.folder import staged
+from greylab._report.rankings import PAGE
+from greylab._report.showing import Showing
 
 
 def command(words: list[str]) -> int:

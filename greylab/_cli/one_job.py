@@ -14,16 +14,18 @@ from greylab._experiment.comparing.leaderboard import Leaderboard
 from greylab._experiment.job import Job
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._progress import progress
-from greylab._report.board import render_board
-from greylab._report.files import FIGURES, REPORT, WORKBOOK, write_csv
+from greylab._record import OUTPUTS, Record, new_id
+from greylab._report.folder import FIGURES, REPORT, WORKBOOK
 from greylab._report.outputs import as_table, print_json, to_json
-from greylab._report.record import OUTPUTS, Record, new_id
+from greylab._report.rankings import render_board
+from greylab._report.safe_csv import write_csv
 from greylab._report.tables import as_line, printable
 
 
 def run_job(
     config: Mapping[str, Any], command: str, config_file: Path | None, recorded: Mapping[str, Any]
 ) -> int:
+    """Run the job, print its result, save and track it. Return the exit status."""
     with progress("Reading"):
         job = Job.of(config)
     notes = job.dataset.panel.notes if job.dataset.own else ()
@@ -56,7 +58,7 @@ def run_job(
             print("", printable(saved), sep="\n", flush=True)
     else:
         say(saved)
-    for note in [*result.notes, *record.remarks]:
+    for note in [*result.notes, *map(str, record.notes)]:
         say(note, "note")
     for warning in result.warnings:
         say(warning, "warning")
@@ -66,12 +68,12 @@ def run_job(
         say(str(failure), "error")
     record.track()
     for warning in record.warnings:
-        say(warning, "warning")
+        say(str(warning), "warning")
     if record.run_id:
         say(f"Logged to MLflow as run {record.run_id} (open it with: greylab ui).")
     if form == "json":  # last, since it holds the run's id
         place = {"out": str(folder), "run_id": record.run_id}
-        print_json(job, result, record.failures, place, sys.stdout)
+        print_json(job, result, [*record.notes, *record.failures], place, sys.stdout)
         sys.stdout.flush()
     return PARTLY_FAILED if result.failures or record.failures else DONE
 
@@ -86,6 +88,7 @@ def _where_saved(record: Record) -> str:
 
 
 def _compare_with_saved(job: Job, recorded: Mapping[str, Any]) -> None:
+    """Say where the data or the versions differ from those that a saved config recorded."""
     if recorded.get("data_digest", job.dataset.digest) != job.dataset.digest:
         say("The data differs from that of the saved run.", "warning")
     for name, version in recorded.get("versions", {}).items():
@@ -101,6 +104,7 @@ def _rows(file: Path) -> Any:
 
 
 def _show_stored(record: Record) -> int:
+    """Print the result of a job that `resume` found finished."""
     summary, folder, form = record.summary, record.folder, record.job.config["format"]
     say(f"Skipped: this job has finished before. Its results are in {folder}.")
     if form == "csv":

@@ -32,8 +32,8 @@ from greylab._pipeline.conf import options as conf_options
 from greylab._pipeline.conf import read_option
 from greylab._pipeline.settings import checked
 from greylab._progress import progress
-from greylab._report.board import FORMATS, records_as_csv
 from greylab._report.outputs import to_json
+from greylab._report.rankings import FORMATS, records_as_csv
 from greylab._report.tables import RENDERERS, Table, metric, number
 from greylab._version import FORMAT
 

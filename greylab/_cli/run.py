@@ -15,7 +15,7 @@ from greylab._cli.saved_config import as_overrides, follow_move, read_config, ta
 from greylab._cli.sweep import run_sweep, take_showing
 from greylab._errors import InputError, require_known
 from greylab._numerics.metrics import METRICS
-from greylab._report.board import Showing
+from greylab._report.showing import Showing
 
 
 def command(words: list[str]) -> int:

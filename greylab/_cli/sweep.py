@@ -23,9 +23,10 @@ from greylab._experiment.job import Job, without_password
 from greylab._experiment.running.engines import NoClusterError
 from greylab._pipeline.components import ROLES
 from greylab._progress import progress
-from greylab._report.board import PAGE, Showing
-from greylab._report.files import staged
-from greylab._report.record import OUTPUTS, Record, new_id
+from greylab._record import OUTPUTS, Record, new_id
+from greylab._report.folder import staged
+from greylab._report.rankings import PAGE
+from greylab._report.showing import Showing
 from greylab._report.tables import metric
 
 
@@ -89,7 +90,7 @@ class Sweep:
         for warning in record.warnings:
             with suppress(FileExistsError):  # a job beside this one has said so
                 failed.touch(exist_ok=False)
-                say(warning, "warning")
+                say(str(warning), "warning")
         summary = record.summary
         scores, failures = summary["metrics"], len(summary["failures"])
         names = ("test_mape", "test_smape", "fit_mape", "fit_smape")

@@ -159,6 +159,10 @@ class Job:
             json.dumps(identity, sort_keys=True, default=repr).encode()
         ).hexdigest()[:16]
 
+    @property
+    def tracked(self) -> bool:
+        return self.config["tracking"]["name"] == "mlflow"
+
     def saved_config(self) -> dict[str, Any]:
         """What `config=` reads to repeat the run: the components with all their settings."""
         config, data = self.config, self.config["data"]

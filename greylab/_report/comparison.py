@@ -1,6 +1,7 @@
 """Runs side by side, as the papers print them: a table in each format, and two figures."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ from greylab._experiment.comparing.leaderboard import Leaderboard
 from greylab._experiment.comparing.side_by_side import SideBySide, error_of
 from greylab._limits import MAX_HORIZON, MAX_POINTS
 from greylab._report.extras import Extras
-from greylab._report.files import as_csv
 from greylab._report.outputs import to_json
 from greylab._report.page import Picture
 from greylab._report.run_tables import metric_name
+from greylab._report.safe_csv import as_csv
+from greylab._report.series_tables import kind_of_row
 from greylab._report.tables import RENDERERS, Table, decimals, metric, rounded
 from greylab._version import FORMAT
 
@@ -25,7 +27,7 @@ MEDIANS = "A prediction is the median over seeds, and a score the mean of the se
 def side_by_side(
     board: Leaderboard, series: str | None = None, whole: bool = True
 ) -> list[SideBySide]:
-    """One for each data set and split. Unless `whole`, only the first series are read."""
+    """Make a view of the runs for each data set and split; unless `whole`, of the first series."""
     measures = list(dict.fromkeys(name.partition("_")[2] for name in board.metrics))
     rows, groups = None if whole else MAX_POINTS + MAX_HORIZON, list(board.runs.values())
     if series is None:
@@ -62,7 +64,7 @@ def render_forecasts(
 
 
 def flat(view: SideBySide) -> pd.DataFrame:
-    """One table, with each series' scores below its rows, in the columns of the errors."""
+    """Make one table, with each series' scores below its rows, in the columns of the errors."""
     scores = view.scores.rename(columns=error_of).reset_index().rename(columns={"metric": "ds"})
     table = pd.concat(
         [view.frame.astype({"ds": object}), scores.assign(split="score")], ignore_index=True
@@ -72,17 +74,20 @@ def flat(view: SideBySide) -> pd.DataFrame:
 
 
 def forecast_tables(view: SideBySide) -> Iterator[Table]:
+    """Make a table for each of the first series: times down, methods across, scores below."""
     first, names = view.runs[0], view.frame["unique_id"].unique()
     scored = view.scores.index.get_level_values("unique_id")
     for name in names[:MOST_SHOWN]:
         frame = view.frame[view.frame["unique_id"] == name]
         places, title = decimals(frame["y"].to_numpy(), digits=4), first.data
-        title += f", {name}" * (first.metrics["series"] > 1) + f": {first.split}"
-        title += f" (the last {_MOST_ROWS} rows)" * (len(frame) > _MOST_ROWS)
+        if first.metrics["series"] > 1:
+            title += f", {name}"
+        title += f": {first.split}"
+        if len(frame) > _MOST_ROWS:
+            title += f" (the last {_MOST_ROWS} rows)"
         frame, rows, bold = frame.tail(_MOST_ROWS), [], set()
         for row in frame.to_dict("records"):
-            cells = [str(row["ds"]), row["split"] + ", filled" * row.get("filled", False)]
-            cells.append(rounded(row["y"], places))
+            cells = [str(row["ds"]), kind_of_row(row), rounded(row["y"], places)]
             for method in view.methods:
                 cells += [
                     rounded(row[method], places),
@@ -118,16 +123,13 @@ def figure_files(stem: str) -> list[str]:
 
 
 def draw_figures(views: Sequence[SideBySide], extras: Extras, page: str) -> list[list[Picture]]:
-    """Of each view's first series, saved as curves.pdf, errors.pdf, curves-2.pdf and so on."""
-    from greylab._report.figures.curves import curves_plot, errors_plot
-    from greylab._report.figures.drawing import finish
+    """Draw each view's first series, saved as curves.pdf, errors.pdf, curves-2.pdf and so on."""
+    from greylab._report.charts.methods import curves_chart, errors_chart
 
     pictures: list[list[Picture]] = [[] for _ in views]
     for number, view in enumerate(views[:_MOST_FIGURES], 1):
         frame = view.frame[view.frame["unique_id"] == view.frame["unique_id"].iloc[0]]
-        for name, plot in (("curves", curves_plot), ("errors", errors_plot)):
+        for name, draw in (("curves", curves_chart), ("errors", errors_chart)):
             files = figure_files(f"{name}-{number}" if number > 1 else name)
-            with extras.chart(page, *files):
-                svg = finish(plot(frame, view.methods), *(extras.folder / file for file in files))
-                pictures[number - 1].append(Picture("", svg))
+            pictures[number - 1] += extras.chart(partial(draw, frame, view.methods), page, files)
     return pictures

@@ -2,16 +2,20 @@
 
 import os
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from greylab._errors import describe
+from greylab._experiment.tracking.store import brief
 from greylab._findings import Finding
+from greylab._report.page import Picture
+
+if TYPE_CHECKING:
+    from greylab._report.charts.drawing import Chart
 
 INCOMPLETE = ("file-missing", "chart-missing")  # the codes that say a folder lacks something
-_LONGEST_CAUSE = 300
 
 
 @dataclass
@@ -21,6 +25,7 @@ class Extras:
     folder: Path
     made: list[str] = field(default_factory=list)
     failures: list[Finding] = field(default_factory=list)
+    notes: list[Finding] = field(default_factory=list)  # on what the files leave out
 
     @contextmanager
     def file(self, name: str) -> Iterator[Path]:
@@ -32,24 +37,31 @@ class Extras:
         except Exception as error:
             self._remove(name)
             message = f"{name} is missing, since it could not be made."
-            self._fail(Finding("file-missing", "failure", message), error)
+            self._fail(Finding("file-missing", "failure", f"{message} {_cause(error)}"))
         else:
             self.made.append(name)
 
-    @contextmanager
-    def chart(self, page: str, *files: str) -> Iterator[None]:
-        """Guard the drawing of a chart that is meant for a page and for these files."""
+    def chart(
+        self, draw: Callable[[], "Chart"], page: str, files: Sequence[str] = ()
+    ) -> list[Picture]:
+        """Draw a chart once, for these files and a page. Return its picture, or none."""
+        paths = [self.folder / name for name in files]
         try:
-            yield
+            for path in paths:
+                path.parent.mkdir(exist_ok=True)
+            svg = draw().publish(*paths)
         except Exception as error:
             for name in files:
                 self._remove(name)
             if files:
                 message = f"A chart could not be drawn. Missing: {', '.join(files)}."
-                self._fail(Finding("file-missing", "failure", message), error)
+                self._fail(Finding("file-missing", "failure", f"{message} {_cause(error)}"))
             else:
                 message = f"A chart could not be drawn, and is missing from {page}."
-                self._fail(Finding("chart-missing", "failure", message), error)
+                self._fail(Finding("chart-missing", "failure", f"{message} {_cause(error)}"))
+            return []
+        self.made += files
+        return [Picture("", svg)]
 
     @contextmanager
     def printing(self) -> Iterator[None]:
@@ -58,16 +70,18 @@ class Extras:
             yield
         except Exception as error:
             message = "The results could not be printed, but are saved."
-            self._fail(Finding("not-printed", "failure", message), error)
+            self._fail(Finding("not-printed", "failure", f"{message} {_cause(error)}"))
 
     def _remove(self, name: str) -> None:
         with suppress(OSError):
             (self.folder / name).unlink()
 
-    def _fail(self, failure: Finding, error: Exception) -> None:
+    def _fail(self, failure: Finding) -> None:
         if os.environ.get("GREYLAB_TRACEBACK"):
-            traceback.print_exception(error)
-        cause = " ".join(describe(error).split())[:_LONGEST_CAUSE].rstrip(".")
-        failure = replace(failure, message=f"{failure.message} The cause: {cause}.")
+            traceback.print_exc()
         if failure not in self.failures:
             self.failures.append(failure)
+
+
+def _cause(error: Exception) -> str:
+    return f"The cause: {brief(error).rstrip('.')}."

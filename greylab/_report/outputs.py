@@ -11,9 +11,11 @@ from greylab._experiment.job import Job
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._findings import Finding
 from greylab._plain import plain
+from greylab._progress import progress
 from greylab._report.extras import Extras
-from greylab._report.files import PLOT, REPORT, save_csv, save_text
+from greylab._report.folder import PLOT, REPORT, save_text
 from greylab._report.run_tables import headline, run_tables, verdict
+from greylab._report.safe_csv import save_csv
 from greylab._report.series_tables import future_table, overview
 from greylab._report.tables import RENDERERS, as_line
 from greylab._version import FORMAT, SERIES_FILE, SUMMARY_FILE
@@ -24,7 +26,7 @@ _SERIES_AT_ONCE = 100_000
 
 
 def summarize_run(job: Job, result: Evaluation, findings: Iterable[Finding]) -> dict[str, Any]:
-    """The content of metrics.json."""
+    """Return the content of metrics.json."""
     return plain(
         {
             "format": FORMAT,
@@ -55,26 +57,23 @@ def write_outputs(
     result: Evaluation,
     extras: Extras,
     command: str,
-    png: bool,
-    brief: bool,
     saved: dict[str, Any],
-) -> list[str]:
-    """Write the files, and give the remarks on what they leave out."""
-    folder, names, remarks = extras.folder, job.dataset.panel.ids, []
-    save_csv(result.forecast_pieces(), folder / "forecast.csv", names)
-    save_csv(_series_pieces(result), folder / SERIES_FILE, names)
+    in_sweep: bool,
+) -> None:
+    """Write a job's files into `extras.folder`: the forecasts first, and metrics.json last."""
+    folder, names = extras.folder, job.dataset.panel.ids
+    with progress("Writing the forecasts", show=not in_sweep):
+        save_csv(result.forecast_pieces(), folder / "forecast.csv", names)
+        save_csv(_series_pieces(result), folder / SERIES_FILE, names)
     save_text(yaml.safe_dump(saved, sort_keys=False, allow_unicode=True), folder / "config.yaml")
     with extras.file(REPORT) as path:
-        from greylab._report.report import Report  # matplotlib takes a while to load
+        from greylab._report.job_page import JobPage  # matplotlib takes a while to load
 
-        report = Report(job, result, extras, png, brief)
-        remarks = report.remarks
-        save_text(report.write(command), path)
+        save_text(JobPage(job, result, extras, in_sweep).write(command), path)
     with extras.file(SUMMARY_FILE) as path:
-        summary = summarize_run(job, result, extras.failures)
+        summary = summarize_run(job, result, [*extras.notes, *extras.failures])
         summary["files"] = [name for name in extras.made if name not in FILES]
         save_text(to_json(summary, indent=1) + "\n", path)
-    return remarks
 
 
 def to_json(value: Any, indent: int | None = None) -> str:
@@ -84,25 +83,28 @@ def to_json(value: Any, indent: int | None = None) -> str:
 def print_json(
     job: Job, result: Evaluation, findings: Iterable[Finding], extra: dict[str, Any], stream: TextIO
 ) -> None:
-    """One object, written in pieces, since a panel's rows may not fit in memory as text."""
+    """Print the result as one JSON object, in pieces: a panel's rows may not fit in memory."""
     stream.write(to_json(summarize_run(job, result, findings) | extra).removesuffix("}"))
     for key, pieces in (("series", _series_pieces(result)), ("forecast", result.forecast_pieces())):
         stream.write(f', "{key}": [')
         for index, piece in enumerate(pieces):
-            stream.write(", " * bool(index) + to_json(piece.to_dict("records"))[1:-1])
+            if index:
+                stream.write(", ")
+            stream.write(to_json(piece.to_dict("records"))[1:-1])
         stream.write("]")
     stream.write("}\n")
 
 
 def as_table(job: Job, result: Evaluation, form: str = "table") -> str:
-    """For a handout, just the forecasts."""
+    """Render a result as tables and a verdict; for a handout, just the forecasts."""
     if not job.config["handout"]:
         tables = run_tables(result)
     else:
-        frames = [result.forecast_of(row) for row in result.series.index[:_IN_FULL]]
+        rows = result.series.index if len(result.series) <= _IN_FULL else []
+        frames = [result.forecast_of(row) for row in rows]
         tables = [future_table(frame, str(frame["unique_id"].iloc[0])) for frame in frames]
         if len(result.series) > 1:
-            tables = [*tables * (len(result.series) <= _IN_FULL), overview(result, _MOST_SHOWN)]
+            tables.append(overview(result, _MOST_SHOWN))
     opening = "\n".join(as_line(line, form) for line in (job.title, headline(job, result)))
     return "\n\n".join(
         [opening, *map(RENDERERS[form], tables), as_line(verdict(job, result), form)]

@@ -23,15 +23,18 @@ class Part:
 
     title: str
     anchor: str
-    sections: Sequence["Table | Picture | Part"]
+    sections: Sequence["Section"]
     verdict: str = ""
     warnings: Sequence[str] = ()
+
+
+Section = Table | Picture | Part
 
 
 def render_page(
     title: str,
     subtitle: str,
-    sections: Sequence[Table | Picture | Part],
+    sections: Sequence[Section],
     *,
     verdict: str = "",
     warnings: Sequence[str] = (),
@@ -58,7 +61,7 @@ def render_page(
 def render_fragment(
     title: str, sections: Sequence[Table | Picture], verdict: str = "", warnings: Sequence[str] = ()
 ) -> str:
-    """For a notebook's cell."""
+    """Render the HTML of a notebook's cell."""
     template = _pages().get_template("fragment.html")
     return template.render(title=title, sections=sections, verdict=verdict, warnings=warnings)
 

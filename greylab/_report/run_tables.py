@@ -19,11 +19,13 @@ _LABELS = {"mape": "MAPE %", "smape": "sMAPE %"}
 
 
 def headline(job: Job, result: Evaluation) -> str:
+    """Say in one line what was run: the series, the split and the seeds."""
     first, count = job.plan.seed, result.counts["seeds_run"]
     seeds = f"seeds {first} to {first + count - 1}" if count > 1 else f"seed {first}"
-    series = f"{result.counts['series']:,} series, " * (len(job.dataset.panel) > 1)
-    period = f"period {job.data_settings.get('period')}, " * ("period" in job.data_settings)
-    return f"{series}{period}{job.split}, {seeds if job.pipeline.uses_seed else 'deterministic'}"
+    parts = [f"{result.counts['series']:,} series"] if len(job.dataset.panel) > 1 else []
+    if "period" in job.data_settings:
+        parts.append(f"period {job.data_settings['period']}")
+    return ", ".join([*parts, job.split, seeds if job.pipeline.uses_seed else "deterministic"])
 
 
 def verdict(job: Job, result: Evaluation) -> str:
@@ -35,7 +37,7 @@ def verdict(job: Job, result: Evaluation) -> str:
 
 
 def worst_rows(result: Evaluation) -> list[int]:
-    """The series with the largest sMAPE, worst first."""
+    """List the series with the largest sMAPE, worst first."""
     if len(result.series) == 1:
         return [result.series.index[0]]
     return result.series[_ranking(result)].nlargest(_WORST).index.tolist()
@@ -50,10 +52,12 @@ def run_tables(result: Evaluation) -> list[Table]:
             _panel_checks(result.series),
         ]
         return tables + _grades(result.series)
-    seed = f", seed {result.by_seed.index[0]}" * (result.counts["seeds_run"] > 1)
+    title, seed = "Forecast", ""
+    if result.counts["seeds_run"] > 1:
+        title, seed = "Forecast, median over seeds", f", seed {result.by_seed.index[0]}"
     last_fit = "fit on all the data" if result.future_params else "training fit"
     tables = [
-        forecast_table("Forecast" + ", median over seeds" * bool(seed), result.forecast),
+        forecast_table(title, result.forecast),
         _metrics(result),
         params_table(f"Parameters of the training fit{seed}", result.params),
         params_table(f"Parameters of the fit on all the data{seed}", result.future_params),
@@ -74,7 +78,8 @@ def _metrics(result: Evaluation) -> Table:
     def cell(name: str) -> str:
         if scores.get(name) is None:
             return "-"
-        return metric(name, scores[name]) + f" ± {metric(name, scores[name + '_std'])}" * spread
+        mean = metric(name, scores[name])
+        return f"{mean} ± {metric(name, scores[name + '_std'])}" if spread else mean
 
     extra = [name.removeprefix("test_") for name in result.by_seed if name[-1].isdigit()]
     rows = []
@@ -84,17 +89,19 @@ def _metrics(result: Evaluation) -> Table:
             row.append(cell(f"test_{name}"))
             row += [metric(name, scores.get(f"{each}_test_{name}")) for each in _baselines(result)]
         rows.append(row)
-    header = ["", "fit", *["test", *(f"{each} test" for each in _baselines(result))] * tested]
-    return Table(
-        "Metrics" + ", mean ± standard deviation of the seeds' own scores" * spread, header, rows
-    )
+    title, header = "Metrics", ["", "fit"]
+    if tested:
+        header += ["test", *(f"{each} test" for each in _baselines(result))]
+    if spread:
+        title += ", mean ± standard deviation of the seeds' own scores"
+    return Table(title, header, rows)
 
 
 def params_table(title: str, params: dict[str, Any]) -> Table:
     def shown(value: Any) -> str:
         if isinstance(value, list):
             listed = ", ".join(map(shown, value[:_MOST_LISTED]))
-            return listed + f", ... ({len(value)} in all)" * (len(value) > _MOST_LISTED)
+            return f"{listed}, ... ({len(value)} in all)" if len(value) > _MOST_LISTED else listed
         return str(value) if isinstance(value, str | int | dict) else number(value, 6)
 
     return Table(title, ["", ""], [[name, shown(value)] for name, value in params.items()], "ll")
@@ -128,9 +135,11 @@ def _grades(series: pd.DataFrame) -> list[Table]:
         for name in series
         if name.startswith(GRADE)
     ]
-    title = "Relational grades in the training data" + ", median over series" * (len(series) > 1)
+    title = "Relational grades in the training data"
+    if len(series) > 1:
+        title += ", median over series"
     title += " (0.33 to 1; even unrelated series often score 0.6)"
-    return [Table(title, ["driver", "grade"], rows)] * bool(rows)
+    return [Table(title, ["driver", "grade"], rows)] if rows else []
 
 
 def _baselines(result: Evaluation) -> list[str]:

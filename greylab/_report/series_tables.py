@@ -1,6 +1,7 @@
 """Tables of forecasts, with as many digits as each series' changes call for."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ _MOST_ROWS = 70
 
 
 def forecast_table(title: str, frame: pd.DataFrame) -> Table:
-    """Every point of one series, with its errors."""
+    """Tabulate every point of one series, with its errors."""
     bounds, places = _bounds(frame), decimals(frame["y"].to_numpy())
     if len(frame) > _MOST_ROWS:
         title += f" (last {_MOST_ROWS} rows; all are in forecast.csv)"
@@ -23,16 +24,18 @@ def forecast_table(title: str, frame: pd.DataFrame) -> Table:
         share = metric("mape", 100 * abs(error / row["y"])) if row["y"] else "-"
         values = [rounded(row[name], places) for name in ("y", "yhat", *bounds)]
         errors = ["-", "-"] if row.get("filled") else [rounded(error, places), share]
-        rows.append(
-            [str(row["ds"]), row["split"] + ", filled" * row.get("filled", False), *values, *errors]
-        )
+        rows.append([str(row["ds"]), kind_of_row(row), *values, *errors])
     return Table(
         title, ["time", "split", "actual", "forecast", *bounds, "error", "error %"], rows, "ll"
     )
 
 
+def kind_of_row(row: Mapping[str, Any]) -> str:
+    return f"{row['split']}, filled" if row.get("filled") else row["split"]
+
+
 def future_table(frame: pd.DataFrame, title: str = "") -> Table:
-    """One series' future forecast or, if there is none, its last part."""
+    """Tabulate one series' future forecast or, if there is none, its last part."""
     places, part = decimals(frame["y"].to_numpy()), frame[frame["split"] == frame["split"].iloc[-1]]
     levels = [name[3:] for name in _bounds(frame) if name.startswith("lo-")]
     if len(part) > _MOST_ROWS:
@@ -50,14 +53,11 @@ def future_table(frame: pd.DataFrame, title: str = "") -> Table:
 
 
 def overview(result: Evaluation, most: int, links: Mapping[int, str] | None = None) -> Table:
-    """A line for each of the first series, and for any that is linked."""
+    """Make a table with a line for each of the first series, and for any that is linked."""
     series, links = result.series, links or {}
     listed = list(dict.fromkeys([*series.index[:most], *links]))
-    horizon, levels, rows = (
-        result.plan.horizon,
-        [f"{each:g}" for each in result.plan.levels[:1]],
-        [],
-    )
+    horizon, levels = result.plan.horizon, [f"{each:g}" for each in result.plan.levels[:1]]
+    rows = []
     frames = result.forecast_of(*listed).groupby("unique_id", sort=False)
     for (name, frame), scores in zip(frames, series.loc[listed].to_dict("records"), strict=True):
         y, end = frame["y"].to_numpy(), frame.iloc[-1]
@@ -69,8 +69,11 @@ def overview(result: Evaluation, most: int, links: Mapping[int, str] | None = No
         error = scores.get("origins_mape", np.nan)
         rows.append([*cells, metric("mape", None if np.isnan(error) else error), scores["verdict"]])
     header = ["series", "last", "value"]
-    header += ["ahead", "forecast", *(f"{each} % interval" for each in levels)] * bool(horizon)
-    title = "The series" + f" (the first {most:,}; all are in series.csv)" * (len(series) > most)
+    if horizon:
+        header += ["ahead", "forecast", *(f"{each} % interval" for each in levels)]
+    title = "The series"
+    if len(series) > most:
+        title += f" (the first {most:,}; all are in series.csv)"
     align = "l" + "r" * len(header) + "l"
     return Table(
         title, [*header, "error %", "verdict"], rows, align, [links.get(row) for row in listed]

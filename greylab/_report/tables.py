@@ -53,7 +53,7 @@ def _spelled_out(character: str) -> str:
 
 
 def number(value: Any, digits: int = 4) -> str:
-    """A number to about this many significant digits; a dash where it is undefined."""
+    """Write a number to about this many significant digits, or a dash if it is undefined."""
     if value is None or not math.isfinite(value):
         return "-"
     if value == 0:
@@ -64,7 +64,10 @@ def number(value: Any, digits: int = 4) -> str:
 
 
 def decimals(values: np.ndarray, digits: int = 3) -> int | None:
-    """The places that give a series' usual change these digits; None for powers of ten."""
+    """Count the decimal places that show a series' usual change to this many digits.
+
+    None means that the values need powers of ten.
+    """
     known = values[~np.isnan(values)]
     size, changes = np.abs(known).max(), np.abs(np.diff(known))
     change = max(np.median(changes[changes > 0]), size * 1e-6) if changes.any() else size / 10
@@ -72,14 +75,15 @@ def decimals(values: np.ndarray, digits: int = 3) -> int | None:
     return places if places < 10 and size < 1e15 else None
 
 
-def rounded(value: Any, places: int | None) -> str:
+def rounded(value: Any, places: int | None, grouped: bool = False) -> str:
+    """Write a value with the places that `decimals` gave, and if `grouped` as in 1,234."""
     if places is None or value is None or not abs(value) < 1e15:
         return number(value, 5)
-    return f"{value:z.{places}f}"
+    return f"{value:z,.{places}f}" if grouped else f"{value:z.{places}f}"
 
 
 def metric(name: str, value: Any) -> str:
-    """Percentages get the two decimals that the papers print."""
+    """Write a metric's value. Percentages get the two decimals that the papers print."""
     is_percentage = name.endswith("mape") or "coverage" in name
     if is_percentage and value is not None and abs(value) < 1e6:
         return f"{value:.2f}"
@@ -109,16 +113,19 @@ def as_latex(table: Table) -> str:
     header, *rows = (
         " & ".join(cells) + r" \\" for cells in _marked(table, _for_latex, r"\textbf{{{}}}")
     )
-    rows = ["\\midrule\n" * (at in table.rules) + row for at, row in enumerate(rows)]
+    rows = ["\\midrule\n" + row if at in table.rules else row for at, row in enumerate(rows)]
     opening = [r"\begin{table} % needs \usepackage{booktabs}", r"\centering\small"]
     opening += [rf"\caption{{{_for_latex(table.title)}}}", rf"\begin{{tabular}}{{{table.sides}}}"]
-    body = [r"\toprule", *[header, r"\midrule"] * any(table.header), *rows, r"\bottomrule"]
+    head = [header, r"\midrule"] if any(table.header) else []
+    body = [r"\toprule", *head, *rows, r"\bottomrule"]
     return "\n".join([*opening, *body, r"\end{tabular}", r"\end{table}"])
 
 
 def as_line(text: str, form: str) -> str:
-    """A sentence between tables; in LaTeX, a comment."""
-    return _for_markdown(text) if form == "markdown" else "% " * (form == "latex") + printable(text)
+    """Write a sentence that stands between tables; in LaTeX, as a comment."""
+    if form == "markdown":
+        return _for_markdown(text)
+    return f"% {printable(text)}" if form == "latex" else printable(text)
 
 
 def _marked(table: Table, escaped: Callable[[str], str], bold: str) -> list[list[str]]:
@@ -143,6 +150,7 @@ RENDERERS = {"table": as_text, "markdown": as_markdown, "latex": as_latex}
 
 
 def text_width(text: str) -> int:
+    """Count the columns that a text takes in a terminal."""
     return sum(
         0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
         for c in text

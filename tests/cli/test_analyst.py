@@ -13,8 +13,8 @@ import pytest
 from support import ELECTRICITY, ENERGY, INPUTS
 
 from greylab import forecast
-from greylab._report import report
-from greylab._report.figures import fonts
+from greylab._report import job_page
+from greylab._report.charts import lettering
 from greylab._report.tables import decimals, rounded
 
 CLEAN = INPUTS / "clean.csv"
@@ -93,13 +93,13 @@ def test_a_later_run_removes_its_own_files_and_no_others(cli, regions):
 
 
 def test_a_name_with_no_font_gets_a_note(cli, regions, monkeypatch):
-    monkeypatch.setattr(fonts, "_installed", list)
+    monkeypatch.setattr(lettering, "_installed", list)
     assert "No installed font" in cli(*regions, "data.series=<b>../北").err
     assert "No installed font" not in cli(*regions, "data.series=plain").err
 
 
 def test_the_page_stays_small(cli, monkeypatch):
-    monkeypatch.setattr(report, "MOST_FIGURES", 2)
+    monkeypatch.setattr(job_page, "MOST_FIGURES", 2)
     walk = 1000 + np.random.default_rng(0).normal(size=100_000).cumsum()
     pd.DataFrame({"y": walk}).to_csv("long.csv", index=False)
     pd.DataFrame(

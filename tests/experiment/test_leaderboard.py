@@ -7,7 +7,7 @@ import pytest
 from support import INPUTS, long_frame
 
 from greylab._experiment.comparing.leaderboard import Entry, Leaderboard, significance_tests
-from greylab._report.board import _alike, render_board
+from greylab._report.rankings import _alike, render_board
 
 
 def entry(method, scores, digest="d", split="holdout", incomplete=0):

@@ -45,10 +45,10 @@ def handout(cli):
 @pytest.mark.parametrize(
     ("culprit", "code", "missing"),
     [
-        ("_report.workbook._Sheets.texts", "file-missing", {"forecast.xlsx"}),
-        ("_report.report.slide_chart", "file-missing", FIGURE),
-        ("_report.report.future_table", "file-missing", {"report.html"}),
-        ("_report.report.detailed_chart", "chart-missing", set()),
+        ("_report.excel._Sheets.texts", "file-missing", {"forecast.xlsx"}),
+        ("_report.job_page.forecast_chart", "file-missing", FIGURE),
+        ("_report.job_page.future_table", "file-missing", {"report.html"}),
+        ("_report.job_page.fit_chart", "chart-missing", set()),
         ("_cli.one_job.as_table", "not-printed", set()),
     ],
 )
@@ -70,14 +70,14 @@ def test_one_failure_costs_its_own_files(handout, monkeypatch, culprit, code, mi
 )
 def test_resuming_makes_what_was_missing(handout, monkeypatch, tracking):
     with monkeypatch.context() as patch:
-        patch.setattr("greylab._report.report.write_workbook", broken)
+        patch.setattr("greylab._report.job_page.write_workbook", broken)
         assert handout(tracking).status == 1
     assert handout(tracking, "resume=true").status == 0
     assert files_in("out") >= HANDOUT
 
 
 def test_saving_from_python_warns_of_a_missing_file(tmp_path, monkeypatch):
-    monkeypatch.setattr("greylab._report.report.render_page", broken)
+    monkeypatch.setattr("greylab._report.job_page.render_page", broken)
     with pytest.warns(ForecastWarning, match=r"report\.html is missing"):
         evaluate(ENERGY, 4, "naive").save(tmp_path)
     assert files_in(tmp_path) >= {"forecast.csv", "series.csv", "config.yaml", "metrics.json"}
@@ -86,9 +86,9 @@ def test_saving_from_python_warns_of_a_missing_file(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("culprit", "missing"),
     [
-        ("figures.curves.curves_plot", CURVES),
-        ("board.render_page", {"leaderboard.html"}),
-        ("board.write_frames", {"leaderboard.xlsx"}),
+        ("charts.methods.curves_chart", CURVES),
+        ("rankings.render_page", {"leaderboard.html"}),
+        ("showing.write_frames", {"leaderboard.xlsx"}),
     ],
 )
 def test_a_sweep_keeps_its_other_files(cli, monkeypatch, culprit, missing):
@@ -101,7 +101,7 @@ def test_a_sweep_keeps_its_other_files(cli, monkeypatch, culprit, missing):
 
 
 def test_a_job_without_its_page_is_still_ranked(cli, monkeypatch):
-    monkeypatch.setattr("greylab._report.report.render_page", broken)
+    monkeypatch.setattr("greylab._report.job_page.render_page", broken)
     result = cli("-m", "model=gm,drift", "out=s")
     assert (result.status, result.err.count("report.html is missing")) == (1, 2)
     assert "7.24" in result.out
@@ -111,7 +111,7 @@ def test_a_job_without_its_page_is_still_ranked(cli, monkeypatch):
 def test_compare_names_what_is_missing(cli, monkeypatch):
     store = "tracking.uri=sqlite:///runs.db"
     evaluate(ENERGY, 4, "drift").log(store.partition("=")[2])
-    monkeypatch.setattr("greylab._report.board.render_page", broken)
+    monkeypatch.setattr("greylab._report.rankings.render_page", broken)
     result = cli("compare", store, "format=json", "out=s")
     assert result.status == 1
     assert "error: leaderboard.html is missing" in result.err
@@ -122,7 +122,7 @@ def test_compare_names_what_is_missing(cli, monkeypatch):
 def test_a_panel_with_a_four_point_series(cli):
     assert cli(INPUTS / "sheets" / "panel_with_a_four_point_series.csv", "out=out").status == 0
     verdicts = dict(openpyxl.load_workbook("out/forecast.xlsx")["Verdicts"].values)
-    assert verdicts["Corvale"].startswith("Untested")
+    assert "no points were held out" in verdicts["Corvale"]
 
 
 @pytest.mark.parametrize(("seconds", "shown"), [(15, "hh:mm:ss"), (900, "hh:mm")])

@@ -1,4 +1,4 @@
-"""Fonts that have the characters of users' names."""
+"""Users' names in a chart: labels of a fitting length, and fonts that have their characters."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -10,11 +10,7 @@ from matplotlib import font_manager
 
 from greylab._report.tables import printable
 
-NO_FONT = (
-    "No installed font has all the characters of the names, so the PNG figures show boxes for "
-    "some. Install one, such as Noto Sans CJK; the SVG figures use the viewer's fonts."
-)
-_USUAL_FONT = "DejaVu Sans"
+USUAL_FONT = "DejaVu Sans"
 _LIKELY_FONTS = ("sanscjk", "msyh", "pingfang", "hiragino", "wqy", "unicode", "sans")
 _LONGEST_LABEL = 70
 
@@ -25,7 +21,10 @@ def label(name: object) -> str:
 
 
 def labels(methods: Iterable[str]) -> list[str]:
-    """Of methods, which stay distinct: a long one first loses the settings that its kin share."""
+    """Shorten the names of methods, and keep them distinct.
+
+    A long name first loses the settings that it shares with the others of its model.
+    """
     names, shown = list(methods), []
     for number, name in enumerate(names, 1):
         head, bracket, settings = name.partition(" [")
@@ -33,8 +32,9 @@ def labels(methods: Iterable[str]) -> list[str]:
         if len(name) > _LONGEST_LABEL and bracket:
             shared = set.intersection(*[words for words in kin if words] or [set()])
             own = [word for word in _words(name) if word not in shared]
-            left_out = "… " * (len(own) < len(_words(name)))
-            name = f"{head} [{left_out}{' '.join(own)}]{settings.rpartition(']')[2]}"
+            if len(own) < len(_words(name)):
+                own.insert(0, "…")
+            name = f"{head} [{' '.join(own)}]{settings.rpartition(']')[2]}"
         text = printable(name)
         if len(text) > _LONGEST_LABEL:
             text = f"{text[: _LONGEST_LABEL // 2]}…{text[1 - _LONGEST_LABEL // 2 :]}"
@@ -47,7 +47,8 @@ def _words(method: str) -> list[str]:
 
 
 def families(names: Iterable[object]) -> list[str]:
-    return [_USUAL_FONT, *_fonts_for(names)[0], "sans-serif"]
+    """Return the usual font family, then those that these names need beside it."""
+    return ["sans-serif", *_fonts_for(names)[0]]
 
 
 def lacks_font(names: Iterable[object]) -> bool:
@@ -55,12 +56,12 @@ def lacks_font(names: Iterable[object]) -> bool:
 
 
 def _fonts_for(names: Iterable[object]) -> tuple[list[str], set[int]]:
-    """The fonts that the usual one needs beside it, and the characters that none has."""
+    """Return the fonts that the usual one needs beside it, and the characters that none has."""
     missing = {
         ord(character) for name in names for character in label(name) if not character.isascii()
     }
     if missing:
-        missing -= _font(font_manager.findfont(_USUAL_FONT))[1]
+        missing -= _font(font_manager.findfont(USUAL_FONT))[1]
     found = []
     for file in _installed() if missing else ():
         name, characters = _font(file)

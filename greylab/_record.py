@@ -20,8 +20,9 @@ from greylab._experiment.tracking.store import brief
 from greylab._experiment.tracking.tracker import Tracker
 from greylab._findings import Finding
 from greylab._progress import progress
+from greylab._remedies import Remedy
 from greylab._report.extras import INCOMPLETE, Extras
-from greylab._report.files import FIGURES, WORKBOOK, staged
+from greylab._report.folder import FIGURES, WORKBOOK, staged
 from greylab._report.outputs import FILES, write_outputs
 from greylab._version import SUMMARY_FILE
 
@@ -31,12 +32,14 @@ _KEPT_SETTINGS = ("period", "missing", "uneven", "future_drivers")
 
 
 def new_id() -> str:
-    """Names a run or a sweep. Later ones sort later."""
+    """Make the name of a run or a sweep. Later ones sort later."""
     return f"{time.strftime('%Y-%m-%d_%H-%M-%S')}_{secrets.token_hex(2)}"
 
 
 @dataclass
 class Record:
+    """Runs a job or finds it finished, saves its folder, and logs that to MLflow."""
+
     job: Job
     folder: Path
     command: str
@@ -47,33 +50,32 @@ class Record:
     resumed: bool = False
     untracked: bool = False  # the store has failed, and is not tried again
     began: float = field(default_factory=time.time)
-    remarks: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notes: list[Finding] = field(default_factory=list)  # what the files leave out
+    warnings: list[Finding] = field(default_factory=list)  # that tracking failed
     failures: list[Finding] = field(default_factory=list)  # what could not be made or printed
 
     def save(self, show: Callable[[Evaluation], None] | None = None) -> None:
-        """`show` gets the result before the files, which take longer, are written."""
-        job, loud = self.job, self.sweep is None
-        names = [*_files_in(self.folder), *[WORKBOOK] * job.config["handout"]]
+        """Write the folder. `show` gets the result first, since the files take longer."""
+        job, names = self.job, _files_in(self.folder)
+        if job.config["handout"]:
+            names.append(WORKBOOK)
         with staged(self.folder, names, [job.dataset.path, self.config_file]) as draft:
-            if job.config["resume"] and self._fetch(draft, self._tracked and not self.untracked):
+            if job.config["resume"] and self._fetch(draft, job.tracked and not self.untracked):
                 self.resumed = True
                 return
             self.result, saved = self.result or job.evaluate(), job.saved_config()
-            extras = Extras(draft, failures=self.failures)
+            extras = Extras(draft, failures=self.failures, notes=self.notes)
             if show:
                 with extras.printing():
                     show(self.result)
             if job.config["data"].get("in_memory"):
                 self._save_data(draft, saved)
-            with progress("Writing the results", show=loud):
-                command = without_password(self.command)
-                self.remarks = write_outputs(
-                    job, self.result, extras, command, self._tracked, not loud, saved
-                )
+            command = without_password(self.command)
+            write_outputs(job, self.result, extras, command, saved, in_sweep=bool(self.sweep))
 
     def track(self) -> None:
-        if not self._tracked or self.resumed or self.result is None or self.untracked:
+        """Log the saved folder to MLflow, if the job is tracked. A failure becomes a warning."""
+        if not self.job.tracked or self.resumed or self.result is None or self.untracked:
             return
         try:
             with progress("Logging to MLflow", show=self.sweep is None):
@@ -84,23 +86,21 @@ class Record:
 
     def _give_up(self, error: Exception) -> None:
         self.untracked, place = True, self.folder.parent if self.sweep else self.folder
-        self.warnings.append(
+        message = (
             f"MLflow tracking failed, and the results are saved in {place} only. "
-            f"Check tracking.uri=, or use tracking=none. The cause: {brief(error)}"
+            f"The cause: {brief(error).rstrip('.')}."
         )
+        remedy = Remedy("Check {}, or use {}.", {"tracking.uri": ...}, {"tracking": "none"})
+        self.warnings.append(Finding("tracking-failed", "warning", message, remedy))
 
     def _save_data(self, draft: Path, saved: dict[str, Any]) -> None:
-        """Data from Python goes beside the config, which could not be repeated without it."""
+        """Save data that came from Python beside the config, so that the job can be repeated."""
         panel = self.job.dataset.panel
         panel.frame().astype({"unique_id": str}).to_parquet(draft / _DATA, index=False)
         kept = {key: value for key, value in saved["data"].items() if key in _KEPT_SETTINGS}
         drivers = {"drivers": list(panel.driver_names)} if panel.driver_names else {}
         saved["data"] = {"path": str((self.folder / _DATA).absolute()), **kept, **drivers}
         del saved["recorded"]["data_digest"]  # a file's times are written otherwise than a frame's
-
-    @property
-    def _tracked(self) -> bool:
-        return self.job.config["tracking"]["name"] == "mlflow"
 
     @cached_property
     def tracker(self) -> Tracker:
@@ -113,7 +113,10 @@ class Record:
         return read_summary(self.folder)
 
     def _fetch(self, draft: Path, tracked: bool) -> bool:
-        """With tracking, only the store can say that a job is finished; without, the folders."""
+        """Copy an earlier result of this job into the draft, and say whether there was one.
+
+        With tracking, only the store can say that a job is finished; without, the folders can.
+        """
         if tracked:
             try:
                 self.run_id = self.tracker.fetch_finished(self.job, draft, self.sweep)
@@ -150,7 +153,7 @@ def _is_complete(summary: dict[str, Any]) -> bool:
 
 
 def _files_in(folder: Path) -> list[str]:
-    """The files of a job in a folder, which may hold the user's own as well."""
+    """List the files of a job in a folder, which may hold the user's own as well."""
     names = list(FILES)
     with suppress(OSError, KeyError, TypeError, ValueError):
         ours = rf"{WORKBOOK}|{FIGURES}/\d+-[\w-]*\.(png|svg)"

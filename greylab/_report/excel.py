@@ -88,7 +88,7 @@ class _Sheets:
             self._time(sheet, row, time, whole_minutes)
         for index, (frame, rows, at) in enumerate(zip(frames, parts, times, strict=True)):
             places = decimals(frame["y"].to_numpy())
-            shown = "0.000E+00" if places is None else "#,##0" + "." * bool(places) + "0" * places
+            shown = "0.000E+00" if places is None else f"#,##{0:.{places}f}"
             filled = rows["filled"].tolist() if "filled" in rows else [False] * len(rows)
             for column, name in enumerate(names, 1 + index * len(names)):
                 for time, value, made_up in zip(at, rows[name].tolist(), filled, strict=True):

@@ -1,1 +1,0 @@
-"""Charts of one series, and the figures of a leaderboard."""
