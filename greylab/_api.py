@@ -1,11 +1,9 @@
 """Many series at once, from data frames and files."""
 
 import os
-import re
-import shlex
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -15,7 +13,6 @@ import pandas as pd
 from greylab._data import Panel, ReadOptions, read_file, read_frame, read_values
 from greylab._data.datasets import Dataset, load_built_in
 from greylab._data.roles import names
-from greylab._data.wording import SETTING, split_list
 from greylab._errors import (
     ForecastWarning,
     InputError,
@@ -28,7 +25,6 @@ from greylab._experiment.results.forecast_table import ForecastTable
 from greylab._experiment.results.sentences import failures, sentences
 from greylab._experiment.running.engines import Engine
 from greylab._experiment.running.plan import Plan
-from greylab._experiment.running.run_log import findings_of_reading
 from greylab._experiment.running.runner import Runner
 from greylab._findings import Finding
 from greylab._limits import MAX_HORIZON
@@ -37,7 +33,7 @@ from greylab._pipeline.compose import compose
 from greylab._pipeline.conf import read_option
 from greylab._pipeline.registry import DEFAULT, Choice
 from greylab._pipeline.settings import checked
-from greylab._pipeline.values import as_pandas, as_values
+from greylab._pipeline.user_arrays import as_pandas, as_values
 from greylab._plain import plain
 
 if TYPE_CHECKING:
@@ -97,7 +93,7 @@ def forecast(
     with spelled_for_python():
         for outcome in runner:
             forecasts.add(outcome)
-    findings = [*findings_of_reading(panel), *runner.log.findings()]
+    findings = [*panel.findings, *runner.log.findings()]
     _warn(findings, len(panel))
     frame = forecasts.frame(np.flatnonzero(runner.finished))
     frame.attrs["failures"] = [failure._asdict() for failure in failures(findings, "python")]
@@ -173,7 +169,7 @@ def evaluate(
         evaluation = Result(
             Job(config, pipeline, Dataset(name, panel, path), plan, workers), runner
         )
-    _warn([*findings_of_reading(panel), *runner.log.findings()], len(panel))
+    _warn([*panel.findings, *runner.log.findings()], len(panel))
     return evaluation
 
 
@@ -233,32 +229,15 @@ def _read(data: Any, settings: dict[str, Any]) -> Panel:
         getattr(data, "ndim", 1) > 1 and not isinstance(data, pd.DataFrame)
     ):
         raise InputError("Give many series as a data frame with the columns unique_id, ds and y.")
-    try:
+    with spelled_for_python():
         require_known("argument", settings, [field.name for field in fields(ReadOptions)])
-        options = ReadOptions(**settings)
         read: Any = read_frame if isinstance(data, pd.DataFrame | pd.Series) else read_values
-        panel = (read_file if isinstance(data, str | os.PathLike) else read)(data, options)
-    except InputError as error:
-        raise InputError(_as_arguments(str(error))) from None
-    for note in panel.notes:
-        if SETTING.search(note):  # a guess, with the setting that overrules it
-            warnings.warn(_as_arguments(note), ForecastWarning, stacklevel=3)
-    refused = tuple(each._replace(cause=_as_arguments(each.cause)) for each in panel.failures)
-    return replace(panel, notes=tuple(map(_as_arguments, panel.notes)), failures=refused)
-
-
-def _as_arguments(message: str) -> str:
-    """The reader's advice in Python's spelling, such as missing='interpolate'."""
-
-    def spelled(match: re.Match[str]) -> str:
-        key, value = match[1], "".join(shlex.split(match[2] or ""))
-        if not value or key == "dayfirst":
-            return f"{key}={value.title()}"
-        if key in ("period", "start", "end") and value.isdecimal():
-            return f"{key}={int(value)}"
-        return f"{key}={split_list(value) if value.startswith('[') else value!r}"
-
-    return SETTING.sub(spelled, message)
+        read = read_file if isinstance(data, str | os.PathLike) else read
+        panel: Panel = read(data, ReadOptions(**settings))
+    for finding in panel.findings:
+        if finding.severity == "note" and finding.remedy:  # a guess, and how to overrule it
+            warnings.warn(finding.sentence("python"), ForecastWarning, stacklevel=3)
+    return panel
 
 
 def _warn(findings: list[Finding], total: int) -> None:

@@ -28,12 +28,15 @@ class Remedy:
         self._text, self._parts = text, parts
 
     @property
+    def choices(self) -> list[dict[str, Any]]:
+        """Each group of settings that it offers with all their values."""
+        groups = (dict(part) for part in self._parts if isinstance(part, Mapping))
+        return [group for group in groups if all(value is not ... for value in group.values())]
+
+    @property
     def settings(self) -> dict[str, Any]:
-        """The first settings that it offers with all their values; empty if there are none."""
-        for part in self._parts:
-            if isinstance(part, Mapping) and all(value is not ... for value in part.values()):
-                return dict(part)
-        return {}
+        """The first of its choices; empty if there are none."""
+        return next(iter(self.choices), {})
 
     def offers(self, settings: Mapping[str, Any]) -> bool:
         """Whether these settings are one of its parts."""
@@ -43,6 +46,9 @@ class Remedy:
         """The sentence, with its settings as a command line or Python takes them."""
         spell = as_arguments if spelling == "python" else as_typed
         return self._text.format(*(spell(p) if isinstance(p, Mapping) else p for p in self._parts))
+
+    def __add__(self, other: "Remedy") -> "Remedy":
+        return Remedy(f"{self._text} {other._text}", *self._parts, *other._parts)
 
     def __str__(self) -> str:
         return self.spelled()

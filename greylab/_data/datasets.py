@@ -29,7 +29,7 @@ class Dataset:
 
     @property
     def horizon(self) -> int:
-        return self.panel.ahead or _OWN_HORIZON * self.own
+        return self.panel.ahead or (_OWN_HORIZON if self.own else 0)
 
     @cached_property
     def digest(self) -> str:
@@ -66,7 +66,7 @@ def load_own(path: str | None, values: Any, options: ReadOptions) -> Dataset:
 def load_built_in(
     name: str, entry: Mapping[str, Any], data_dir: str | None, options: ReadOptions
 ) -> Dataset:
-    """`entry` has one of `values`, `signal`, `competition` and `file`, and the paper's split."""
+    """Load a data set from its entry's `values`, `signal`, `competition` or `file`."""
     path = None
     if options.drivers and "drivers" not in entry:
         raise InputError(f"The data set {name} has no drivers. Leave data.drivers out.")

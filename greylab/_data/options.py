@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from greylab._data.wording import remedy
 from greylab._errors import InputError, unknown
 from greylab._limits import MAX_PERIOD
 from greylab._pipeline.settings import checked
@@ -76,7 +77,9 @@ class ReadOptions:
             )
         checked("data.uneven", self.uneven, bool)
         if self.future_times is not None and not self.uneven:
-            raise InputError("data.future_times is for uneven times. Add data.uneven=true.")
+            raise InputError(
+                "data.future_times is for uneven times.", remedy("Add {}.", "uneven", True)
+            )
         self._check_names()
         self._check_marks()
 

@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from greylab._data.timeline import UnevenTimeline
+from greylab._data.timeline import Ints, UnevenTimeline
 from greylab._errors import Failure
+from greylab._findings import Finding
 from greylab._numerics.arrays import Array, Flags
 from greylab._numerics.series import Series
-
-Ints = NDArray[np.int64]
 
 
 class Timeline(Protocol):
@@ -52,12 +51,30 @@ class Panel:
     filled: Flags | None = None  # which values were interpolated, if any
     drivers: Drivers | None = None
     undated: bool = False  # the points are merely counted, and no period was given
-    failures: tuple[Failure, ...] = ()  # the series that were refused
-    notes: tuple[str, ...] = ()  # what was read and what was skipped
+    findings: tuple[Finding, ...] = ()  # what was read and skipped, and the series refused
     id_parts: Mapping[Any, tuple[str, ...]] | None = None  # of the ids joined from several columns
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Releases 0.1 and 0.2 stored sentences, and 0.1 no periods."""
+        notes = [Finding("stored-note", "note", text) for text in state.pop("notes", ())]
+        failures = [
+            Finding("stored-failure", "failure", cause, series=(name,))
+            for name, cause, *_ in state.pop("failures", ())
+        ]
+        periods = np.ones(len(state["ids"]), np.int64)
+        vars(self).update({"periods": periods, "findings": (*notes, *failures)} | state)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(str(each) for each in self.findings if each.severity == "note")
+
+    @property
+    def failures(self) -> tuple[Failure, ...]:
+        refused = (each for each in self.findings if each.severity == "failure")
+        return tuple(Failure(each.series[0], str(each)) for each in refused)
 
     @property
     def lengths(self) -> Ints:
@@ -113,7 +130,7 @@ class Panel:
         yield from np.split(rows[order], np.flatnonzero(changes) + 1) if len(rows) else ()
 
     def batch(self, rows: Ints) -> Series:
-        """Series that are alike."""
+        """These series, which must be alike, as one batch."""
 
         def cut(offsets: Ints, *arrays: Any) -> list[Any]:
             cells = offsets[rows, None] + np.arange(offsets[rows[0] + 1] - offsets[rows[0]])

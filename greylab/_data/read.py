@@ -10,19 +10,20 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from greylab._data.assembly.assemble import assemble
 from greylab._data.cells.decoding import decode
 from greylab._data.cells.delimited import load_text
 from greylab._data.cells.grid import check_size
 from greylab._data.cells.numbers import parse_numbers
 from greylab._data.cells.periods import parse_times
-from greylab._data.cells.workbook import load_workbook
+from greylab._data.cells.worksheets import load_workbook
+from greylab._data.notes import Notes
 from greylab._data.options import ReadOptions
 from greylab._data.panel import Panel
 from greylab._data.roles.layouts import list_points
 from greylab._data.roles.points import Points
 from greylab._data.roles.sheet import find_table
 from greylab._data.roles.table import Table, frame_table
-from greylab._data.series.assemble import assemble
 from greylab._data.timeline import UNREAD, Times
 from greylab._data.wording import quote
 from greylab._errors import InputError
@@ -34,7 +35,7 @@ _WORKBOOK_MARKS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 def read_file(path: str | os.PathLike[str], options: ReadOptions = _DEFAULTS) -> Panel:
     """Read delimited text, a workbook or Parquet. The content tells which, not the name."""
-    notes: list[str] = []
+    notes = Notes()
     file = Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib's raises on "~$book.xlsx")
     try:
         table = _load(file, options, notes)
@@ -55,7 +56,7 @@ def read_frame(df: pd.DataFrame | pd.Series, options: ReadOptions = _DEFAULTS) -
         df = df.to_frame("series" if df.name is None else df.name)
     if not isinstance(df, pd.DataFrame):
         raise InputError(f"Expected a pandas DataFrame or Series, not {type(df).__name__}.")
-    notes: list[str] = []
+    notes = Notes()
     points = list_points(frame_table(df), options, notes)
     return assemble(points, options, "the data frame", notes)
 
@@ -75,7 +76,7 @@ def read_values(
     cells = pd.Series(values, copy=True) if numeric else pd.Series(list(values), dtype=object)
     if cells.empty:
         raise InputError("The list of values is empty.")
-    notes: list[str] = []
+    notes = Notes()
     first = parse_times(pd.Series([start]), options.dayfirst, notes)
     if first.ticks[0] == UNREAD:
         raise InputError(f"The start {quote(start)} is not a period such as 1990 or 2020-06-09.")
@@ -91,7 +92,7 @@ def read_values(
     return assemble(points, options, "a list", notes)
 
 
-def _load(file: Path, options: ReadOptions, notes: list[str]) -> Table:
+def _load(file: Path, options: ReadOptions, notes: Notes) -> Table:
     if file.is_dir():
         raise InputError(f"{str(file)!r} is a folder. Set data.path to a file.")
     _check_bytes(file.stat().st_size, MAX_FILE_BYTES, "Split it into smaller ones.")

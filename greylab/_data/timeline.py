@@ -148,9 +148,13 @@ class UnevenTimeline:
         beyond = np.maximum(at - last, 0) * (self.ticks[last] - self.ticks[last - 1])
         return self.scale.write(self.ticks[np.minimum(at, last)] + beyond)
 
+    def span(self, lengths: Ints) -> Any:
+        first, last = (self.ticks[self.offsets[:-1] + at] for at in (0, lengths - 1))
+        return self.scale.write(np.array([first.min(), last.max()]))
+
     @property
     def tick_length(self) -> float:
-        """Times of day are measured in days, as dates are."""
+        """A tick in the model's unit of time, which for times of day is the day."""
         timed = self.scale.unit == "instant"
         return pd.Timedelta(1, self.scale.resolution) / pd.Timedelta(days=1) if timed else 1.0
 

@@ -1,7 +1,6 @@
-"""The wording that messages share, and settings as they are typed."""
+"""The wording that the reader's messages share."""
 
 import re
-import shlex
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,10 +8,8 @@ import numpy as np
 import pandas as pd
 
 from greylab._data.cells.text import cell_text
+from greylab._remedies import Remedy
 
-_BARE = r"\w(?:[\w.-]*\w)?"
-# A setting inside a message: its key, and its value as a shell takes it, if it has one.
-SETTING = re.compile(rf"""\bdata\.(\w+)=((?:"[^"]*"|'[^']*')+|{_BARE})?""")
 _LISTED = re.compile(r"""\s*(?:'((?:[^']|'')*)'|"((?:[^"]|"")*)"|([^,]*?))\s*,""")
 
 
@@ -25,6 +22,10 @@ def quote(cell: Any) -> str:
 def listing(names: Sequence[Any], most: int = 8) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(quote(name) for name in names[:most]) + more
+
+
+def some(texts: Sequence[str], most: int) -> str:
+    return ", ".join(texts if len(texts) <= most else [*texts[:most], "..."])
 
 
 def count(number: int, noun: str) -> str:
@@ -40,16 +41,15 @@ def span_text(first: object, last: object) -> str:
     return time_text(first) if first == last else f"{time_text(first)} to {time_text(last)}"
 
 
-def setting(key: str, *values: Any) -> str:
-    """A setting as it is typed in a shell. Several values make a list."""
-    names = [" ".join(cell_text(value).split()) for value in values]
-    text = names[0]
-    if len(names) > 1 or text == "null" or text.startswith(("[", "'", '"')):
-        items = (n if re.fullmatch(_BARE, n) else "'" + n.replace("'", "''") + "'" for n in names)
-        text = f"[{','.join(items)}]"
-    if not re.fullmatch(_BARE, text):
-        text = shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
-    return f"data.{key}={text}"
+def setting(key: str, *values: Any) -> dict[str, Any]:
+    """A `data.*` setting for a remedy. Several values make a list; with none, the user gives it."""
+    given = [v if isinstance(v, int) else " ".join(cell_text(v).split()) for v in values]
+    return {f"data.{key}": given if len(given) > 1 else given[0] if given else ...}
+
+
+def remedy(text: str, key: str, *values: Any) -> Remedy:
+    """Advice in which `{}` stands for one setting."""
+    return Remedy(text, setting(key, *values))
 
 
 def split_list(text: str) -> list[str]:

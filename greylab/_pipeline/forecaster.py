@@ -25,7 +25,7 @@ from greylab._pipeline.compose import STAGES, better_model, compose, label, unus
 from greylab._pipeline.pipeline import Model, finite
 from greylab._pipeline.registry import Choice
 from greylab._pipeline.settings import checked, checked_level
-from greylab._pipeline.values import (
+from greylab._pipeline.user_arrays import (
     as_drivers,
     as_row,
     as_times,

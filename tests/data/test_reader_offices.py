@@ -1,6 +1,5 @@
 """Statistical offices' downloads: stand-ins, the real files, and the remedies that they get."""
 
-import ast
 import csv
 import re
 import shlex
@@ -14,11 +13,10 @@ import yaml
 from support import DATA, INPUTS, needs_data
 
 from greylab import forecast
-from greylab._api import _as_arguments
 from greylab._cli.arguments import parse
 from greylab._data import ReadOptions, read_file, read_frame, read_values
-from greylab._data.wording import SETTING
 from greylab._errors import InputError
+from greylab._remedies import as_arguments, as_typed
 
 OFFICES, REAL = INPUTS / "offices", DATA / "offices"
 both_ways = pytest.mark.parametrize("default", [{}, {"value": "all"}], ids=["unset", "all"])
@@ -348,27 +346,23 @@ def test_selections_are_saved_and_work_on_any_source(cli):
     assert set(forecast(frame, 1, series=["Borland"], start=2017)["unique_id"]) == {"Borland"}
 
 
-def remedies(path, **options):
-    """The settings that a refusal, or the first refused series, prints with a value."""
-    try:
-        messages = [failure.cause for failure in read_file(path, ReadOptions(**options)).failures]
-    except InputError as error:
-        messages = [str(error)]
-    return [match[0] for text in messages[:1] for match in SETTING.finditer(text) if match[2]]
-
-
 def check_remedies(path, **default):
-    """Run each remedy as a shell and as Python would. Both must read the same, inventing little."""
-    for remedy in (found := remedies(path, **default)):
-        arguments = parse(shlex.split(remedy))
+    """Run what a refusal offers, as a shell and as Python would. Both must read the same."""
+    try:
+        findings = read_file(path, ReadOptions(**default)).findings
+        remedy = next((each.remedy for each in findings if each.severity == "failure"), None)
+    except InputError as error:
+        remedy = error.remedy
+    offered = [each for each in remedy.choices if "model" not in each] if remedy else []
+    for settings in offered:
+        arguments = parse(shlex.split(as_typed(settings)))
         typed = {key.removeprefix("data."): arguments.text(key) for key in arguments.typed}
-        key, value = _as_arguments(remedy).split("=", 1)
         panel = read_file(path, ReadOptions(**default | typed))
-        spelled = read_file(path, ReadOptions(**default | {key: ast.literal_eval(value)}))
+        spelled = read_file(path, ReadOptions(**default | eval(f"dict({as_arguments(settings)})")))
         assert contents(panel) == contents(spelled)
         assert panel.filled is None or panel.filled.mean() < 0.1
         assert not panel.undated and len(panel) >= len(panel.failures)
-    return found
+    return [as_typed(settings) for settings in offered]
 
 
 @both_ways

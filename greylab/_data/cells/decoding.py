@@ -4,6 +4,8 @@ import codecs
 import re
 from itertools import islice
 
+from greylab._data.notes import Notes
+from greylab._data.wording import remedy
 from greylab._errors import InputError
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
@@ -28,19 +30,17 @@ _WESTERN = (
     r"(?<=[A-Za-z])[À-ÿŒœŠšŽž’]{1,2}|[À-ÿŒœŠšŽž]{1,2}(?=[A-Za-z])"
     r"|(?<![^\0-~])(?:[\xa0°²³µ€–](?![^\0-~])|[£¥©®·—“”„…«»‰à](?![^\0-?]))"
 )
+_NAME_IT = remedy("Name its encoding with {}, or save it as UTF-8.", "encoding")
 _NOT_TEXT = "This is not a text table, a workbook or a Parquet file. Save it as CSV or xlsx."
 
 
-def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+def decode(data: bytes, encoding: str | None, notes: Notes) -> str:
     encoding = encoding or _unicode_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeError:
         if encoding:
-            raise InputError(
-                f"The file is not valid {encoding}. Name its encoding with data.encoding=, "
-                "or save it as UTF-8."
-            ) from None
+            raise InputError(f"The file is not valid {encoding}.", _NAME_IT) from None
         text = _decode_legacy(data, notes)
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     _check_text(text[:65536])
@@ -63,7 +63,7 @@ def _unicode_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_legacy(data: bytes, notes: list[str]) -> str:
+def _decode_legacy(data: bytes, notes: Notes) -> str:
     _check_text(data[:65536].decode("latin-1"))
     lines = (line for line in data.splitlines() if not line.isascii())
     sample = b"\n".join(islice(lines, 200))
@@ -71,8 +71,8 @@ def _decode_legacy(data: bytes, notes: list[str]) -> str:
     if len(re.findall("[^\0-\x7f\ufffd]", as_utf8)) >= 5 * as_utf8.count("\ufffd"):
         line = data.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
         raise InputError(
-            f"The file looks like UTF-8, but line {line} is not. Retype that line, "
-            "or name the encoding with data.encoding=."
+            f"The file looks like UTF-8, but line {line} is not.",
+            remedy("Retype that line, or name the encoding with {}.", "encoding"),
         )
     # A table may hold only two or three words: too few for a statistical detector, which is
     # therefore asked only when none of the commonest encodings gives plausible text.
@@ -86,12 +86,11 @@ def _decode_legacy(data: bytes, notes: list[str]) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeError:
-        raise InputError(
-            "The file's encoding cannot be told. Name it with data.encoding=, or save it as UTF-8."
-        ) from None
-    notes.append(
-        f"Guessed the encoding {_NAMES.get(encoding, encoding)}; "
-        "if names look wrong, set data.encoding=."
+        raise InputError("The file's encoding cannot be told.", _NAME_IT) from None
+    notes.add(
+        "encoding-guessed",
+        f"Guessed the encoding {_NAMES.get(encoding, encoding)}.",
+        remedy("If names look wrong, set {}.", "encoding"),
     )
     return text
 

@@ -13,6 +13,7 @@ import pyarrow as pa
 from greylab._data.cells.grid import Grid, check_size
 from greylab._data.cells.numbers import COMMA, POINT
 from greylab._data.cells.text import as_column
+from greylab._data.wording import remedy
 from greylab._errors import InputError
 
 
@@ -27,8 +28,10 @@ def load_text(text: str, separator: str | None) -> Grid:
         lists = [pa.array(batch, pa.large_list(pa.large_string())) for batch in batches]
     except csv.Error:
         raise InputError(
-            "The file has a cell of enormous length. Look for a quotation mark that is never "
-            "closed, or name the separator with data.separator=."
+            "The file has a cell of enormous length.",
+            remedy(
+                "Look for an unclosed quotation mark, or name the separator with {}.", "separator"
+            ),
         ) from None
     if not lists:
         raise InputError("The file is empty.")

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from greylab._data.notes import Notes
 from greylab._data.timeline import UNREAD, Ints, Times
 
 _YEAR_AND_PART = re.compile(r"(?:fy ?)?(\d{4})(?: ?[/-] ?(\d\d|\d{4}))? (\w+(?:\W+[a-z]+)?\.?)")
@@ -12,14 +13,14 @@ _PARTS = {"month": 12, "quarter": 4}
 
 
 def plain_year(label: str) -> str:
-    """`2020/21 jan` as `2020 jan`, which `rolled` then moves to its calendar year."""
+    """Shorten `2020/21 jan` to `2020 jan`. `rolled` then moves it to its calendar year."""
     match = _YEAR_AND_PART.fullmatch(label)
     if not match or (match[2] and not str(int(match[1]) + 1).endswith(match[2])):
         return label
     return f"{match[1]} {match[3]}"
 
 
-def rolled(times: Times, labels: list[str], notes: list[str]) -> Ints:
+def rolled(times: Times, labels: list[str], notes: Notes) -> Ints:
     """The ticks, in the file's order, with each fiscal year spread over its two calendar years."""
     parts, known = _PARTS.get(times.scale.unit), times.ticks != UNREAD
     found = [match for label in labels if (match := _YEAR_AND_PART.fullmatch(label))]
@@ -30,10 +31,11 @@ def rolled(times: Times, labels: list[str], notes: list[str]) -> Ints:
     if not first:  # 2020/21 Jan could then lie in either year
         return np.full_like(times.ticks, UNREAD) if spans else times.ticks
     ends_in_it = not spans and 2 * first >= parts
-    notes.append(
+    notes.add(
+        "fiscal-years",
         f"Each year runs from {calendar.month_name[first * 12 // parts + 1]}, and was read as a "
         f"fiscal year that {'ends' if ends_in_it else 'begins'} in the year named. Times are given "
-        "by the calendar; if they are a year off, write each in full, as in 2020-04."
+        "by the calendar; if they are a year off, write each in full, as in 2020-04.",
     )
     moved = times.ticks + parts * ((times.ticks % parts < first) * 1 - ends_in_it)
     return np.where(known, moved, UNREAD)

@@ -14,10 +14,12 @@ from greylab._data.cells.periods import (
     simple_labels,
     units_of,
 )
+from greylab._data.notes import Notes
 from greylab._data.options import FREQUENCIES
-from greylab._data.wording import count, quote, setting
+from greylab._data.wording import count, quote, remedy, setting
 from greylab._errors import InputError
 from greylab._limits import MIN_POINTS
+from greylab._remedies import Remedy
 
 # A year's total or mean among its months, such as the thirteenth month of the EIA and the BLS.
 _WHOLE_YEAR = re.compile(
@@ -51,7 +53,7 @@ def frequencies_of(labels: list[str]) -> tuple[NDArray[np.str_], list[str]]:
 
 
 def choose_frequency(
-    labels: pd.Series, wanted: str | None, notes: list[str]
+    labels: pd.Series, wanted: str | None, notes: Notes
 ) -> tuple[NDArray[np.bool_] | None, pd.Series]:
     """Which labels to keep (None for all), and those labels. Unreadable ones stay."""
     if labels.dtype.kind in "Mmb" or isinstance(labels.dtype, pd.PeriodDtype):
@@ -66,28 +68,25 @@ def choose_frequency(
     if wanted is None and may_be_days(written):
         raise InputError(
             f"Times such as {quote(cells[0])} look like days with no year. Write each with its "
-            "year, as in 2020-01-31; or, if the number is the year, set data.frequency=year."
+            "year, as in 2020-01-31.",
+            remedy("If the number is the year, set {}.", "frequency", "year"),
         )
     kinds, plain = frequencies_of(written)
     found = {kind: cells[kinds == kind] for kind in FREQUENCIES if kind in kinds}
     if len(found) < 2 and "half-year" not in kinds and plain == written:
-        return None, _coded(codes, cells) if all(isinstance(c, str) for c in cells) else labels
+        return None, labels
     wanted = _choose(found, wanted)
     kept = np.append(np.isin(kinds, [wanted, ""]), True)[codes]  # the code of a blank is -1
     if not kept.all():
         others = " or ".join(
             f"{kind}s" for kind in dict.fromkeys(kinds) if kind not in (wanted, "")
         )
-        notes.append(f"Took the {wanted}s and skipped {count((~kept).sum(), 'time')} in {others}.")
+        notes.add(
+            "frequency-chosen",
+            f"Took the {wanted}s and skipped {count((~kept).sum(), 'time')} in {others}.",
+        )
     cells = cells.where(np.array(plain) == np.array(written), pd.Series(plain, dtype=object))
     return kept, pd.Series(np.append(cells.to_numpy(), [""])[codes[kept]], dtype=object)
-
-
-def _coded(codes: NDArray[np.int64], distinct: pd.Series) -> pd.Series:
-    """The labels in a form that need not be hashed a second time."""
-    return pd.Series(
-        pd.Categorical.from_codes(codes, pd.Index(distinct, dtype=object), validate=False)
-    )
 
 
 def _choose(found: dict[str, pd.Series], wanted: str | None) -> str:
@@ -97,6 +96,8 @@ def _choose(found: dict[str, pd.Series], wanted: str | None) -> str:
     if wanted is None and len(usable) == 1:
         return usable[0]
     held = " and ".join(f"{kind}s ({quote(labels.iloc[0])})" for kind, labels in found.items())
-    choices = " or ".join(setting("frequency", kind) for kind in usable)
+    choices = [setting("frequency", kind) for kind in usable]
     fault = f"The times mix {held}" if wanted is None else f"There are no {wanted}s, only {held}"
-    raise InputError(f"{fault}. Choose with {choices}.")
+    raise InputError(
+        f"{fault}.", Remedy(f"Choose with {' or '.join('{}' for _ in choices)}.", *choices)
+    )

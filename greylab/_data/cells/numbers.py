@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from greylab._data.cells.marks import FLAG_FIRST, FLAGGED, MISSING, TRIANGLE
 from greylab._data.cells.text import as_text, matches, plain
-from greylab._data.wording import count, quote
+from greylab._data.notes import Notes
+from greylab._data.wording import count, quote, remedy, setting
 from greylab._errors import InputError
+from greylab._remedies import Remedy
 
 
 def _pattern(decimal: str, thousands: str) -> str:
@@ -28,12 +30,10 @@ _BARE = r"^-?\d+(\.\d+)?([eE][+-]?\d+)?$"
 
 
 def parse_numbers(
-    column: pd.Series, decimal: str | None, separator: str | None, notes: list[str]
+    column: pd.Series, decimal: str | None, separator: str | None, notes: Notes
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_] | None]:
     """A column's values, NaN where there is none, and which cells hold other text instead."""
     if column.dtype.kind in "iuf":
-        if isinstance(column.dtype, np.dtype):
-            return column.to_numpy(np.float64), None
         return column.to_numpy(np.float64, na_value=np.nan), None
     if column.dtype != object:
         return _parse_text(as_text(column), decimal, separator, notes)
@@ -62,7 +62,7 @@ def are_numbers(text: pa.Array) -> NDArray[np.bool_]:
 
 
 def _undressed(text: pa.Array, flagged: bool = True) -> pa.Array:
-    """Without flags, currency and per cent signs, and with accountants' brackets as a minus."""
+    """Drop flags, currency and per cent signs, and turn accountants' brackets into a minus."""
     text = pc.replace_substring_regex(text, FLAGGED, r"\1") if flagged else text
     text = pc.replace_substring_regex(plain(text), r"^['=]|\"| ?[$€£¥₹₩] ?| ?%$", "")
     return pc.replace_substring_regex(text, r"^\((\d.*)\)$", r"-\1")
@@ -80,18 +80,22 @@ def _to_float(number: float) -> float:
 
 
 def _parse_text(
-    text: pa.Array, decimal: str | None, separator: str | None, notes: list[str]
+    text: pa.Array, decimal: str | None, separator: str | None, notes: Notes
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
     bare = matches(text, _BARE).all()
     if not bare:
         if (flagged := matches(text, f"{FLAGGED}|{FLAG_FIRST}")).any():
-            notes.append(
+            notes.add(
+                "flags-dropped",
                 f"Dropped the flags from {count(flagged.sum(), 'value')}, such as "
-                f"{quote(text[flagged.argmax()].as_py())}; the publisher's legend explains them."
+                f"{quote(text[flagged.argmax()].as_py())}; the publisher's legend explains them.",
             )
             text = pc.replace_substring_regex(text, FLAG_FIRST, r"\1")
         if (negative := matches(text, TRIANGLE)).any():
-            notes.append(f"Read {quote(text[negative.argmax()].as_py())} as a negative number.")
+            notes.add(
+                "number-read",
+                f"Read {quote(text[negative.argmax()].as_py())} as a negative number.",
+            )
             text = pc.replace_substring_regex(text, TRIANGLE, r"-\1")
         text = _undressed(text, bool(flagged.any()))
     if bare and (decimal == "." or (decimal is None and separator == ",")):
@@ -109,12 +113,16 @@ def _decimal_mark(
     point: NDArray[np.bool_],
     comma: NDArray[np.bool_],
     separator: str | None,
-    notes: list[str],
+    notes: Notes,
 ) -> str:
     """The mark that reads more of the cells. Cells such as 1,234 fit both and have no vote."""
     if comma.sum() > point.sum():
         example = quote(text[np.argmax(comma & ~point)].as_py())
-        notes.append(f"Read the comma in {example} as a decimal mark (data.decimal=comma).")
+        notes.add(
+            "decimal-guessed",
+            f"Read the comma in {example} as a decimal mark.",
+            remedy("{} confirms it.", "decimal", "comma"),
+        )
         return ","
     if (point & ~comma).any():
         return "."
@@ -122,14 +130,20 @@ def _decimal_mark(
     commas = doubtful.filter(matches(doubtful, ","))
     if len(commas) or (len(doubtful) and separator == ";"):
         example = (commas if len(commas) else doubtful)[0].as_py()
-        as_point, as_comma = example.replace(",", ""), example.replace(".", "").replace(",", ".")
+        point_then_comma = (
+            setting("decimal", "point"),
+            example.replace(",", ""),
+            setting("decimal", "comma"),
+            example.replace(".", "").replace(",", "."),
+        )
         raise InputError(
-            f"The value {quote(example)} is ambiguous. Set data.decimal=point to read it as "
-            f"{as_point}, or data.decimal=comma to read it as {as_comma}."
+            f"The value {quote(example)} is ambiguous.",
+            Remedy("Set {} to read it as {}, or {} to read it as {}.", *point_then_comma),
         )
     if len(doubtful) and separator != ",":
-        notes.append(
-            f"Read the point in {quote(doubtful[0].as_py())} as a decimal mark; "
-            "if it marks thousands, set data.decimal=comma."
+        notes.add(
+            "decimal-guessed",
+            f"Read the point in {quote(doubtful[0].as_py())} as a decimal mark.",
+            remedy("If it marks thousands, set {}.", "decimal", "comma"),
         )
     return "."

@@ -14,9 +14,11 @@ import pandas as pd
 from greylab._data.cells.fiscal import plain_year, rolled
 from greylab._data.cells.marks import NUMERAL
 from greylab._data.cells.text import as_text, cell_text, plain
+from greylab._data.notes import Notes
 from greylab._data.timeline import UNREAD, Ints, Scale, Times, Unit, fit_calendars
-from greylab._data.wording import quote
+from greylab._data.wording import quote, remedy, setting
 from greylab._errors import InputError
+from greylab._remedies import Remedy
 
 # English, German, French and Spanish. Any beginning of three letters or more will do.
 _MONTHS = [
@@ -102,7 +104,7 @@ _EPOCH = date(1970, 1, 1).toordinal()
 Reading = tuple[Unit, int, int, int]  # unit, tick, seconds into the day, seconds ahead of UTC
 
 
-def parse_times(column: pd.Series, dayfirst: bool | None, notes: list[str]) -> Times:
+def parse_times(column: pd.Series, dayfirst: bool | None, notes: Notes) -> Times:
     """A column's ticks, on a scale that writes them in the column's own type."""
     if isinstance(column.dtype, pd.PeriodDtype):
         return Times(column.array.asi8, Scale("period", column.dtype))
@@ -151,11 +153,11 @@ def units_of(labels: list[str]) -> list[Unit | None]:
     return [reading[0] if reading else None for reading in _read_each(labels, True)]
 
 
-def from_serial_days(times: Times, notes: list[str]) -> Times:
-    """Dates that a spreadsheet saved as its day numbers, such as 43991; others are left alone."""
+def from_serial_days(times: Times, notes: Notes) -> Times:
+    """Turn a spreadsheet's day numbers, such as 43991, into dates. Other times stay."""
     if times.scale.unit != "number" or times.ticks.min() < 10_000 or times.ticks.max() > 80_000:
         return times
-    notes.append(f"Read the dates as spreadsheet day numbers, such as {times.ticks[0]}.")
+    notes.add("times-read", f"Read the dates as spreadsheet day numbers, such as {times.ticks[0]}.")
     return Times(times.ticks + (date(1899, 12, 30).toordinal() - _EPOCH), Scale("day"))
 
 
@@ -187,24 +189,27 @@ def _unwrap(months: Ints) -> Ints:
     return months
 
 
-def _from_text(labels: list[str], dayfirst: bool | None, notes: list[str]) -> Times:
+def _from_text(labels: list[str], dayfirst: bool | None, notes: Notes) -> Times:
     times = _read_all(labels, dayfirst is not False)
     two_way = [s for s in labels if re.match(r"\d\d?\W+\d\d?\W+\d\d", s)]
     if two_way and dayfirst is None:
         times = _choose_order(labels, times, _read_all(labels, False), notes)
     if is_fiscal(labels):
-        notes.append("Fiscal years are labelled by the year in which they begin.")
+        notes.add("fiscal-years", "Fiscal years are labelled by the year in which they begin.")
     if any(map(is_half_year, labels)):
-        notes.append("Half-years are labelled by their first months, January and July.")
+        notes.add("times-read", "Half-years are labelled by their first months, January and July.")
     short = [s for s in labels[:1] if times.ticks[0] != UNREAD and not re.search(r"\d{4}", s)]
     if short and times.scale.unit not in ("number", "monthname"):
         first = times.scale.write(times.ticks[:1])[0]
-        notes.append(f"Read {quote(short[0])} as {first}; if that is wrong, write years in full.")
+        notes.add(
+            "times-read",
+            f"Read {quote(short[0])} as {first}; if that is wrong, write years in full.",
+        )
     return times
 
 
-def _choose_order(labels: list[str], daily: Times, monthly: Times, notes: list[str]) -> Times:
-    """Day first or month first: the reading that fits more labels, or else spaces them evenly."""
+def _choose_order(labels: list[str], daily: Times, monthly: Times, notes: Notes) -> Times:
+    """Read the day or the month first: whichever fits more labels, or else spaces them evenly."""
     differing = np.flatnonzero(daily.ticks != monthly.ticks)
     if not len(differing):
         return daily
@@ -213,14 +218,19 @@ def _choose_order(labels: list[str], daily: Times, monthly: Times, notes: list[s
     dotted = re.match(r"\d+\.", example)  # nobody who writes 03.04.2020 puts the month first
     if merits[0] == merits[1] and not dotted:
         raise InputError(
-            f"The date {quote(example)} is ambiguous. Set data.dayfirst=true if the day comes "
-            "first, or data.dayfirst=false if the month does."
+            f"The date {quote(example)} is ambiguous.",
+            Remedy(
+                "Set {} if the day comes first, or {} if the month does.",
+                setting("dayfirst", True),
+                setting("dayfirst", False),
+            ),
         )
     dayfirst = merits[0] >= merits[1]
     if merits[0][0] == merits[1][0]:
-        notes.append(
-            f"Read dates such as {quote(example)} with the {'day' if dayfirst else 'month'} "
-            f"first; data.dayfirst={str(not dayfirst).lower()} reads them the other way."
+        notes.add(
+            "day-order-guessed",
+            f"Read dates such as {quote(example)} with the {'day' if dayfirst else 'month'} first.",
+            remedy("{} reads them the other way.", "dayfirst", not dayfirst),
         )
     return daily if dayfirst else monthly
 
@@ -259,7 +269,7 @@ def is_half_year(label: str) -> bool:
 
 
 def is_fiscal(labels: list[str]) -> bool:
-    """2010-11 is a fiscal year among its like, and November among other months."""
+    """Whether most labels such as 2010-11 are fiscal years, and not months."""
     pairs = [label for label in labels if re.fullmatch(_FISCAL, label)]
     return sum(_fiscal_year(label) is not None for label in pairs) > max(len(pairs) / 2, 1)
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from greylab._data.cells.frequencies import choose_frequency
 from greylab._data.cells.periods import parse_times
 from greylab._data.cells.text import cell_text
+from greylab._data.notes import Notes
 from greylab._data.options import ReadOptions
 from greylab._data.roles import names
 from greylab._data.roles.ids import HEADING, fewest_columns, id_cells, is_blank, join_names
@@ -20,7 +21,7 @@ from greylab._errors import InputError
 
 
 def read_across(
-    table: Table, periods: NDArray[np.bool_], options: ReadOptions, notes: list[str]
+    table: Table, periods: NDArray[np.bool_], options: ReadOptions, notes: Notes
 ) -> Points:
     first, last = np.flatnonzero(periods)[[0, -1]]
     # Between two periods, a column of numbers has a mistyped period; any other holds flags.
@@ -28,7 +29,7 @@ def read_across(
     labels = names.find_all(options.id, table.titles, "id") or _find_labels(table, first, last)
     used = {*span, *labels}
     if unused := [title for column, title in enumerate(table.titles) if column not in used]:
-        notes.append(f"Columns not used: {listing(unused)}.")
+        notes.add("columns-unused", f"Columns not used: {listing(unused)}.")
     ids, parts = _name_rows(table, labels, notes)
     rows, driving = _choose_rows(ids, options)
 
@@ -75,14 +76,15 @@ def _find_labels(table: Table, first: int, last: int) -> list[int]:
     best = sorted(leading or range(first), key=merit, reverse=True)[:1]
     if not best or merit(best[0])[0] == len(table.rows):
         return best
-    leading += [HEADING] * (table.headings is not None)
+    if table.headings is not None:
+        leading.append(HEADING)
     cells = {column: id_cells(table, column, merged=column < first - 1) for column in leading}
     needed = fewest_columns(table, cells, np.zeros(len(table.rows), dtype=np.int64))[0]
     return needed if set(needed) - {HEADING} else [*needed, *best]
 
 
 def _name_rows(
-    table: Table, labels: list[int], notes: list[str]
+    table: Table, labels: list[int], notes: Notes
 ) -> tuple[NDArray[Any], dict[Any, tuple[str, ...]]]:
     """A name for each row, and the names' parts. A row without one is called by its number."""
     if not labels:
@@ -101,9 +103,10 @@ def _name_rows(
             ids[at] = place if blank[at] else f"{cell_text(ids[at])} ({place})"
             if leading:
                 parts[ids[at]] = (*leading[:-1], f"{leading[-1]} ({place})")
-        notes.append(
+        notes.add(
+            "names-numbered",
             f"Rows with no name of their own, such as {quote(ids[twins[0]])}, are told apart by "
-            "their numbers."
+            "their numbers.",
         )
     return ids, parts
 

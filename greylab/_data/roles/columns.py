@@ -7,6 +7,7 @@ import pandas as pd
 
 from greylab._data.cells.periods import parse_times
 from greylab._data.cells.text import as_column, as_text, matches
+from greylab._data.notes import Notes
 from greylab._data.options import ReadOptions
 from greylab._data.roles import names
 from greylab._data.roles.ids import HEADING, codes_of, combine, fewest_columns, group, id_cells
@@ -18,9 +19,10 @@ from greylab._data.roles.time_columns import (
     has_time_column,
 )
 from greylab._data.timeline import Ints
-from greylab._data.wording import listing, setting
+from greylab._data.wording import listing, remedy, setting
 from greylab._errors import InputError
 from greylab._limits import MIN_POINTS
+from greylab._remedies import Remedy
 
 
 @dataclass
@@ -100,7 +102,8 @@ def _find_plain_ids(table: Table, roles: Roles, ticks: Ints | None) -> list[int]
     if len(roles.free) + len(roles.values) <= 1:
         free = []
     labels = [c for c in free if _is_code(table, c) or not table.numeric[c]]
-    labels += [HEADING] * (table.headings is not None)
+    if table.headings is not None:
+        labels.append(HEADING)
     head = None if ticks is None else ticks[:SAMPLE]
     # One repeated time is a slip.
     repeats = any(t is not None and len(t) - len(pd.unique(t)) > 1 for t in (head, ticks))
@@ -180,12 +183,12 @@ def find_values(
 
 
 def _refuse_cross_section(table: Table, roles: Roles) -> None:
-    """Countries down and fuels across make no series, though every column holds numbers."""
+    """Refuse a table with no times, such as countries down and fuels across."""
     first = table.columns[0]
     if 0 in roles.free and not table.figures[0] and 2 * first.nunique() > len(first):
         raise InputError(
-            f"The table has no times: its rows are called {listing(first.iloc[:3].tolist())}. "
-            "Choose a table that runs over time, or name the time column with data.time=."
+            f"The table has no times: its rows are called {listing(first.iloc[:3].tolist())}.",
+            remedy("Choose a table that runs over time, or name the time column with {}.", "time"),
         )
 
 
@@ -211,7 +214,7 @@ def _describes(table: Table, roles: Roles, column: int) -> bool:
         return bool(matches(as_text(sample(cells)), r"^((19|20)\d\d(\.5|[01]\d)?)?$").all())
     if key not in names.ROW_NUMBER:
         return False
-    ticks = parse_times(cells.iloc[:SAMPLE], True, []).ticks
+    ticks = parse_times(cells.iloc[:SAMPLE], True, Notes()).ticks
     return ticks[0] in (0, 1) and bool((np.diff(ticks) == 1).all())
 
 
@@ -228,15 +231,20 @@ def _unclear(table: Table, values: list[int], roles: Roles) -> InputError:
     found = [table.titles[column] for column in values]
     if not found:
         return InputError(
-            f"None of the columns {listing(table.titles)} holds the values. Name it with "
-            "data.value=; if the columns are split wrongly, set data.separator=."
+            f"None of the columns {listing(table.titles)} holds the values.",
+            Remedy(
+                "Name it with {}; if the columns are split wrongly, set {}.",
+                setting("value"),
+                setting("separator"),
+            ),
         )
-    hint = "To forecast one from the others, name those with data.drivers=."
-    if not roles.time:
-        hint = "If one of them is the time, name it with data.time=."
-    every = "" if "all" in table.names else ", every one with data.value=all"
-    return InputError(
-        f"Several columns hold numbers: {listing(found)}. Choose one with "
-        f"{setting('value', found[0])}{every}, or several with {setting('value', *found[:2])}. "
-        f"{hint}"
-    )
+    text, parts = "Choose one with {}", [setting("value", found[0])]
+    if "all" not in table.names:
+        text, parts = text + ", every one with {}", [*parts, setting("value", "all")]
+    text += ", or several with {}. "
+    if roles.time:
+        text += "To forecast one from the others, name those with {}."
+    else:
+        text += "If one of them is the time, name it with {}."
+    parts += [setting("value", *found[:2]), setting("drivers" if roles.time else "time")]
+    return InputError(f"Several columns hold numbers: {listing(found)}.", Remedy(text, *parts))

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from greylab._data.cells.frequencies import choose_frequency
 from greylab._data.cells.periods import from_serial_days, parse_times
+from greylab._data.notes import Notes
 from greylab._data.options import ReadOptions
 from greylab._data.roles import names
 from greylab._data.roles.columns import Roles, find_ids, find_values, first_roles
@@ -17,12 +18,13 @@ from greylab._data.roles.table import Table
 from greylab._data.roles.time_columns import second_time
 from greylab._data.roles.time_labels import time_labels
 from greylab._data.timeline import Ints, Times
-from greylab._data.wording import listing, quote, setting
+from greylab._data.wording import listing, quote, remedy, setting
 from greylab._errors import InputError
 from greylab._limits import MAX_POINTS
+from greylab._remedies import Remedy
 
 
-def read_down(table: Table, options: ReadOptions, notes: list[str]) -> Points:
+def read_down(table: Table, options: ReadOptions, notes: Notes) -> Points:
     roles = first_roles(table, options)
     times = labels = None
     if roles.time:
@@ -43,13 +45,13 @@ def read_down(table: Table, options: ReadOptions, notes: list[str]) -> Points:
 
     titles, height, width = table.titles, len(table.rows), len(roles.values)
     if owners is None and height > MAX_POINTS and options.start is options.end is None:
-        raise InputError(too_long(height))  # before any time is spent on its cells
+        raise too_long(height)  # before any time is spent on its cells
     ids, offsets, order, faults = _name_series(table, roles, owners, parts, ticks, notes)
     if times is not None and width > 1:
         times = Times(np.tile(times.ticks, width), times.scale)
     used = {*roles.values, *roles.time, *roles.drivers, *roles.ids}
     if unused := [title for column, title in enumerate(titles) if column not in used]:
-        notes.append(f"Columns not used: {listing(unused)}.")
+        notes.add("columns-unused", f"Columns not used: {listing(unused)}.")
     cells = stack([table.columns[column] for column in roles.values])
     beside = {titles[column]: stack([table.columns[column]] * width) for column in roles.drivers}
     values, unread, drivers = read_numbers(cells, beside, table, options, notes)
@@ -66,7 +68,7 @@ def read_down(table: Table, options: ReadOptions, notes: list[str]) -> Points:
 
 
 def _refuse_second_table(table: Table, roles: Roles) -> None:
-    """Its values would be given the first table's times."""
+    """Refuse a table beside the first, whose values would be given the wrong times."""
     used = sorted([*roles.values, *roles.drivers])
     if (other := second_time(table, roles.time, used[-1])) is None:
         return
@@ -74,9 +76,12 @@ def _refuse_second_table(table: Table, roles: Roles) -> None:
     first, later = titles[roles.time[0]], next(titles[c] for c in used if c > other)
     raise InputError(
         f"The columns {quote(first)} and {quote(titles[other])} hold different times, as if two "
-        f"tables stood side by side. Read one at a time, as with {setting('time', titles[other])} "
-        f"{setting('value', later)}; or, if one time holds for all, name it: "
-        f"{setting('time', first)}."
+        f"tables stood side by side.",
+        Remedy(
+            "Read one at a time, as with {}; or, if one time holds for all, name it: {}.",
+            setting("time", titles[other]) | setting("value", later),
+            setting("time", first),
+        ),
     )
 
 
@@ -86,8 +91,8 @@ def _name_series(
     owners: pd.Series | None,
     parts: dict[Any, tuple[str, ...]],
     ticks: Ints | None,
-    notes: list[str],
-) -> tuple[NDArray[Any], Ints, Ints | None, dict[Any, str]]:
+    notes: Notes,
+) -> tuple[NDArray[Any], Ints, Ints | None, dict[Any, InputError]]:
     """The ids, their rows and their faults. Ids that end in a column's title join `parts`."""
     chosen, height = [table.titles[column] for column in roles.values], len(table.rows)
     if owners is None:
@@ -102,9 +107,10 @@ def _name_series(
         row = table.rows[offsets[series] if order is None else order[offsets[series]]]
         ids = ids.astype(object)
         ids[series] = f"row {row}"
-        faults[ids[series]] = (
+        faults[ids[series]] = InputError(
             f"Row {row} has nothing in the column {_id_titles(table, roles)}, which names the "
-            "series. Fill it in, or choose another column with data.id=."
+            "series.",
+            remedy("Fill it in, or choose another column with {}.", "id"),
         )
     if len(chosen) > 1:
         leading = [(name, parts.pop(name, (str(name),))) for name in ids]
@@ -123,7 +129,7 @@ def _id_titles(table: Table, roles: Roles) -> str:
 
 def _source(table: Table, roles: Roles) -> str:
     chosen = [table.titles[column] for column in roles.values]
-    source = f"column{'s' * (len(chosen) > 1)} {listing(chosen, 3)}"
+    source = f"{'columns' if len(chosen) > 1 else 'column'} {listing(chosen, 3)}"
     if len(chosen) == 1 and table.names[roles.values[0]] == "":
         source = chosen[0]
     if roles.ids:

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from greylab._data.cells.text import as_column, as_text, cell_text, matches
+from greylab._data.notes import Notes
 from greylab._data.roles import names
 from greylab._data.roles.table import Table
 from greylab._data.timeline import Ints
-from greylab._data.wording import quote
+from greylab._data.wording import quote, some
 
 HEADING = -1  # stands for the headings among the numbers of columns
 
@@ -115,23 +115,14 @@ def _gather(owners: Ints) -> tuple[Ints, Ints]:
 
 
 def merge_spellings(
-    ids: NDArray[Any], offsets: Ints, order: Ints | None, ticks: Ints, notes: list[str]
+    ids: NDArray[Any], offsets: Ints, order: Ints | None, ticks: Ints, notes: Notes
 ) -> tuple[NDArray[Any], Ints, Ints | None]:
     """Make one series of names that differ in case, spaces or Unicode form and share no time."""
     firsts = ticks[offsets[:-1] if order is None else order[offsets[:-1]]]
     if ids.dtype != object or (firsts == firsts[0]).all():
         return ids, offsets, order
-    if pd.api.types.infer_dtype(ids, skipna=False) == "string":
-        text = pa.array(ids, pa.large_string())
-    else:
-        text = as_text(pd.Series(ids, dtype=object))
-    if pc.all(pc.string_is_ascii(text)).as_py():
-        bare = pc.replace_substring(text, " ", "")
-        if text.equals(lower := pc.ascii_lower(bare)) or text.equals(pc.ascii_upper(bare)):
-            return ids, offsets, order
-        keys = codes_of(as_column(lower))
-    else:
-        keys = codes_of(np.array([names.key(name) for name in ids], dtype=object))
+    text = pc.utf8_lower(pc.utf8_normalize(as_text(pd.Series(ids, dtype=object)), "NFKC"))
+    keys = codes_of(as_column(pc.replace_substring_regex(text, r"\s", "")))
     if keys.max() + 1 == len(ids):
         return ids, offsets, order
     owners = np.empty(len(ticks), dtype=np.int64)
@@ -141,7 +132,7 @@ def merge_spellings(
     targets = np.where(apart, np.arange(len(ids)), np.unique(keys, return_index=True)[1][keys])
     if not len(moved := np.flatnonzero(targets != np.arange(len(ids)))):
         return ids, offsets, order
-    shown = ", ".join(f"{quote(ids[at])} as {quote(ids[targets[at]])}" for at in moved[:3])
-    notes.append(f"Joined names spelt nearly alike: {shown}{', ...' * (len(moved) > 3)}.")
+    shown = some([f"{quote(ids[at])} as {quote(ids[targets[at]])}" for at in moved[:4]], 3)
+    notes.add("names-joined", f"Joined names spelt nearly alike: {shown}.")
     kept, targets = np.unique(targets, return_inverse=True)
     return ids[kept], *_gather(targets[owners])

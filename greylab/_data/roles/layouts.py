@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from greylab._data.cells.marks import MISSING
 from greylab._data.cells.numbers import are_numbers
 from greylab._data.cells.text import as_text, cell_text, matches, plain
+from greylab._data.notes import Notes
 from greylab._data.options import ReadOptions
 from greylab._data.roles import names
 from greylab._data.roles.across import read_across
@@ -22,7 +23,7 @@ from greylab._data.roles.time_columns import has_time_column
 from greylab._data.wording import listing
 
 
-def list_points(table: Table, options: ReadOptions, notes: list[str]) -> Points:
+def list_points(table: Table, options: ReadOptions, notes: Notes) -> Points:
     for rule in _RULES:
         table = rule(table, options, notes) or table
     periods = table.periods
@@ -31,8 +32,8 @@ def list_points(table: Table, options: ReadOptions, notes: list[str]) -> Points:
     return read_down(table, options, notes)
 
 
-def _drop_repeated_headers(table: Table, _: ReadOptions, notes: list[str]) -> Table | None:
-    """Pages or downloads pasted one below the other each bring the header along."""
+def _drop_repeated_headers(table: Table, _: ReadOptions, notes: Notes) -> Table | None:
+    """Drop copies of the header, which come with pages pasted one below the other."""
     if table.typed or len(table.names) < 2 or not any(table.names):
         return None
     rows = np.arange(len(table.rows))
@@ -43,24 +44,24 @@ def _drop_repeated_headers(table: Table, _: ReadOptions, notes: list[str]) -> Ta
             return None
     if len(rows) == len(table.rows):
         return None
-    notes.append(f"Skipped the repeated header, first in row {table.rows[rows[0]]}.")
+    notes.add("rows-skipped", f"Skipped the repeated header, first in row {table.rows[rows[0]]}.")
     return table.where(~np.isin(np.arange(len(table.rows)), rows))
 
 
-def _drop_column_numbers(table: Table, _: ReadOptions, notes: list[str]) -> Table | None:
-    """Yearbooks number their columns in a row under the header."""
+def _drop_column_numbers(table: Table, _: ReadOptions, notes: Notes) -> Table | None:
+    """Drop a row that numbers the columns, as yearbooks have."""
     if table.typed or len(table.names) < 3 or len(table.rows) < 2:
         return None
     cells = [cell_text(column.iloc[0]).strip("() ") for column in table.columns]
     counted = cells == [str(number + 1) for number in range(len(cells))]
     if not counted or re.fullmatch(r"\d{1,3}", cell_text(table.columns[0].iloc[1]).strip()):
         return None
-    notes.append(f"Skipped row {table.rows[0]}, which numbers the columns.")
+    notes.add("rows-skipped", f"Skipped row {table.rows[0]}, which numbers the columns.")
     return table.where(np.arange(len(table.rows)) > 0)
 
 
-def _drop_flag_rows(table: Table, _: ReadOptions, notes: list[str]) -> Table | None:
-    """Where time runs across, each series may have a row of flags below it."""
+def _drop_flag_rows(table: Table, _: ReadOptions, notes: Notes) -> Table | None:
+    """Drop the row of flags below each series, where time runs across."""
     if table.typed or not (periods := table.periods).any():
         return None
     flags = matches(as_text(table.columns[0]), "(?i)^(codes?|flags?|status)$")
@@ -68,23 +69,29 @@ def _drop_flag_rows(table: Table, _: ReadOptions, notes: list[str]) -> Table | N
         flags = flags & ~are_numbers(as_text(table.columns[column]))
     if flags.all() or not flags.any():
         return None
-    notes.append(f"Skipped the rows of flags, first in row {table.rows[int(flags.argmax())]}.")
+    notes.add(
+        "rows-skipped",
+        f"Skipped the rows of flags, first in row {table.rows[int(flags.argmax())]}.",
+    )
     return table.where(~flags)
 
 
-def _drop_unit_row(table: Table, _: ReadOptions, notes: list[str]) -> Table | None:
-    """Under periods that run across, the first row may give their unit or status in words."""
+def _drop_unit_row(table: Table, _: ReadOptions, notes: Notes) -> Table | None:
+    """Drop a row of words, such as units, under periods that run across."""
     if table.typed or len(table.rows) < 2:
         return None
     periods = np.flatnonzero(table.periods)
     text = as_text(pd.Series([table.columns[column].iloc[0] for column in periods], dtype=object))
     if are_numbers(text).any() or matches(plain(text), MISSING).all():
         return None
-    notes.append(f"Skipped the row under the header: {listing(text.unique().to_pylist(), 3)}.")
+    notes.add(
+        "rows-skipped",
+        f"Skipped the row under the header: {listing(text.unique().to_pylist(), 3)}.",
+    )
     return table.where(np.arange(len(table.rows)) > 0)
 
 
-def _unfold_calendar(table: Table, options: ReadOptions, notes: list[str]) -> Table | None:
+def _unfold_calendar(table: Table, options: ReadOptions, notes: Notes) -> Table | None:
     """A row for each year and a column for each of its months or quarters is one run of time."""
     texts = [cell_text(name) for name in table.names]
     parts = [c for c, text in enumerate(texts) if re.match(PART_OF_YEAR, text)]
@@ -99,7 +106,10 @@ def _unfold_calendar(table: Table, options: ReadOptions, notes: list[str]) -> Ta
     totals = [c for c in others if c > parts[0] and table.numeric[c]]
     labels = [c for c in others if c not in totals]
     if totals:
-        notes.append(f"Left out {listing([table.titles[c] for c in totals])}, beside the periods.")
+        notes.add(
+            "columns-unused",
+            f"Left out {listing([table.titles[c] for c in totals])}, beside the periods.",
+        )
     rows = np.arange(len(table.rows)).repeat(len(parts))
     times = [f"{y} {texts[c]}" for y in as_text(table.columns[years[0]]).to_pylist() for c in parts]
     by_row = np.arange(len(rows)).reshape(len(parts), -1).T.ravel()

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from greylab._data.cells.text import cell_text
+from greylab._data.notes import Notes
 from greylab._data.options import ReadOptions
 from greylab._data.roles import names
 from greylab._data.roles.header import PERIOD, Measures, split_measures, spread
@@ -16,8 +17,8 @@ from greylab._data.wording import listing
 from greylab._limits import MIN_POINTS
 
 
-def unfold_measures(table: Table, options: ReadOptions, notes: list[str]) -> Table | None:
-    """Bare periods across, and a row for each measure."""
+def unfold_measures(table: Table, options: ReadOptions, notes: Notes) -> Table | None:
+    """Give each measure a row of its own, under a header of bare periods."""
     if options.time is not None or not (measures := _find_measures(table)):
         return None
     taken = sorted(column for columns in measures.values() for column in columns.values())
@@ -28,7 +29,7 @@ def unfold_measures(table: Table, options: ReadOptions, notes: list[str]) -> Tab
     kept = {name: found for name, found in measures.items() if not _is_beside(name)} or measures
     used = {*labels, *(column for columns in kept.values() for column in columns.values())}
     if unused := [title for column, title in enumerate(table.titles) if column not in used]:
-        notes.append(f"Columns not used: {listing(unused)}.")
+        notes.add("columns-unused", f"Columns not used: {listing(unused)}.")
 
     height = len(table.rows)
     rows, blank = np.tile(np.arange(height), len(kept)), pd.Series(np.full(height, np.nan))

@@ -7,8 +7,9 @@ from difflib import get_close_matches
 from typing import Any
 
 from greylab._data.cells.text import cell_text
-from greylab._data.wording import listing, quote, split_list
+from greylab._data.wording import listing, quote, setting, split_list
 from greylab._errors import InputError
+from greylab._remedies import Remedy
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -121,8 +122,8 @@ def find(wanted: Any, names: Sequence[Any], option: str, noun: str = "column") -
         close = get_close_matches(cell_text(wanted), [cell_text(n) for n in names[:5000]], n=1)
         hint = f" Did you mean {quote(close[0])}?" if close else ""
         raise InputError(
-            f"There is no {noun} {quote(wanted)}.{hint} "
-            f"Set data.{option}= to one of {listing(names, 20)}."
+            f"There is no {noun} {quote(wanted)}.{hint}",
+            Remedy("Set {} to one of {}.", setting(option), listing(names, 20)),
         )
     return found[0]
 

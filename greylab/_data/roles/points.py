@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from greylab._data.cells.numbers import flags_as_numbers, parse_numbers
 from greylab._data.cells.text import cell_text
+from greylab._data.notes import Notes
 from greylab._data.options import ReadOptions
 from greylab._data.roles import names
 from greylab._data.roles.table import Table
 from greylab._data.timeline import Ints, Times
+from greylab._data.wording import remedy
 from greylab._errors import InputError
 from greylab._limits import MAX_DRIVERS, MAX_POINTS
 
@@ -32,7 +34,7 @@ class Points:
     source: str  # the columns used, in words
     ragged: bool = True  # whether blanks at either end just shorten a series
     drivers: tuple["Driver", ...] = ()
-    faults: Mapping[Any, str] = field(default_factory=dict)  # by id, where the table shows any
+    faults: Mapping[Any, InputError] = field(default_factory=dict)  # by id
     id_parts: Mapping[Any, tuple[str, ...]] = field(default_factory=dict)  # as in a `Panel`
 
 
@@ -46,10 +48,10 @@ class Driver:
     cells: pd.Series
 
 
-def too_long(length: int) -> str:
-    return (
-        f"The series has {length:,} points; the limit is {MAX_POINTS:,}. Keep the latest ones, "
-        "or name the column that tells several series apart with data.id=."
+def too_long(length: int) -> InputError:
+    return InputError(
+        f"The series has {length:,} points; the limit is {MAX_POINTS:,}.",
+        remedy("Keep the latest ones, or name the column that tells series apart with {}.", "id"),
     )
 
 
@@ -67,7 +69,7 @@ def read_numbers(
     beside: dict[Any, pd.Series],
     table: Table,
     options: ReadOptions,
-    notes: list[str],
+    notes: Notes,
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_] | None, tuple[Driver, ...]]:
     """The values, which are text, and the drivers. They are read together, by one decimal mark."""
     values, unread = parse_numbers(

@@ -12,6 +12,7 @@ from greylab._data.cells.grid import Grid
 from greylab._data.cells.marks import EMPTY, MISSING
 from greylab._data.cells.periods import FIGURE
 from greylab._data.cells.text import as_text, matches, plain
+from greylab._data.notes import Notes
 from greylab._data.roles.header import (
     find_periods,
     join_rows,
@@ -21,7 +22,7 @@ from greylab._data.roles.header import (
 )
 from greylab._data.roles.names import GROWTH, PROPERTY, SHARE, TIME, TITLE, UNIT, key, words
 from greylab._data.roles.table import Table
-from greylab._data.wording import count, listing
+from greylab._data.wording import count, quote, some
 from greylab._errors import InputError
 
 _PREAMBLE = 60  # rows in which a title or a header is looked for
@@ -164,7 +165,7 @@ class _Sheet:
         return [name or cell for name, cell in zip(joined, self.cells(header), strict=True)]
 
     def lift_headings(
-        self, body: NDArray[np.int64], above: NDArray[np.int64], header: Any, notes: list[str]
+        self, body: NDArray[np.int64], above: NDArray[np.int64], header: Any, notes: Notes
     ) -> tuple[NDArray[np.int64], pd.Series | None]:
         """The rows of data, and the line of text that each stands under."""
         worded = ~self.partial
@@ -216,14 +217,15 @@ class _Sheet:
         same = pc.equal(self._text, self.cells(row)[column])
         return column not in self.dense and same.true_count > 1
 
-    def report(self, rows: NDArray[np.int64], place: str, notes: list[str]) -> None:
+    def report(self, rows: NDArray[np.int64], place: str, notes: Notes) -> None:
         if len(rows):
-            lines = listing([self._line(row) for row in rows[:3]])
-            more = ", ..." if len(rows) > 3 else ""
-            notes.append(f"Skipped {count(len(rows), 'row')} {place} the data: {lines}{more}.")
+            lines = some([quote(self._line(row)) for row in rows[:4]], 3)
+            notes.add(
+                "rows-skipped", f"Skipped {count(len(rows), 'row')} {place} the data: {lines}."
+            )
 
 
-def find_table(grid: Grid, notes: list[str]) -> Table:
+def find_table(grid: Grid, notes: Notes) -> Table:
     sheet = _Sheet(grid)
     header, top, across = sheet.find_top()
     end = sheet.find_end(top, across)

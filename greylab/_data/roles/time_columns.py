@@ -10,6 +10,7 @@ import pandas as pd
 from greylab._data.cells.frequencies import frequencies_of
 from greylab._data.cells.periods import parse_times, simple_labels
 from greylab._data.cells.text import as_text, matches
+from greylab._data.notes import Notes
 from greylab._data.roles import names
 from greylab._data.roles.header import PART_OF_YEAR, spread
 from greylab._data.roles.table import SAMPLE, Table
@@ -87,8 +88,8 @@ def second_time(table: Table, time: list[int], last: int) -> int | None:
 
 
 def _disagree(first: pd.Series, second: pd.Series) -> bool:
-    """Times of unlike kinds, such as a date and its year, are compared by their years."""
-    ours, theirs = (parse_times(column, True, []) for column in (first, second))
+    """Whether two columns hold other times. A date and a year are compared by their years."""
+    ours, theirs = (parse_times(column, True, Notes()) for column in (first, second))
     if ours.scale.unit == theirs.scale.unit:
         return bool(((ours.ticks != theirs.ticks) & (theirs.ticks != UNREAD)).any())
     texts = (as_text(column).to_pylist() for column in (first, second))
@@ -168,7 +169,7 @@ def _likeliest(table: Table, free: dict[int, str], values: list[int]) -> list[in
 
 
 def _time_merit(column: pd.Series) -> int:
-    readings = [parse_times(column.iloc[:200], dayfirst, []) for dayfirst in (True, False)]
+    readings = [parse_times(column.iloc[:200], dayfirst, Notes()) for dayfirst in (True, False)]
     times = max(readings, key=lambda times: (times.ticks != UNREAD).sum())
     ticks = times.ticks[times.ticks != UNREAD]
     if times.scale.unit == "day":

@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 
 from greylab._data.cells.text import as_text, matches
+from greylab._data.notes import Notes
 from greylab._data.roles import names
 from greylab._data.roles.header import spread
 from greylab._data.roles.table import Table
 from greylab._data.roles.time_columns import parts_in_year
 
 
-def time_labels(table: Table, columns: list[int], notes: list[str]) -> pd.Series:
+def time_labels(table: Table, columns: list[int], notes: Notes) -> pd.Series:
     key = names.key(table.names[columns[-1]])
     if len(columns) == 1:
         return _spelled_out(table.columns[columns[0]], key, notes)
@@ -25,18 +26,20 @@ def time_labels(table: Table, columns: list[int], notes: list[str]) -> pd.Series
     return pd.Series([y + (mark if p.isdigit() else " ") + p for y, p in pairs], dtype=object)
 
 
-def _spelled_out(column: pd.Series, key: str, notes: list[str]) -> pd.Series:
-    """Weeks such as 202105, and the years 99 and 00, which as numbers would have a gap."""
+def _spelled_out(column: pd.Series, key: str, notes: Notes) -> pd.Series:
+    """Write out weeks such as 202105, and years such as 99 and 00, which as numbers have a gap."""
     if column.dtype.kind in "Mmb" or not matches(as_text(column.iloc[:1]), r"^(\d\d?|\d{6})$")[0]:
         return column
     codes, distinct = pd.factorize(column)
     texts = as_text(pd.Series(np.asarray(distinct, object), dtype=object))
     labels = texts.to_pylist()
     if matches(texts, r"^(19|20)\d\d(0[1-9]|[1-4]\d|5[0-3])$").all() and _are_weeks(labels, key):
-        notes.append(f"Read {labels[0]} as an ISO week. Weeks are labelled by their Mondays.")
+        notes.add(
+            "times-read", f"Read {labels[0]} as an ISO week. Weeks are labelled by their Mondays."
+        )
         labels = [f"{label[:4]}-W{label[4:]}" for label in labels]
     elif key in names.YEAR and matches(texts, r"^\d\d?$").all() and _pass_2000(labels):
-        notes.append("Read the two-digit years as 1950 to 2049.")
+        notes.add("times-read", "Read the two-digit years as 1950 to 2049.")
         labels = [str((int(label) + 50) % 100 + 1950) for label in labels]
     else:
         return column
@@ -44,7 +47,7 @@ def _spelled_out(column: pd.Series, key: str, notes: list[str]) -> pd.Series:
 
 
 def _are_weeks(labels: list[str], key: str) -> bool:
-    """Low numbers are months, unless called weeks. Within one year, a counter does as well."""
+    """Whether labels such as 202105 are weeks, and neither months nor a counter."""
     if max(label[4:] for label in labels) <= "13":
         return key in names.WEEK
     return len({label[:4] for label in labels}) > 1

@@ -17,7 +17,6 @@ from greylab._experiment.results.scores import GRADE, Scores
 from greylab._experiment.results.sentences import failures, sentences
 from greylab._experiment.results.verdict import Verdicts, grade, lost_tests
 from greylab._experiment.running.checks import DRIVERS_FORECAST, TEST_DRIVERS_FORECAST
-from greylab._experiment.running.run_log import findings_of_reading
 from greylab._experiment.running.runner import Runner
 from greylab._experiment.running.tasks import Learned
 from greylab._findings import Finding
@@ -98,7 +97,7 @@ class Evaluation:
         verdicts = self._verdicts(self.series)
         reasons = verdicts.reasons() if len(self._panel) > 1 else []
         return [
-            *findings_of_reading(self._panel),
+            *self._panel.findings,
             *self._log.findings(),
             verdicts.overall,
             *reasons,

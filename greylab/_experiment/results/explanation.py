@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from greylab._data import Panel
-from greylab._data.series.summary import step_name
+from greylab._data.assembly.description import step_name
 from greylab._data.wording import time_text
 from greylab._experiment.running.runner import Outcome, median_over_seeds
 from greylab._numerics.arrays import Array, magnitude

@@ -11,18 +11,6 @@ from greylab._findings import Finding
 from greylab._numerics.arrays import Flags
 
 
-def _found(given: Any, severity: Any) -> Finding:
-    return Finding(f"plugin-{severity}", severity, given) if isinstance(given, str) else given
-
-
-def findings_of_reading(panel: Any) -> list[Finding]:
-    failures = (
-        f if isinstance(f, Finding) else Finding("unreadable", "failure", f[1], series=(f[0],))
-        for f in panel.failures
-    )
-    return [*(_found(note, "note") for note in panel.notes), *failures]
-
-
 @dataclass
 class RunLog:
     """`ids` names the series of the panel; a row is a position in it."""

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from greylab._data.series.faults import Faults
+from greylab._data.assembly.faults import Faults
 from greylab._data.timeline import UNREAD, EvenTimeline, Ints, Scale, fit_calendars, gaps_before
-from greylab._data.wording import quote, span_text
+from greylab._data.wording import quote, remedy, span_text
 from greylab._limits import MAX_POINTS
+from greylab._remedies import Remedy
 
-_KEEP = "To fit them as they are, take model=negm11 with data.uneven=true."
+_KEEP = Remedy("To fit them as they are, take {}.", {"model": "negm11", "data.uneven": True})
 
 
 def check_times(faults: Faults) -> None:
@@ -19,13 +20,15 @@ def check_times(faults: Faults) -> None:
         return
     for series, row in faults.first(unread):
         place, time, _ = faults.cite(row)
-        faults.causes[series] = (
-            f"The time {quote(time)} cannot be read in {place}. Write all times alike, such "
-            "as 2020, 2020Q1, 2020-01 or 2020-01-31; or name the time column with data.time=."
-            if time
-            else f"The time is missing in {place}. Fill it in; if the row is a total or a "
-            "note, delete it; or name the time column with data.time=."
+        message, mend = (
+            f"The time is missing in {place}.",
+            "Fill it in; if the row is a total or a note, delete it",
         )
+        if time:
+            message = f"The time {quote(time)} cannot be read in {place}."
+            mend = "Write all times alike, such as 2020, 2020Q1, 2020-01 or 2020-01-31"
+        advice = remedy(f"{mend}; or name the time column with {{}}.", "time")
+        faults.add("time-unreadable", series, message, advice)
     spoilt = np.isin(rows.owners(), list(faults.causes))
     faults.rows = replace(rows, ticks=np.where(spoilt, 0, rows.ticks))
 
@@ -60,9 +63,11 @@ def check_steps(faults: Faults, interpolate: bool) -> tuple[EvenTimeline, Ints]:
     huge = np.repeat(spans > np.maximum(MAX_POINTS, lengths), lengths)
     widest = gaps == np.repeat(np.maximum.reduceat(gaps, starts), lengths)
     for series, row in faults.first(skips & huge & widest):
-        faults.causes[series] = (
+        faults.add(
+            "period-skipped",
+            series,
             f"The gap between {faults.where(row - 1)} and {faults.where(row)} is too long to "
-            f"fill: a series may have {MAX_POINTS:,} points. Correct the times."
+            f"fill: a series may have {MAX_POINTS:,} points. Correct the times.",
         )
     if not interpolate:
         _report_skips(faults, timeline, skips)
@@ -75,27 +80,35 @@ def report_repeats(faults: Faults, gaps: Ints) -> None:
     for series, row in faults.first(repeated):
         (earlier, _, _), (place, time, _) = faults.cite(row - 1), faults.cite(row)
         places = place if place == earlier else f"{earlier} and {place}"
-        faults.causes[series] = (
-            f"The period {time} is repeated, in {places}. Correct or delete one; if the table "
-            "holds several series, name the columns that tell them apart with data.id=."
+        faults.add(
+            "period-repeated",
+            series,
+            f"The period {time} is repeated, in {places}.",
+            remedy(
+                "Correct or delete one; if the table "
+                "holds several series, name the columns that tell them apart with {}.",
+                "id",
+            ),
         )
 
 
 def _report_uneven(
     faults: Faults, timeline: EvenTimeline, gaps: Ints, changes: NDArray[np.bool_]
 ) -> None:
-    """Dates 30, 31 and 45 days apart are not a daily series with most days left out."""
+    """Refuse uneven dates, which would pass for a daily series with most days left out."""
     offsets = faults.rows.offsets
     least, most = (extreme.reduceat(gaps, offsets[:-1]) for extreme in (np.minimum, np.maximum))
     uneven = (least > timeline.steps) & (True if timeline.rules is None else timeline.rules <= 0)
     for series, row in faults.first(np.repeat(uneven, np.diff(offsets)) & changes):
         # Numbered rows keep the file's order, and stand for times only if those are nearly even.
         nearly = faults.rows.origin is None and len(least) == 1 and most[0] <= 1.5 * least[0]
-        remedy = ", or set data.time=none to number the rows instead" * bool(nearly)
-        faults.causes[series] = (
-            f"The times are not evenly spaced: the step changes at {faults.where(row)}. "
-            f"Correct the times{remedy}. {_KEEP}"
-        )
+        advice = Remedy("Correct the times.")
+        if nearly:
+            advice = remedy(
+                "Correct the times, or set {} to number the rows instead.", "time", "none"
+            )
+        message = f"The times are not evenly spaced: the step changes at {faults.where(row)}."
+        faults.add("times-uneven", series, message, advice + _KEEP)
 
 
 def _report_skips(faults: Faults, timeline: EvenTimeline, skips: NDArray[np.bool_]) -> None:
@@ -105,9 +118,7 @@ def _report_skips(faults: Faults, timeline: EvenTimeline, skips: NDArray[np.bool
     lasts = timeline.write(owners, ticks[rows] - timeline.steps[owners])
     for (series, row), first, last in zip(found, firsts, lasts, strict=True):
         span = span_text(first, last)
-        remedy = faults.gap_remedy(series, timeline)
+        advice = faults.gap_remedy(series, timeline, "Add what is missing")
         fault = f"The period {span} is" if first == last else f"The periods {span} are"
-        faults.causes[series] = (
-            f"{fault} skipped between {faults.where(row - 1)} and {faults.where(row)}. "
-            f"Add what is missing{remedy}." + f" {_KEEP}" * ("data." not in remedy)
-        )
+        message = f"{fault} skipped between {faults.where(row - 1)} and {faults.where(row)}."
+        faults.add("period-skipped", series, message, advice if advice.settings else advice + _KEEP)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from greylab._data.notes import Notes
 from greylab._data.roles.points import Points
 from greylab._data.timeline import Ints, gaps_before
 from greylab._data.wording import listing
@@ -55,7 +56,7 @@ def offsets_of(lengths: Ints) -> Ints:
     return np.append(0, lengths.cumsum())
 
 
-def arrange(points: Points, notes: list[str]) -> Rows:
+def arrange(points: Points, notes: Notes) -> Rows:
     """Put each series' points together, oldest first."""
     offsets, order = points.offsets, points.order
     if points.times is None:
@@ -68,11 +69,11 @@ def arrange(points: Points, notes: list[str]) -> Rows:
     falls[offsets[1:-1] - 1] = False
     if falls.any():
         rows = rows.take(np.lexsort((ticks, rows.owners())), offsets)
-        notes.append("Sorted the data by time, oldest first.")
+        notes.add("sorted", "Sorted the data by time, oldest first.")
     return rows
 
 
-def trim(points: Points, rows: Rows, notes: list[str]) -> Rows:
+def trim(points: Points, rows: Rows, notes: Notes) -> Rows:
     """Drop the blanks before each series' first value, and after its last value or driver."""
     present = rows.present(points)
     if present.all():
@@ -85,17 +86,19 @@ def trim(points: Points, rows: Rows, notes: list[str]) -> Rows:
         return rows
     trimmed = rows.where(inside)
     shorter = points.ids[np.diff(trimmed.offsets) < np.diff(rows.offsets)].tolist()
-    notes.append(f"Left out the blanks at the start or end of {listing(shorter, 3)}.")
+    notes.add(
+        "blanks-left-out", f"Left out the blanks at the start or end of {listing(shorter, 3)}."
+    )
     return trimmed
 
 
 def past(points: Points, rows: Rows) -> Rows:
-    """Without the closing rows that hold drivers alone."""
+    """Drop the closing rows that hold drivers alone."""
     begun, going = rows.reach(rows.present(points))
     return rows.where(going | ~begun)
 
 
-def thin(points: Points, rows: Rows, notes: list[str]) -> Rows:
+def thin(points: Points, rows: Rows, notes: Notes) -> Rows:
     """Drop the blanks of a series that is observed at a longer step than the table's."""
     present = rows.present(points)
     if present.all():
@@ -110,5 +113,7 @@ def thin(points: Points, rows: Rows, notes: list[str]) -> Rows:
     sparse &= np.minimum.reduceat(gaps, starts) == np.maximum.reduceat(gaps, starts)
     if sparse.any():
         shown = listing(points.ids[sparse].tolist(), 3)
-        notes.append(f"Left out the blanks between the evenly spaced values of {shown}.")
+        notes.add(
+            "blanks-left-out", f"Left out the blanks between the evenly spaced values of {shown}."
+        )
     return rows.where(present | ~np.repeat(sparse, lengths))

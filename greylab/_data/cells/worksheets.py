@@ -9,10 +9,12 @@ import pandas as pd
 
 from greylab._data.cells.grid import Grid, check_size
 from greylab._data.cells.numbers import are_numbers
-from greylab._data.cells.strays import without_strays
+from greylab._data.cells.stray_cells import without_strays
 from greylab._data.cells.text import as_text, matches
-from greylab._data.wording import listing, quote
+from greylab._data.notes import Notes
+from greylab._data.wording import listing, quote, remedy, setting
 from greylab._errors import InputError
+from greylab._remedies import Remedy
 
 _FRONT_MATTER = re.compile(
     r"(?i)(table.of.)?contents?|toc|cover(.?sheet|.?page)?|notes?|legend|structure|about|read.?me"
@@ -22,7 +24,7 @@ _CELLS_PER_BYTE = 50  # no table packs so tightly
 _FEW_CELLS = 2_000_000
 
 
-def load_workbook(data: bytes, sheet: str | int | None, notes: list[str]) -> Grid:
+def load_workbook(data: bytes, sheet: str | int | None, notes: Notes) -> Grid:
     from python_calamine import CalamineWorkbook
 
     try:
@@ -38,9 +40,10 @@ def load_workbook(data: bytes, sheet: str | int | None, notes: list[str]) -> Gri
             "save it again as a plain xlsx or CSV file."
         ) from None
     if others := [other for other in names if other != name]:
-        notes.append(
-            f"Read the sheet {quote(name)} and skipped {listing(others)}; "
-            "data.sheet= chooses another."
+        notes.add(
+            "sheet-chosen",
+            f"Read the sheet {quote(name)} and skipped {listing(others)}.",
+            remedy("{} chooses another.", "sheet"),
         )
     cells = pd.Series([cell for row in rows for cell in row], dtype=object)
     return Grid(cells, np.array([len(row) for row in rows]))
@@ -57,7 +60,8 @@ def _candidate_sheets(book: Any, wanted: str | int | None) -> list[str]:
     found = [name for name in names if name.strip().casefold() == key]
     found = found or [name for number, name in enumerate(names, 1) if str(number) == key]
     if not found:
-        raise InputError(f"There is no sheet {quote(wanted)}. Set data.sheet= to {listing(names)}.")
+        advice = Remedy("Set {} to {}.", setting("sheet"), listing(names))
+        raise InputError(f"There is no sheet {quote(wanted)}.", advice)
     return found[:1]
 
 
@@ -97,4 +101,4 @@ def _count_values(rows: list[list[Any]]) -> tuple[int, int]:
     years = matches(text, r"^(19|20)\d\d$").reshape(cells.shape)
     lone = cells[numbers & ~years & ~paired[:, None]].tolist()
     counted = lone == [str(number + 1) for number in range(len(lone))]
-    return int(numbers[paired].sum()) + len(lone) * (not counted), int(figures.sum())
+    return int(numbers[paired].sum()) + (0 if counted else len(lone)), int(figures.sum())

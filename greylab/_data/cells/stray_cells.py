@@ -9,6 +9,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
+from greylab._data.notes import Notes
 from greylab._data.wording import listing
 from greylab._errors import InputError
 from greylab._limits import MAX_FILE_BYTES
@@ -22,7 +23,7 @@ _HARMLESS_AREA = 500_000
 _MOST_STRAYS = 100
 
 
-def without_strays(data: bytes, notes: list[str]) -> bytes:
+def without_strays(data: bytes, notes: Notes) -> bytes:
     if not data.startswith(b"PK"):
         return data
     with zipfile.ZipFile(io.BytesIO(data)) as book:
@@ -43,7 +44,7 @@ def without_strays(data: bytes, notes: list[str]) -> bytes:
         with zipfile.ZipFile(copy, "w") as cleaned:
             for name in book.namelist():
                 cleaned.writestr(name, changed.get(name) or book.read(name))
-    notes.append(f"Skipped what stands far outside the table, in {listing(strays)}.")
+    notes.add("stray-cells", f"Skipped what stands far outside the table, in {listing(strays)}.")
     return copy.getvalue()
 
 

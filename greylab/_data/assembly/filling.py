@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from greylab._data.assembly.sorted_points import Rows
 from greylab._data.panel import Drivers
 from greylab._data.roles.points import Points
-from greylab._data.series.rows import Rows
 from greylab._data.timeline import EvenTimeline, Ints
 
 

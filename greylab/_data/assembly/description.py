@@ -1,14 +1,14 @@
 """What was read, in words."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 
+from greylab._data.notes import Notes
 from greylab._data.panel import Panel
 from greylab._data.roles.points import Points
-from greylab._data.timeline import WEEKDAYS, EvenTimeline
-from greylab._data.wording import count, listing, quote, span_text, time_text
+from greylab._data.timeline import WEEKDAYS, EvenTimeline, UnevenTimeline
+from greylab._data.wording import count, listing, quote, remedy, some, span_text, time_text
+from greylab._findings import Finding
 
 # Each unit's length in the smallest of its kind, and its adverb.
 _MONTHS = {"year": (12, "yearly"), "quarter": (3, "quarterly"), "month": (1, "monthly")}
@@ -17,18 +17,25 @@ _SECONDS = {"day": (86_400, "daily"), "hour": (3600, "hourly"), "minute": (60, "
 _PERIOD_MONTHS = {"Y": 12, "A": 12, "Q": 3, "M": 1}
 
 
-def summary(panel: Panel, timeline: EvenTimeline, points: Points, name: str) -> str:
-    lengths, shown = panel.lengths, listing(panel.ids[:3].tolist())
-    if len(panel) > 3:
-        shown += f" and {len(panel) - 3:,} more"
-    size = f"{span_text(f'{lengths.min():,}', f'{lengths.max():,}')} values"
-    size += " each" * (len(panel) > 1)
-    when = f"{span_text(*timeline.span(lengths))}, {' or '.join(frequencies(timeline)[:3])}"
+def summary(
+    panel: Panel, timeline: EvenTimeline | UnevenTimeline, points: Points, name: str
+) -> Finding:
+    lengths, when = panel.lengths, span_text(*timeline.span(panel.lengths))
     if points.times is None:
-        when = f"numbered {span_text(*timeline.span(lengths))} for want of a time column"
-    source = f" Source: {points.source}." if points.source else ""
-    refused = f" {len(panel.failures):,} more cannot be used." if panel.failures else ""
-    return f"Read {len(panel):,} series ({shown}) from {name}: {when}, {size}.{source}{refused}"
+        when = f"numbered {when} for want of a time column"
+    elif isinstance(timeline, UnevenTimeline):
+        when += ", at uneven times"
+    else:
+        when += f", {' or '.join(frequencies(timeline)[:3])}"
+    size = span_text(f"{lengths.min():,}", f"{lengths.max():,}")
+    size += " values each" if len(panel) > 1 else " values"
+    shown = listing(panel.ids.tolist(), 3)
+    text = f"Read {len(panel):,} series ({shown}) from {name}: {when}, {size}."
+    if points.source:
+        text += f" Source: {points.source}."
+    if refused := len(points.ids) - len(panel):
+        text += f" {refused:,} more cannot be used."
+    return Finding("read", "note", text)
 
 
 def frequencies(timeline: EvenTimeline) -> list[str]:
@@ -83,25 +90,25 @@ def _every(step: int, units: dict[str, tuple[int, str]]) -> str:
     return adverb if step == size else f"every {count(step // size, unit)}"
 
 
-def remarks(panel: Panel, timeline: EvenTimeline) -> Iterator[str]:
+def remark(panel: Panel, timeline: EvenTimeline, notes: Notes) -> None:
+    """Note the weekends, the drivers and what was filled in."""
     if timeline.rules is not None and (timeline.rules == WEEKDAYS).any():
-        yield "The dates leave out weekends, so the forecast does too."
+        notes.add("weekdays", "The dates leave out weekends, so the forecast does too.")
     if (drivers := panel.drivers) is not None:
-        future = f", given {count(panel.ahead, 'point')} ahead" * bool(panel.ahead)
-        yield f"Drivers: {listing(drivers.names)}{future}."
+        future = f", given {count(panel.ahead, 'point')} ahead" if panel.ahead else ""
+        notes.add("drivers-read", f"Drivers: {listing(drivers.names)}{future}.")
         if drivers.filled is not None:
             gaps = count(drivers.filled.sum(), "missing driver value")
-            yield f"Filled {gaps} by linear interpolation."
+            notes.add("interpolated", f"Filled {gaps} by linear interpolation.")
     if panel.filled is not None:
         places = np.flatnonzero(panel.filled)
-        owners = panel.offsets.searchsorted(places[:5], "right") - 1
-        times = [time_text(t) for t in timeline.labels(owners, places[:5] - panel.offsets[owners])]
+        owners = panel.offsets.searchsorted(places[:6], "right") - 1
+        times = [time_text(t) for t in timeline.labels(owners, places[:6] - panel.offsets[owners])]
         if len(panel) > 1:
             times = [f"{quote(panel.ids[s])} {t}" for s, t in zip(owners, times, strict=True)]
-        yield (
-            f"Filled {count(len(places), 'missing value')} by linear interpolation: "
-            f"{', '.join(times)}{', ...' if len(places) > 5 else ''}."
-        )
+        gaps = count(len(places), "missing value")
+        notes.add("interpolated", f"Filled {gaps} by linear interpolation: {some(times, 5)}.")
         filled = np.add.reduceat(panel.filled, panel.offsets[:-1], dtype=np.int64)
         if mostly := panel.ids[2 * filled > panel.lengths].tolist():
-            yield f"Most values of {listing(mostly, 3)} are interpolated; see data.start=."
+            message = f"Most values of {listing(mostly, 3)} are interpolated."
+            notes.add("mostly-interpolated", message, remedy("See {}.", "start"))

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from greylab._data.assembly.sorted_points import Rows
 from greylab._data.cells.periods import parse_times
 from greylab._data.cells.text import cell_text
+from greylab._data.notes import Notes
 from greylab._data.options import ReadOptions
 from greylab._data.roles import names
 from greylab._data.roles.points import Points
-from greylab._data.series.rows import Rows
 from greylab._data.timeline import UNREAD, Scale
 from greylab._data.wording import listing, quote, span_text
 from greylab._errors import InputError
@@ -21,7 +22,7 @@ _NUMPY_UNITS = {"number": "Y", "quarter": "M", "month": "M", "day": "D", "instan
 
 
 def keep_series(points: Points, rows: Rows, wanted: Any) -> tuple[Points, Rows]:
-    """A name is a whole id or, failing that, one part of ids such as `Peru/Goats` and `A,KG,PE`."""
+    """Keep the series named in whole or, failing that, by a part of an id such as `Peru/Goats`."""
     ids = points.ids.tolist()
     exact = {cell_text(name): [at] for at, name in enumerate(ids)}
     whole: dict[str, list[int]] = {}
@@ -39,7 +40,7 @@ def keep_series(points: Points, rows: Rows, wanted: Any) -> tuple[Points, Rows]:
 
 
 def keep_span(
-    points: Points, rows: Rows, options: ReadOptions, notes: list[str]
+    points: Points, rows: Rows, options: ReadOptions, notes: Notes
 ) -> tuple[Points, Rows]:
     scale = points.times.scale if points.times else Scale()
     inside = np.ones(len(rows.ticks), dtype=bool)
@@ -54,7 +55,10 @@ def keep_span(
         span = span_text(*scale.write(np.array([read.min(), read.max()])))
         raise InputError(f"data.start and data.end leave nothing of {span}. Widen the span.")
     if not (kept := lengths > 0).all():
-        notes.append(f"Left out {listing(points.ids[~kept].tolist(), 3)}: nothing in that span.")
+        notes.add(
+            "series-left-out",
+            f"Left out {listing(points.ids[~kept].tolist(), 3)}: nothing in that span.",
+        )
     return replace(points, ids=points.ids[kept]), rows.where(inside, lengths[kept])
 
 
@@ -62,7 +66,7 @@ def _bound(key: str, options: ReadOptions, scale: Scale) -> int:
     """The first tick within `start`, or the last within `end`. A year takes in all its months."""
     given = getattr(options, key)
     label = given.isoformat() if hasattr(given, "hour") else cell_text(given)
-    time = parse_times(pd.Series([label.removesuffix("T00:00:00")]), options.dayfirst, [])
+    time = parse_times(pd.Series([label.removesuffix("T00:00:00")]), options.dayfirst, Notes())
     tick, unit = int(time.ticks[0]), time.scale.unit
     if tick != UNREAD and unit == scale.unit == "number":
         return tick

@@ -1,0 +1,1 @@
+"""Points to a `Panel`: chosen, sorted, checked and filled."""

@@ -1,1 +1,0 @@
-"""Roles to series: points chosen, sorted, checked and filled, as a `Panel`."""
