@@ -8,6 +8,7 @@ from greylab._numerics.equations import gm11_equation, written_sum
 from greylab._numerics.fit import Fit
 from greylab._numerics.grey import fit_gm11, fit_line, fit_through, mean_growth
 from greylab._numerics.kernel import kernel, model_kernel
+from greylab._numerics.mirroring import fit_lifted, mirror_and_lift
 from greylab._numerics.network import Network
 from greylab._numerics.objective import Objective, Solution
 from greylab._numerics.samples import Samples
@@ -63,6 +64,7 @@ __all__ = [
     "feed_back",
     "fit_drift",
     "fit_gm11",
+    "fit_lifted",
     "fit_line",
     "fit_naive",
     "fit_seasonal_naive",
@@ -74,6 +76,7 @@ __all__ = [
     "magnitude",
     "mean_growth",
     "mean_size",
+    "mirror_and_lift",
     "missing_extra",
     "model_kernel",
     "relative_weights",

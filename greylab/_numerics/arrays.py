@@ -12,13 +12,13 @@ TINY = 1e-300
 
 def magnitude(values: Array) -> Array:
     """The largest absolute value of each series, never zero. Shape (..., 1)."""
-    return np.maximum.reduce(np.abs(values), axis=-1, keepdims=True) + TINY
+    return np.abs(values).max(axis=-1, keepdims=True) + TINY
 
 
 def extremes(values: Array) -> tuple[Array, Array]:
     """The least and the greatest of each series. NumPy is slow to reduce many short rows."""
-    by_time = np.ascontiguousarray(np.moveaxis(values, -1, 0))
-    return by_time.min(axis=0), by_time.max(axis=0)
+    by_time = np.ascontiguousarray(values.T)
+    return np.minimum.reduce(by_time).T, np.maximum.reduce(by_time).T
 
 
 def relative_weights(actual: Array) -> Array:

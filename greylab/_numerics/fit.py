@@ -1,7 +1,7 @@
 """What every component returns from `fit`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
@@ -18,11 +18,26 @@ def as_warning(warning: Finding | str) -> Finding:
     return Finding("plugin-warning", "warning", warning) if isinstance(warning, str) else warning
 
 
-@dataclass(slots=True)
+class _OnFirstUse:
+    """A field that takes an array, or a function that gives it when it is first read."""
+
+    def __get__(self, fit: "Fit", owner: type) -> Array:
+        if fit is None:
+            raise AttributeError("fitted")  # tells the dataclass that there is no default
+        if callable(values := vars(fit)["fitted"]):
+            values = vars(fit)["fitted"] = values()
+        return values
+
+    def __set__(self, fit: "Fit", values: Array | Callable[[], Array]) -> None:
+        vars(fit)["fitted"] = values
+
+
+@dataclass
 class Fit:
     """A fitted component.
 
-    fitted:      its values over the training points, shape (..., n).
+    fitted:      its values over the training points, shape (..., n). If they are costly, give a
+                 function of no arguments instead: it is called when they are first read.
     predict:     h -> its next h values, shape (..., h).
     params:      what was learned, by name: numbers, arrays or text.
     start:       how many leading points of a base have no residual to learn from.
@@ -38,8 +53,8 @@ class Fit:
                  bounds. The pipeline makes them nested and keeps them from narrowing.
     """
 
-    fitted: Array
-    predict: Callable[[int], Array]
+    fitted: _OnFirstUse = _OnFirstUse()
+    predict: Callable[[int], Array]  # type: ignore[misc]
     params: dict[str, Any] = field(default_factory=dict)
     start: int = 0
     origin: Array | None = None
@@ -54,6 +69,19 @@ class Fit:
         """From `curve(length)`, the values at the first `length` times, n of them training."""
         return cls(curve(n), lambda h: curve(n + h)[..., n:], **details)
 
+    @property
+    def deferred(self) -> bool:
+        """Whether the fitted values are still to be worked out."""
+        return callable(vars(self)["fitted"])
+
+    def from_fitted(self, function: Callable[[Array], Array]) -> Array | Callable[[], Array]:
+        """The `fitted` of a fit that builds on this one. It is deferred if this one's is."""
+        return (lambda: function(self.fitted)) if self.deferred else function(self.fitted)
+
+    def replaced(self, **changes: Any) -> Self:
+        """A copy with these changes. Unlike `dataclasses.replace`, it leaves `fitted` deferred."""
+        return type(self)(**vars(self) | changes)
+
     def mapped(self, ahead: Callable[[Array], Array], **changes: Any) -> Self:
         """With forecasts and bounds put through `ahead`, a rising or falling function of each."""
 
@@ -63,7 +91,7 @@ class Fit:
             return np.minimum(first, second), np.maximum(first, second)
 
         changes = {"update": None, "interval": interval if self.interval else None} | changes
-        return replace(self, predict=lambda h: ahead(self.predict(h)), **changes)
+        return self.replaced(predict=lambda h: ahead(self.predict(h)), **changes)
 
     def moved(self, predict: Callable[[int], Array], **changes: Any) -> Self:
         """With another forecast, which its bounds follow."""
@@ -71,6 +99,4 @@ class Fit:
         def ahead(values: Array) -> Array:
             return values + predict(values.shape[-1]) - self.predict(values.shape[-1])
 
-        fit = self.mapped(ahead, **changes)
-        fit.predict = predict
-        return fit
+        return self.mapped(ahead, **changes).replaced(predict=predict)

@@ -32,7 +32,6 @@ class Series:
     drivers: Array | None = None
     driver_names: tuple[str, ...] = ()
     times: Array | None = None
-    forecast_only: bool = False  # nothing will read the fitted values, so a base may spare them
     # Which values were interpolated. `observed` gives the others.
     filled: Flags | None = None
     drivers_filled: Flags | None = None
@@ -84,7 +83,7 @@ class Series:
         A copy, so that no component can reach the later values or change the earlier ones.
         """
         start = max(origin - (window or origin), 0)
-        known = replace(self, y=known_before(origin, self.y, self.filled), forecast_only=False)
+        known = replace(self, y=known_before(origin, self.y, self.filled))
         if self.filled is not None:
             known.filled = self.filled[..., :origin]
         if self.drivers is not None and not foresight:

@@ -50,7 +50,7 @@ def fit_adjusted(fit: Callable[[Series], Fit], series: Series, kind: str, risk: 
         params[name] = np.where(additive, season.terms, season.factors)
     return inner.mapped(
         lambda values: restore(values, n),
-        fitted=restore(inner.fitted, 0),
+        fitted=inner.from_fitted(lambda values: restore(values, 0)),
         params=inner.params | params,
         origin=None if inner.origin is None else y[..., -1:],
         notes=inner.notes + notes,

@@ -11,6 +11,7 @@ from greylab._findings import Finding
 from greylab._numerics.arrays import Array
 from greylab._numerics.buffers import buffered
 from greylab._numerics.fit import Fit
+from greylab._numerics.mirroring import fit_lifted, mirror_and_lift
 from greylab._numerics.series import Series
 from greylab._pipeline.adjustment import fit_adjusted
 from greylab._pipeline.components import Base
@@ -73,25 +74,23 @@ def _is_even(times: Array) -> bool:
 
 
 def _fit_shifted(base: Base, series: Series, rng: Generator) -> Fit:
+    """Fit values that `base.shift` has lifted, or that were made positive for a grey model."""
     y = series.y
-    if base.shift is None and not (base.needs_positive and y.item(y.argmin()) < 0):
-        return _fit_restarted(base, series, rng)
-    low, high = y.min(axis=-1, keepdims=True), y.max(axis=-1, keepdims=True)
-    notes: tuple[Finding, ...] = ()
+
+    def fit_values(values: Array) -> Fit:
+        return _fit_restarted(base, series.with_values(values), rng)
+
     if base.shift is not None:
-        sign, offset = np.ones(1), base.shift - low
-    else:
-        mixed, mirrored = (low < 0) & (high > 0), (low < 0) & (high <= 0)
-        # The range as the shift keeps the result independent of the unit.
-        sign, offset = np.where(mirrored, -1.0, 1.0), np.where(mixed, high - 2 * low, 0.0)
-        notes = (_SHIFTED,) * bool(mixed.any()) + (_MIRRORED,) * bool(mirrored.any())
-    fit = _fit_restarted(base, series.with_values(sign * y + offset), rng)
-    return fit.mapped(
-        lambda values: sign * (values - offset),
-        fitted=sign * (fit.fitted - offset),
-        origin=None if fit.origin is None else y[..., -1:],
-        notes=fit.notes + notes,
-    )
+        return fit_lifted(fit_values, y, np.ones(1), base.shift - y.min(axis=-1, keepdims=True))
+    if not (base.needs_positive and y.min() < 0):
+        return _fit_restarted(base, series, rng)
+    sign, lift = mirror_and_lift(y)
+    fit = fit_lifted(fit_values, y, sign, lift)
+    if lift.any():
+        fit.notes += (_SHIFTED,)
+    if (sign < 0).any():
+        fit.notes += (_MIRRORED,)
+    return fit
 
 
 def _fit_restarted(base: Base, series: Series, rng: Generator) -> Fit:
@@ -104,7 +103,7 @@ def _fit_restarted(base: Base, series: Series, rng: Generator) -> Fit:
     else:
         values = buffered(series.y, kind, series.period if base.has_seasons else 1)
         fit = base.fit_series(series.with_values(values), rng)
-        fit = replace(fit, notes=(*fit.notes, _BUFFERED), update=None)
+        fit = fit.replaced(notes=(*fit.notes, _BUFFERED), update=None)
     if not base.anchor and base.damping == 1:
         return fit
     y, lag = series.y, series.period if base.has_seasons else 1

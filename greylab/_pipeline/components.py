@@ -49,7 +49,6 @@ class Base(Component):
     needs_period: ClassVar[bool] = True
     # True has the pipeline hand it the series' drivers.
     takes_drivers: ClassVar[bool] = False
-    _spares_fitted: ClassVar[bool] = False  # it is quicker on a series that is `forecast_only`
     # True says that it takes unevenly spaced times. Other bases are spared such series.
     takes_times: ClassVar[bool] = False
     # The significance level of `seasonal=test`.

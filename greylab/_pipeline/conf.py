@@ -21,6 +21,7 @@ def read_option(group: str, name: str) -> dict[str, Any]:
     return _read(CONF / group / f"{name}.yaml")
 
 
+@cache
 def recommended_model(uneven: bool = False) -> str:
     """The model that `greylab FILE` runs, and that advice points to."""
     return _read(CONF / "analyst.yaml")["model"]["uneven" if uneven else "even"]

@@ -37,7 +37,7 @@ def feed_back(step: Callable[[Array, int], float], recent: Array, h: int) -> Arr
 
 def mean_size(residuals: Array) -> Fit:
     """The mean absolute residual, as the size at every time."""
-    size = np.add.reduce(np.abs(residuals), axis=-1, keepdims=True) / residuals.shape[-1]
+    size = np.abs(residuals).mean(axis=-1, keepdims=True)
     return Fit(
         size.repeat(residuals.shape[-1], axis=-1),
         lambda h: size.repeat(h, axis=-1),

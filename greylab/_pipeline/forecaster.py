@@ -90,13 +90,12 @@ class Forecaster:
             "seed": seed,
         }
         self._pipeline = compose(model, base, residual, corrector, optimizer, select)
-        self._seed = seed if type(seed) is int and seed >= 0 else checked("seed", seed, int, 0)
+        self._seed = checked("seed", seed, int, 0)
         self._period = None if period is None else checked("period", period, int, 1, MAX_PERIOD)
-        self._uneven = uneven is not False and checked("uneven", uneven, bool)
+        self._uneven = checked("uneven", uneven, bool)
         self._times: Any = None
         self._index: Any = None
         self._fitted: Model | None = None
-        self._values: Array | None = None
         self._loaded: Series | None = None  # from a pickle, and fitted on first use
 
     def __repr__(self) -> str:
@@ -132,9 +131,6 @@ class Forecaster:
         if not MIN_POINTS <= series.n <= MAX_POINTS:
             raise InputError(f"y has {series.n} points; give {MIN_POINTS} to {MAX_POINTS:,}.")
         times = times_of(y)
-        series.forecast_only = (
-            self._pipeline.corrector is None and self._pipeline.base._spares_fitted
-        )
         if self._uneven:
             if X is not None or self._period not in (None, 1) or not hasattr(y, "iloc"):
                 raise InputError(
@@ -212,8 +208,7 @@ class Forecaster:
         return _notebook().forecaster_html(self)
 
     def _predict(self, h: int, X: Any, times: Any) -> tuple[Model, Array]:
-        if type(h) is not int or not 0 < h <= MAX_HORIZON:
-            h = checked("h", h, int, 1, MAX_HORIZON)
+        h = checked("h", h, int, 1, MAX_HORIZON)
         model = self._model
         with np.errstate(all="ignore"):
             if X is not None:
@@ -288,10 +283,6 @@ class Forecaster:
         # A pickled pipeline may hold its notes as sentences.
         return [*map(as_note, self._pipeline.notes), *unused, *self._model.all_notes]
 
-    @property
-    def _better(self) -> str | None:
-        return better_model(self._pipeline, self._uneven)
-
     def _seasons(self) -> Iterable[Finding]:
         """Warnings of a season that the model misses."""
         series, allowed_for = self._model.series, self._pipeline.allows_for_season
@@ -319,19 +310,15 @@ class Forecaster:
         return self._fitted
 
     def _in_sample(self) -> Array:
-        """The fitted values, which a forecast may have done without."""
-        series = self._model.series
-        if self._values is None:
-            whole = replace(series, forecast_only=False)
-            with np.errstate(all="ignore"):
-                self._values = finite(self._pipeline.fit(whole, self._seed).fitted)
-        return self._values
+        with np.errstate(all="ignore"):
+            return finite(self._model.fitted, self._better)
 
     def _keep(self, fit: Callable[[], Model]) -> None:
+        self._better = better_model(self._pipeline, self._uneven)
         with np.errstate(all="ignore"):
             model = fit()
-            values = finite(model.fitted, self._better)
-        self._fitted, self._values = model, None if model.series.forecast_only else values
+            model.check(self._better)
+        self._fitted = model
         self._backtests = Backtests(model.series)
         self._latest: list[Finding] = []
 
@@ -357,8 +344,9 @@ class Forecaster:
         self._uneven = state.get("uneven", False)
         roles: Any = {role: getattr(self._pipeline, role) or "none" for role in STAGES}
         self._params = state.get("params") or Forecaster(**roles, seed=self._seed).get_params()
-        self._index, self._values = state.get("index"), None
+        self._index = state.get("index")
         fields = state.get("series") or {"y": state.get("y")}  # 0.1 stored the values alone
+        fields.pop("forecast_only", None)  # as 0.2 stored it
         self._loaded = None if fields["y"] is None else Series(**fields)
 
 

@@ -1,6 +1,6 @@
 """series -> base -> residual generator -> corrector -> forecast"""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -61,13 +61,10 @@ class Pipeline:
         return self.correct(series, self.fit_base(series, seed), seed)
 
     def fit_base(self, series: Series, seed: int) -> Fit:
-        if series.forecast_only and self.corrector is not None:
-            series = replace(series, forecast_only=False)
         return fit_base(self.base, series, lambda: _generator(self.base, seed))
 
     def backtest(self, series: Series, seed: int, h: int) -> Array:
         """The forecast from a part of the training data; NaN if that part is refused."""
-        series.forecast_only = True
         try:
             return self.fit(series, seed).predict(h)
         except InputError as refusal:
@@ -116,6 +113,11 @@ class Model:
             fitted = fitted.copy()
             fitted[..., -np.shape(correction.fitted)[-1] :] += correction.fitted
         return fitted
+
+    def check(self, better: str | None = None) -> None:
+        """Refuse fitted values that are not finite, if they are at hand."""
+        if not self.parts["base"].deferred:
+            finite(self.fitted, better)
 
     def predict(self, h: int) -> Array:
         base, correction = self.parts["base"], self.parts.get("corrector")
@@ -185,8 +187,7 @@ def not_finite(better: str | None = None) -> Finding:
 
 def finite(values: Array, better: str | None = None) -> Array:
     """The values, or a refusal if the model broke down on this series."""
-    # The sum of squares is the quicker test, and settles all but the largest values.
-    if not (np.vdot(values, values) < LARGEST_RESULT or np.abs(values).max() <= LARGEST_RESULT):
+    if not np.vdot(values, values) <= LARGEST_RESULT**2:
         failure = not_finite(better)
         raise InputError(failure.message, failure.remedy)
     return values
@@ -202,9 +203,7 @@ def _generator(component: Base | Residual | Corrector, seed: int) -> Generator:
     """A stream of its own for each role, so that swapping one leaves the others' draws alone."""
     if not component.uses_seed:
         return _unused_generator()
-    entropy = _STREAMS[component.role], seed
-    # An array gives the same stream, and sooner.
-    return Generator(PCG64(np.array(entropy, np.uint32) if seed < 2**32 else entropy))
+    return Generator(PCG64((_STREAMS[component.role], seed)))
 
 
 @cache

@@ -14,7 +14,7 @@ from greylab._limits import MAX_CANDIDATES, MIN_POINTS
 from greylab._numerics.metrics import score
 from greylab._numerics.series import Series
 from greylab._pipeline.components import ROLES
-from greylab._pipeline.pipeline import Model, Pipeline, finite
+from greylab._pipeline.pipeline import Model, Pipeline
 from greylab._pipeline.settings import is_list
 
 Grid = tuple[tuple[str, tuple[Any, ...]], ...]
@@ -58,7 +58,7 @@ class Selection(Pipeline):
             chosen, candidate = self.candidates[index]
             try:
                 model = candidate.fit(series, seed)
-                finite(model.fitted)
+                model.check()
             except InputError as refusal:
                 refusals.append(refusal)
                 continue

@@ -21,6 +21,8 @@ def setting(default: Any, help: str, *, low: float = -math.inf, high: float = ma
 
 def checked(key: str, value: Any, kind: Any, low: float = -math.inf, high: float = math.inf) -> Any:
     """The value as the given type, or an error that says what `key` takes."""
+    if type(value) is kind and kind in (bool, int) and low <= value <= min(high, 1e308):
+        return value
     options = get_args(kind) if get_origin(kind) in (Union, types.UnionType) else (kind,)
     for option in options:
         converted = _convert(value, option, low, high)

@@ -29,7 +29,7 @@ class Windows:
         series = replace(series, filled=None, drivers_filled=None)
         if series.n < self.size:
             fit = self.fit_once(series)
-            return replace(fit, notes=(*fit.notes, _TOO_LONG), update=None)
+            return fit.replaced(notes=(*fit.notes, _TOO_LONG), update=None)
         return self._extend(self.fit_once(series.known(self.size)), series)
 
     def _extend(self, before: Fit, series: Series) -> Fit:

@@ -40,7 +40,6 @@ class Protocol:
         """
         plan, y, n = self._plan, self._series.y, self._series.n
         self._seed, self._backtests = seed, Backtests(self._series)
-        self._split = n - test
         final = trained = self._fit(n - test, plan.window)
         parts = list(self._test(trained, n - test)) if test else [self._unbounded(y[..., :0])]
         if plan.horizon:
@@ -48,7 +47,9 @@ class Protocol:
             parts.append(self._forecast(final, n, plan.horizon, None))
         forecasts, bounds = zip(*parts, strict=True)
         unfitted = np.full((*y.shape[:-1], plan.fit_span(n, test).start), np.nan)
-        predicted = np.concatenate([unfitted, trained.fitted, *forecasts], axis=-1)
+        # Where nobody will read them, the data stands in for fitted values that are still to do.
+        fitted = trained.y if trained.parts["base"].deferred and not plan.fitted else trained.fitted
+        predicted = np.concatenate([unfitted, fitted, *forecasts], axis=-1)
         return predicted, np.concatenate(bounds, axis=-1), trained, final
 
     def earlier(self, test: int, seed: int) -> Iterator[Array]:
@@ -99,7 +100,6 @@ class Protocol:
     def _fit(self, origin: int, window: int | None) -> Model:
         foresight = self._plan.future_drivers == "given" or origin == self._series.n
         known = self._series.known(origin, window, foresight)
-        known.forecast_only = not (self._plan.fitted and origin == self._split)
         if isinstance(self._pipeline, Selection):
             return self._pipeline.fit(known, self._seed)
         base = self._base_fit((origin, window), partial(self._pipeline.fit_base, known, self._seed))

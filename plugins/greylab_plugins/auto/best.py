@@ -2,12 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from greylab.plugin import TINY, Array, Fit, Series, SeriesBase, base_named, fit_drift, setting
+from greylab.plugin import (
+    TINY,
+    Array,
+    Fit,
+    Series,
+    SeriesBase,
+    base_named,
+    fit_drift,
+    fit_lifted,
+    mirror_and_lift,
+    setting,
+)
 from greylab_plugins.auto.drivers import driver_notes, fit_drivers
 from greylab_plugins.auto.ensemble import MEMBERS, Ensemble
 from greylab_plugins.auto.smoothing import fit_smooth
@@ -26,13 +36,15 @@ class Best(SeriesBase):
     stochastic = False
     batched = True
     takes_drivers = True
-    _spares_fitted = True
     season_risk = 0.3  # shrunk effects cost little when wrong
 
     grey: bool = setting(True, "false takes naive and drift in place of greynet")
 
     def fit_around(self, series: Series, fit_rest: Callable[[Series], Fit]) -> Fit:
-        """The drivers come out before the season, which may be their doing."""
+        """Take the drivers' effect out, fit the rest, and put the effect back.
+
+        This comes before the season is taken out, since the drivers may be its cause.
+        """
         if series.drivers is None:
             return fit_rest(series)
         y, n, past = series.y, series.n, series.drivers_through(0)
@@ -45,7 +57,7 @@ class Best(SeriesBase):
 
         return fit.mapped(
             lambda values: restore(values, series.drivers_through(values.shape[-1])[..., n:]),
-            fitted=restore(fit.fitted, past),
+            fitted=fit.from_fitted(lambda values: restore(values, past)),
             params=fit.params | effect.params(series.driver_names),
             origin=y[..., -1:],
             notes=fit.notes + driver_notes(past, series.driver_names),
@@ -57,11 +69,14 @@ class Best(SeriesBase):
             fit = _with_network(series, rng)
         else:
             fit = _on_positive(y, lambda values: Ensemble(grey=False).fit(values, rng))
-        return fit if series.period == 1 else _within_years(fit, y)
+        return fit if series.period == 1 else _with_smoothing(fit, y)
 
 
-def _within_years(yearly: Fit, y: Array) -> Fit:
-    """More of a change is then passing noise, so the level is smoothed and errors grow less."""
+def _with_smoothing(yearly: Fit, y: Array) -> Fit:
+    """Mix in a smoothed level and narrow the later bounds, for data that has a period.
+
+    Between months or quarters, more of a change is passing noise than between years.
+    """
     smoothed = _on_positive(y, fit_smooth)
 
     def mix(ours: Array, theirs: Array) -> Array:
@@ -70,7 +85,7 @@ def _within_years(yearly: Fit, y: Array) -> Fit:
     weights = {name: (1 - _SMOOTHED) * weight for name, weight in yearly.params.items()}
     fit = yearly.moved(
         lambda h: mix(yearly.predict(h), smoothed.predict(h)),
-        fitted=mix(yearly.fitted, smoothed.fitted),
+        fitted=yearly.from_fitted(lambda values: mix(values, smoothed.fitted)),
         params=weights | {"weight_smoothed": np.full(y.shape[:-1], _SMOOTHED)},
     )
 
@@ -78,18 +93,18 @@ def _within_years(yearly: Fit, y: Array) -> Fit:
         h = bound.shape[-1]
         return bound + (fit.predict(h) - bound) * (1 - np.arange(1, h + 1) ** -_NARROWING)
 
-    return replace(fit, interval=fit.mapped(narrowed).interval)
+    return fit.replaced(interval=fit.mapped(narrowed).interval)
 
 
 def _with_network(series: Series, rng: Generator) -> Fit:
     """greynet, drawn toward drift: the more so, the further it departs from the usual change."""
     y = series.y
     network, drift = base_named("greynet").fit_series(series, rng), fit_drift(y)
-    least, most = _signs_allowed(y)
-    changes = y[..., 1:] - y[..., :-1]
-    usual = _mean_size(changes) + TINY
+    least = np.where(y.min(axis=-1, keepdims=True) < 0, -np.inf, 0)
+    most = np.where(y.max(axis=-1, keepdims=True) > 0, np.inf, 0)
+    usual = np.abs(np.diff(y)).mean(axis=-1, keepdims=True) + TINY
     # The network would bend even a straight line, which drift continues exactly.
-    bend = _mean_size(changes[..., 1:] - changes[..., :-1])
+    bend = np.abs(np.diff(y, 2)).mean(axis=-1, keepdims=True)
     bent = 1 - 1 / (1 + (bend / usual / _STRAIGHT) ** 2)
 
     def predict(h: int) -> Array:
@@ -98,12 +113,13 @@ def _with_network(series: Series, rng: Generator) -> Fit:
         drawn = line + _NETWORK * limit * np.tanh((network.predict(h) - line) / limit)
         return line + bent * (drawn.clip(*network.interval(h, _LEASH)) - line)
 
-    share, fitted = _NETWORK * bent, network.fitted
-    if not series.forecast_only:
+    def fitted() -> Array:
         line = drift.fitted.clip(least, most)
-        fitted = line + share * (fitted - line)
+        return line + share * (network.fitted - line)
+
+    share = _NETWORK * bent
     # Every member of the ensemble keeps its parameter, which scripts may read.
-    own = share[..., 0] if y.ndim > 1 else share
+    own = share[..., 0]
     weights = dict.fromkeys(MEMBERS, 0 * own) | {"drift": 1 - own, "greynet": own}
     return network.moved(
         predict,
@@ -112,27 +128,5 @@ def _with_network(series: Series, rng: Generator) -> Fit:
     )
 
 
-def _signs_allowed(y: Array) -> tuple[Any, Any]:
-    if y.ndim == 1:  # scalars are several times quicker
-        return -np.inf if y[y.argmin()] < 0 else 0.0, np.inf if y[y.argmax()] > 0 else 0.0
-    low, high = y.min(axis=-1, keepdims=True), y.max(axis=-1, keepdims=True)
-    return np.where(low < 0, -np.inf, 0), np.where(high > 0, np.inf, 0)
-
-
-def _mean_size(values: Array) -> Array:
-    batch: Any = values.ndim > 1
-    return np.add.reduce(np.abs(values), axis=-1, keepdims=batch) / values.shape[-1]
-
-
 def _on_positive(y: Array, fit: Callable[[Array], Fit]) -> Fit:
-    """Negative values are mirrored, and those of mixed sign lifted by their range."""
-    if y.min() >= 0:
-        return fit(y)
-    low, high = y.min(axis=-1, keepdims=True), y.max(axis=-1, keepdims=True)
-    sign, lift = np.where((low < 0) & (high <= 0), -1, 1), (low < 0) * (high > 0) * (high - 2 * low)
-    inner = fit(sign * y + lift)
-    return inner.mapped(
-        lambda values: sign * (values - lift),
-        fitted=sign * (inner.fitted - lift),
-        origin=y[..., -1:],
-    )
+    return fit_lifted(fit, y, *mirror_and_lift(y))

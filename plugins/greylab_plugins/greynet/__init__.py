@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from greylab.plugin import Array, Base, Fit, Series, SeriesBase, hookimpl, setting
-from greylab_plugins.greynet.inputs import STEPS, WINDOW, describe, held, sign_limits
+from greylab_plugins.greynet.inputs import STEPS, WINDOW, describe
 from greylab_plugins.greynet.network import LEVELS, forward, load
 
 _DAMPING, _WIDENING = 0.9, 0.7  # past the network's last step
@@ -25,19 +25,19 @@ class GreyNet(SeriesBase):
 
     stochastic = False
     batched = True
-    _spares_fitted = True
 
     network: bool = setting(True, "false leaves the grey trend alone")
     weights: str | None = setting(None, "a file of your own weights, from `python -m training`")
 
     def fit_series(self, series: Series, rng: Generator) -> Fit:
         y, n, last = series.y, series.n, series.y[..., -1:]
-        signed, fitted = _sign_keeper(y), y.copy()
-        if not series.forecast_only:
+        signed = _sign_keeper(y)
+        path, reach = self._forecasts(y, np.array(n))
+
+        def fitted() -> Array:
             blocks = np.split(np.arange(1, n), range(_AT_ONCE, n - 1, _AT_ONCE))
             steps = [self._forecasts(y, origins)[0][..., 0] for origins in blocks]
-            fitted = signed(np.concatenate([y[..., :1], *steps], axis=-1))
-        path, reach = self._forecasts(y, np.array(n))
+            return signed(np.concatenate([y[..., :1], *steps], axis=-1))
 
         @lru_cache(1)
         def continued(h: int) -> Array:
@@ -73,7 +73,7 @@ class GreyNet(SeriesBase):
         )
         correction, reach = forward(weights, features)
         units = self.network * units
-        if units.item(units.argmin()) < 0:  # a mirrored series has its sides swapped
+        if units.min() < 0:  # a mirrored series has its sides swapped
             reach = np.where(units[..., :1, None, None] < 0, reach[..., ::-1, :, :], reach)
         reach = reach * np.abs(units[..., None, None, :])
         return windows[..., -1:] + trend + correction * units, reach
@@ -88,19 +88,18 @@ def _shares(level: float) -> Array:
 
 
 def _sign_keeper(y: Array) -> Callable[[Array], Array]:
-    """Data of one sign keeps it: at the fastest, its smallest value halves at each step."""
-    floor, ceiling = sign_limits(y)
+    """A function that keeps values on the data's side of zero, if the data has one sign.
+
+    At the fastest, the smallest value halves at each step.
+    """
+    low, high = y.min(axis=-1, keepdims=True), y.max(axis=-1, keepdims=True)
+    floor, ceiling = np.where(low < 0, -np.inf, low), np.where(high > 0, np.inf, high)
 
     def signed(values: Array) -> Array:
-        halved = _halvings(values.shape[-1])
-        return held(values, floor * halved, ceiling * halved)
+        halved = 0.5 ** np.minimum(np.arange(1, values.shape[-1] + 1), _MOST_HALVINGS)
+        return values.clip(floor * halved, ceiling * halved)
 
     return signed
-
-
-@lru_cache(8)
-def _halvings(steps: int) -> Array:
-    return 0.5 ** np.minimum(np.arange(1, steps + 1), _MOST_HALVINGS)
 
 
 @hookimpl
