@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from greylab._data.notation import Notation
 from greylab._data.timeline import Ints, UnevenTimeline
 from greylab._errors import Failure
 from greylab._findings import Finding
@@ -53,6 +54,7 @@ class Panel:
     undated: bool = False  # the points are merely counted, and no period was given
     findings: tuple[Finding, ...] = ()  # what was read and skipped, and the series refused
     id_parts: Mapping[Any, tuple[str, ...]] | None = None  # of the ids joined from several columns
+    notations: Mapping[Any, Notation] | None = None  # by id, or under None for all
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -83,6 +85,11 @@ class Panel:
     def parts_of(self, name: Any) -> tuple[str, ...]:
         """The parts of an id, its groups first. A part may itself hold a `/`."""
         return (self.id_parts or {}).get(name) or (str(name),)
+
+    def notation_of(self, name: Any) -> Notation:
+        """Return the unit and number format that the file gave a series."""
+        known = self.notations or {}
+        return known.get(name) or known.get(None) or Notation()
 
     @property
     def driver_names(self) -> tuple[str, ...]:

@@ -17,6 +17,7 @@ from greylab._data.cells.grid import check_size
 from greylab._data.cells.numbers import parse_numbers
 from greylab._data.cells.periods import parse_times
 from greylab._data.cells.worksheets import load_workbook
+from greylab._data.notation import find_notations
 from greylab._data.notes import Notes
 from greylab._data.options import ReadOptions
 from greylab._data.panel import Panel
@@ -47,7 +48,8 @@ def read_file(path: str | os.PathLike[str], options: ReadOptions = _DEFAULTS) ->
     if points.times is not None and points.times.scale.unit != "period":
         as_text = replace(points.times.scale, dtype=None)
         points = replace(points, times=Times(points.times.ticks, as_text))
-    return assemble(points, options, quote(file.name), notes)
+    panel = assemble(points, options, quote(file.name), notes)
+    return replace(panel, notations=find_notations(points))
 
 
 def read_frame(df: pd.DataFrame | pd.Series, options: ReadOptions = _DEFAULTS) -> Panel:

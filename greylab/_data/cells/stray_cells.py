@@ -49,7 +49,7 @@ def without_strays(data: bytes, notes: Notes) -> bytes:
 
 
 def _clean_xlsx(sheet: bytes) -> tuple[bytes, list[str]]:
-    pairs = ((_column_number(cell[1]), int(cell[2])) for cell in re.finditer(_WRITTEN, sheet))
+    pairs = ((column_number(cell[1]), int(cell[2])) for cell in re.finditer(_WRITTEN, sheet))
     places = np.fromiter(chain.from_iterable(pairs), np.int64).reshape(-1, 2)
     if found := list(_find_strays(places).values()):
         cell = rb'(?s)<((?:\w+:)?c) [^>]*?\br="(?:%b)".*?</\1>'
@@ -109,7 +109,7 @@ def _column_letters(number: int) -> str:
     return (_column_letters(before) if before else "") + chr(ord("A") + last)
 
 
-def _column_number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     number = 0
     for letter in letters:
         number = 26 * number + letter - ord("@")

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from greylab._data.cells.grid import Grid, check_size
+from greylab._data.cells.number_formats import attach_formats
 from greylab._data.cells.numbers import are_numbers
 from greylab._data.cells.stray_cells import without_strays
 from greylab._data.cells.text import as_text, matches
@@ -32,6 +33,7 @@ def load_workbook(data: bytes, sheet: str | int | None, notes: Notes) -> Grid:
         names = _candidate_sheets(book, sheet)
         name, page = _choose_sheet(book, names, max(_CELLS_PER_BYTE * len(data), _FEW_CELLS))
         rows = page.to_python(skip_empty_area=False)
+        attach_formats(data, name, rows)
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the Rust parser is no Exception

@@ -1,5 +1,6 @@
 """Time runs across the header: one series for each row."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -52,9 +53,10 @@ def read_across(
 
     offsets = np.arange(len(rows) + 1) * len(header)
     source = "one series a row" if len(table.rows) > 1 else "the only row"
-    return Points(
+    points = Points(
         ids[rows], offsets, order, times, values, unread, cite, source, True, drivers, {}, parts
     )
+    return replace(points, unit_at=lambda at: table.unit(rows[at % len(rows)]))
 
 
 def _holds_values(table: Table, column: int) -> bool:

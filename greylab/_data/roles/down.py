@@ -1,5 +1,6 @@
 """Time runs down the rows: one series for each value column and id."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -62,9 +63,10 @@ def read_down(table: Table, options: ReadOptions, notes: Notes) -> Points:
         return f"row {table.rows[row]}", time, cells.array[point]
 
     source = _source(table, roles)
-    return Points(
+    points = Points(
         ids, offsets, order, times, values, unread, cite, source, True, drivers, faults, parts
     )
+    return replace(points, unit_at=lambda at: table.unit(at % height, roles.values[at // height]))
 
 
 def _refuse_second_table(table: Table, roles: Roles) -> None:

@@ -81,6 +81,17 @@ UNIT = re.compile(
     r"|persons|(thousand|million|billion)s?\b.*|usd|eur|gbp|(us)?[$€£](/?\w+)?\W*"
     r"|index|\d{4} ?= ?100|[万亿]\w*)"
 )
+OF_UNIT = re.compile(r"(?i)units?( of measure(ment)?)?|unit_measure|uom|einheit|unité|[单單]位")
+PER_CENT = re.compile(r"(?i)(?<!\d)(?<!\d )[%％]|\b(per ?cent(age)?|pct|prozent)\b|百分比")
+
+
+def unit_in(name: Any) -> str:
+    """Return the unit that a name gives, as in `Demand (GWh)` or `Share in per cent`, or ""."""
+    text = cell_text(name).replace("_", " ")
+    remark = found[1] if (found := re.search(r"[(\[（]([^][()]+)[])）]\s*$", text)) else ""
+    if PER_CENT.search(remark) or any(map(UNIT.fullmatch, [remark, *remark.split()])):
+        return remark
+    return "%" if PER_CENT.search(text) else ""
 
 
 def words(name: Any) -> str:

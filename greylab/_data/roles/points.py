@@ -36,6 +36,7 @@ class Points:
     drivers: tuple["Driver", ...] = ()
     faults: Mapping[Any, InputError] = field(default_factory=dict)  # by id
     id_parts: Mapping[Any, tuple[str, ...]] = field(default_factory=dict)  # as in a `Panel`
+    unit_at: Callable[[int], str] = lambda _: ""  # the unit that the table gives for a point
 
 
 @dataclass(frozen=True)

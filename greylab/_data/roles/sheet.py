@@ -20,7 +20,17 @@ from greylab._data.roles.header import (
     years_over_measures,
     years_over_parts,
 )
-from greylab._data.roles.names import GROWTH, PROPERTY, SHARE, TIME, TITLE, UNIT, key, words
+from greylab._data.roles.names import (
+    GROWTH,
+    OF_UNIT,
+    PROPERTY,
+    SHARE,
+    TIME,
+    TITLE,
+    UNIT,
+    key,
+    words,
+)
 from greylab._data.roles.table import Table
 from greylab._data.wording import count, quote, some
 from greylab._errors import InputError
@@ -179,6 +189,18 @@ class _Sheet:
         texts = np.array(["", *map(self._line, lines)], dtype=object)
         return body, pd.Series(texts[np.searchsorted(lines, body)], dtype=object)
 
+    def units(self, above: NDArray[np.int64], names: list[str]) -> dict[str | None, str]:
+        """Find the columns' units in a row of their own, and a line such as `Unit: GWh`."""
+        found: dict[str | None, str] = {}
+        for row in above:
+            label, *unit = re.split("[:：]", self._line(row), maxsplit=1)
+            if unit and OF_UNIT.fullmatch(label.strip(" (（")):
+                found[None] = unit[0].strip(" ()（）")
+            elif self._is_units(row) or OF_UNIT.fullmatch(self.cells(row)[0]):
+                units = (cell.strip("()[]") for cell in self.cells(row))
+                found.update(list(zip(names, units, strict=True))[1:])
+        return found
+
     def _line(self, row: int) -> str:
         return " ".join(filter(None, self.cells(row)))
 
@@ -258,6 +280,7 @@ def find_table(grid: Grid, notes: Notes) -> Table:
         typed=False,
         captions=[captions[column] for column in used] if captions else (),
         headings=headings,
+        units=sheet.units(above[above != header][:_PREAMBLE], names),
     )
 
 

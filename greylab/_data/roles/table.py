@@ -1,8 +1,8 @@
 """Named columns, from a grid or a data frame."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -32,6 +32,20 @@ class Table:
     typed: bool = True  # False for a grid's cells, where 7 and "7" are the same id
     captions: Sequence[str] = ()  # what stands above each name
     headings: pd.Series | None = None  # the heading that each row stands under
+    units: Mapping[str | None, str] = field(default_factory=dict)  # by name; None for all columns
+
+    def unit(self, row: int, column: int | None = None) -> str:
+        """Return the unit that the table gives for a row, or for a column, or for all of them."""
+        name = "" if column is None else cell_text(self.names[column])
+        beside = (cell_text(cells.iloc[row]).strip() for cells in self._unit_columns)
+        own = names.unit_in(name) or self.units.get(name) or next(beside, "")
+        return own or self.units.get(None, "")
+
+    @cached_property
+    def _unit_columns(self) -> list[pd.Series]:
+        named = (names.OF_UNIT.fullmatch(cell_text(name)) for name in self.names)
+        found = [at for at, is_named in enumerate(named) if is_named]
+        return [self.columns[at] for at in found if not self.numeric[at]]
 
     @cached_property
     def titles(self) -> list[Any]:
