@@ -12,6 +12,7 @@ _MOVED = {
     "greylab._experiment.evaluation": "greylab._experiment.results.evaluation",
     "greylab._experiment.forecasts": "greylab._experiment.results.forecast_table",
     "greylab._experiment.plan": "greylab._experiment.running.plan",
+    "greylab._experiment.records.job": "greylab._experiment.job",
     "greylab._experiment.runner": "greylab._experiment.running.runner",
     "greylab._experiment.scores": "greylab._experiment.results.scores",
 }

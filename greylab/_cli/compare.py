@@ -6,8 +6,7 @@ from pathlib import Path
 from greylab._cli.arguments import parse_options
 from greylab._cli.console import DONE, PARTLY_FAILED, say
 from greylab._experiment.comparing.entries import entries_of_store
-from greylab._experiment.job import without_password
-from greylab._experiment.tracking.store import DEFAULT_EXPERIMENT, reading
+from greylab._experiment.tracking.store import DEFAULT_EXPERIMENT, reading, without_password
 from greylab._progress import progress
 from greylab._record import OUTPUTS, new_id
 from greylab._report.folder import staged

@@ -2,7 +2,7 @@
 
 import sys
 
-from greylab._experiment.job import without_password
+from greylab._experiment.tracking.store import without_password
 from greylab._progress import make_room
 from greylab._report.tables import printable
 

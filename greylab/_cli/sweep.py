@@ -19,8 +19,9 @@ from greylab._cli.console import BAD_INPUT, DONE, PARTLY_FAILED, say
 from greylab._cli.expansion import job_configs
 from greylab._errors import InputError, describe
 from greylab._experiment.comparing.entries import entry_of_folder
-from greylab._experiment.job import Job, without_password
+from greylab._experiment.job import Job
 from greylab._experiment.running.engines import NoClusterError
+from greylab._experiment.tracking.store import without_password
 from greylab._pipeline.components import ROLES
 from greylab._progress import progress
 from greylab._record import OUTPUTS, Record, new_id

@@ -16,8 +16,7 @@ from greylab._cli.arguments import parse_options, whole_number
 from greylab._cli.console import DONE, PARTLY_FAILED, say
 from greylab._errors import InputError
 from greylab._experiment.comparing.entries import find_experiment
-from greylab._experiment.job import without_password
-from greylab._experiment.tracking.store import DEFAULT_EXPERIMENT, reading
+from greylab._experiment.tracking.store import DEFAULT_EXPERIMENT, reading, without_password
 from greylab._pipeline.settings import checked
 from greylab._progress import progress
 

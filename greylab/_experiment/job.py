@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import re
 import shlex
 from collections.abc import Mapping
 from contextlib import suppress
@@ -23,6 +22,7 @@ from greylab._experiment.results.evaluation import Evaluation
 from greylab._experiment.running.engines import Engine
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.runner import Runner
+from greylab._experiment.tracking.store import without_password
 from greylab._pipeline.compose import STAGES, compose, label, shortened, specify
 from greylab._pipeline.pipeline import Pipeline
 from greylab._pipeline.registry import DEFAULT, registry
@@ -182,11 +182,6 @@ class Job:
             "tracking": {**tracking, "uri": tracking["uri"] and without_password(tracking["uri"])},
             "recorded": {"data_digest": self.dataset.digest, "versions": self.versions},
         }
-
-
-def without_password(text: str) -> str:
-    """Text that is stored or shown keeps no password from an address."""
-    return re.sub(r"(://[^:/@\s]*):[^/\s]*@", r"\1@", text)
 
 
 def _absolute(path: str | None) -> str | None:

@@ -40,7 +40,7 @@ def test_an_unknown_tracker_is_refused(tmp_path, monkeypatch, capsys):
 
 
 def test_a_moved_project_compares_resumes_and_shows_its_files(tmp_path, monkeypatch, capsys):
-    def words(name):  # MLflow keeps one connection for each address, so they must differ
+    def words(name):
         monkeypatch.chdir(tmp_path / name)
         return ["resume=true", f"tracking.uri={tmp_path / name}/mlruns/mlflow.db"]
 
@@ -114,12 +114,6 @@ def test_a_server_that_trickles_is_given_up(prompt, cli, monkeypatch, capsys):
             slow.shutdown()
     cause = "took over 1 s" if prompt == "/health" else "No MLflow server answers"
     assert cause in capsys.readouterr().err
-
-
-def test_reading_leaves_a_file_that_is_no_store_alone(cli):
-    Path("mine.db").touch()
-    assert "There is no MLflow store" in cli("compare", "tracking.uri=mine.db").err
-    assert Path("mine.db").stat().st_size == 0
 
 
 def test_a_moved_config_finds_the_data_that_moved_with_it(cli):

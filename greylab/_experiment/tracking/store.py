@@ -1,11 +1,10 @@
-"""Opens the MLflow store. MLflow is imported only here, and only when it is needed."""
+"""Opens the MLflow store. MLflow and SQLAlchemy are slow to import, so that waits until then."""
 
 import logging
 import os
 import re
-import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,8 @@ from greylab._errors import InputError, describe
 from greylab._experiment.tracking.server import Impatient, probe
 
 DEFAULT_EXPERIMENT = "greylab"
-_DATABASE = Path("mlruns", "mlflow.db")
+_DEFAULT = "mlruns/mlflow.db"
+_DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
 _SQLITE = "sqlite:///"
 _NOT_GENAI = {"mlflow.experimentKind": "custom_model_development"}
 
@@ -35,40 +35,55 @@ class Store:
     """The store at `uri`, else at MLFLOW_TRACKING_URI, else in ./mlruns."""
 
     def __init__(self, uri: str | None, create: bool = True) -> None:
-        self.uri = _spelled_out(uri or os.environ.get("MLFLOW_TRACKING_URI") or str(_DATABASE))
+        self.uri = _spelled_out(uri or os.environ.get("MLFLOW_TRACKING_URI") or _DEFAULT)
         local = self.uri.startswith(_SQLITE)
-        self.database = Path(self.uri.removeprefix(_SQLITE).split("?")[0]) if local else None
-        if on_server := self.uri.startswith(("http://", "https://")):
-            probe(self.uri)
-        if self.database is not None and not create and not _holds_runs(self.database):
-            raise InputError(
-                f"There is no MLflow store at {self.database}. Run greylab in this folder first, "
-                "or name a store with tracking.uri=."
-            )
+        self.file = Path(self.uri.removeprefix(_SQLITE).split("?")[0]) if local else None
         for name, value in _QUIET.items():
             os.environ.setdefault(name, value)
-        from mlflow import MlflowClient
+        if self.uri.startswith(("http://", "https://")):
+            probe(self.uri)
+            self.client: Any = Impatient(_client(self.uri))
+        elif self.uri.startswith(_DATABASES):
+            self.client = self._open_database(create)
+        else:
+            self.client = _client(self.uri)
 
-        logging.getLogger("mlflow").setLevel(logging.ERROR)
-        if self.database is None:
-            self.client: Any = MlflowClient(self.uri)
-            if on_server:
-                self.client = Impatient(self.client)
-            return
-        self.database.parent.mkdir(parents=True, exist_ok=True)
-        with self._lock():
-            if not self.database.exists():
-                _create(self.database)
-            _follow_move(self.database)
-            self.client = MlflowClient(self.uri)
+    def _open_database(self, create: bool) -> Any:
+        from greylab._experiment.tracking import database
+
+        def contents() -> str:
+            return (
+                "nothing" if self.file and not self.file.exists() else database.contents(self.uri)
+            )
+
+        place, found = self.file or without_password(self.uri), contents()
+        if found != "a store" and not create:
+            raise InputError(
+                f"There is no MLflow store at {place}. Run greylab in this folder first, "
+                "or name a store with tracking.uri=."
+            )
+        if found == "other tables":
+            raise InputError(
+                f"{place} is no MLflow store, and holds other tables. Name a new or empty database."
+            )
+        if self.file is None:
+            with database.locked(self.uri, None):
+                return _client(self.uri)
+        self.file.parent.mkdir(parents=True, exist_ok=True)
+        with database.locked(self.uri, self.file):
+            if found == "nothing" and contents() == "nothing":  # another may have been first
+                _load_mlflow()
+                database.create_sqlite(self.file)
+            database.follow_move(self.file)
+            return _client(_anchored(self.uri))
 
     def experiment_id(self, name: str) -> str:
         """The experiment's id; it is created if need be."""
-        if self.database is None:
-            return self._experiment_id(name, None)
-        with self._lock():
+        from greylab._experiment.tracking import database
+
+        with database.locked(self.uri, self.file):
             return self._experiment_id(
-                name, (self.database.parent.resolve() / "artifacts").as_uri()
+                name, self.file and database.artifact_folder(self.file).as_uri()
             )
 
     def _experiment_id(self, name: str, artifacts: str | None) -> str:
@@ -87,10 +102,26 @@ class Store:
             )
         return experiment.experiment_id
 
-    def _lock(self) -> Any:
-        from filelock import FileLock
 
-        return FileLock(f"{self.database}.lock", timeout=120)
+def _load_mlflow() -> Any:
+    import mlflow
+
+    logging.getLogger("mlflow").setLevel(logging.ERROR)
+    return mlflow
+
+
+def _client(uri: str) -> Any:
+    return _load_mlflow().MlflowClient(uri)
+
+
+def _anchored(uri: str) -> str:
+    """An SQLite address with its path in full, where an address can hold that.
+
+    MLflow keeps a connection for each address, even after the working folder has changed.
+    """
+    if re.search(r"[%?]", str(Path.cwd())):
+        return uri
+    return _SQLITE + Path(uri.removeprefix(_SQLITE)).absolute().as_posix()
 
 
 @contextmanager
@@ -110,12 +141,13 @@ def reading(uri: str | None) -> Iterator[Store]:
 
 
 def brief(error: Exception) -> str:
-    """MLflow's errors can run to pages."""
+    """An error in one short line. MLflow's can run to pages."""
     return " ".join(describe(error).split())[:300]
 
 
 def _spelled_out(uri: str) -> str:
     """A bare file or host as an address, and ~ as the home folder."""
+    uri = uri.replace("sqlite+pysqlite:", "sqlite:")
     if re.fullmatch(r"[\w.-]+:\d+(/.*)?", uri):
         return f"http://{uri}"
     if ("://" in uri and not uri.startswith(_SQLITE)) or uri.startswith(("databricks", "file:")):
@@ -128,54 +160,6 @@ def _spelled_out(uri: str) -> str:
     return _SQLITE + Path(uri.removeprefix(_SQLITE)).expanduser().as_posix()
 
 
-def _holds_runs(database: Path) -> bool:
-    """MLflow would write its tables into any database that it is asked to read."""
-    if not database.exists():
-        return False
-    with closing(sqlite3.connect(database, timeout=20)) as store:
-        return bool(store.execute("SELECT 1 FROM sqlite_master WHERE name = 'runs'").fetchone())
-
-
-def _follow_move(database: Path) -> None:
-    """MLflow keeps absolute paths. Point them at the files beside a moved or copied store."""
-    folder = database.parent.resolve() / "artifacts"
-    here = folder.as_uri()
-    if not folder.is_dir():
-        return
-    with suppress(sqlite3.Error), closing(sqlite3.connect(database)) as store, store:
-        query = "SELECT run_uuid, experiment_id FROM runs WHERE substr(artifact_uri, 1, ?) != ?"
-        for run, experiment in store.execute(query, (len(here) + 1, f"{here}/")).fetchall():
-            if (folder / run).is_dir():
-                moved = f"{here}/{run}/artifacts", run
-                store.execute("UPDATE runs SET artifact_uri = ? WHERE run_uuid = ?", moved)
-                store.execute(
-                    "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?",
-                    (here, experiment),
-                )
-
-
-def _create(database: Path) -> None:
-    """Build under another name, so that a killed process leaves no half-made store."""
-    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
-    from sqlalchemy import Engine, event
-
-    def connect(dialect: Any, record: Any, arguments: list[str], options: Any) -> Any:
-        """MLflow's hundreds of steps would each wait for the disk, and a draft need not."""
-        if not arguments or not str(arguments[0]).endswith(draft.name):
-            return None
-        connection = dialect.connect(*arguments, **options)
-        connection.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")
-        return connection
-
-    draft = database.with_name(f"{database.name}.{os.getpid()}.draft")
-    for stale in database.parent.glob(f"{database.name}.*.draft*"):
-        stale.unlink()
-    artifacts = (database.parent.resolve() / "artifacts").as_uri()
-    event.listen(Engine, "do_connect", connect)
-    try:
-        SqlAlchemyStore(_SQLITE + draft.as_posix(), artifacts).engine.dispose()
-    finally:
-        event.remove(Engine, "do_connect", connect)
-    with draft.open("r+b") as file:
-        os.fsync(file.fileno())
-    draft.replace(database)
+def without_password(text: str) -> str:
+    """The text without the password of any address in it, fit to be stored or shown."""
+    return re.sub(r"(://[^:/@\s]*):[^/\s]*@", r"\1@", text)
