@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 from greylab._errors import ForecastWarning, InputError
 from greylab._findings import Finding
+from greylab._forecaster import Forecaster
 from greylab._moved import keep_old_names
-from greylab._pipeline.forecaster import Forecaster
 from greylab._version import __version__
 
 if TYPE_CHECKING:

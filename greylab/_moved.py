@@ -8,6 +8,7 @@ from typing import Any
 
 # The old module -> the module that holds its classes now.
 _MOVED = {
+    "greylab._pipeline.forecaster": "greylab._forecaster",
     "greylab._experiment.engines": "greylab._experiment.running.engines",
     "greylab._experiment.evaluation": "greylab._experiment.results.evaluation",
     "greylab._experiment.forecasts": "greylab._experiment.results.forecast_table",

@@ -1,9 +1,8 @@
-"""Forecasters and results as data frames, figures, text and HTML, and results saved from Python."""
+"""Fitted models and results as figures, text and HTML, and results saved from Python."""
 
 import os
 import warnings
-from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,11 +13,11 @@ from greylab._data import read_frame
 from greylab._errors import ForecastWarning, InputError, unknown
 from greylab._experiment.job import Job
 from greylab._experiment.results.evaluation import Evaluation
-from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.runner import Runner
 from greylab._numerics.metrics import naive_scale, score
-from greylab._pipeline.compose import label, shortened
-from greylab._pipeline.forecaster import Forecaster
+from greylab._numerics.series import Series
+from greylab._pipeline.pipeline import Model
+from greylab._plain import plain
 from greylab._record import OUTPUTS, Record, new_id
 from greylab._remedies import Remedy
 from greylab._report import run_tables
@@ -31,7 +30,6 @@ if TYPE_CHECKING:
 
     from greylab._report.charts.drawing import Chart
 
-Levels = float | Sequence[float] | None
 Folder = str | os.PathLike[str] | None
 
 
@@ -95,18 +93,8 @@ class Result(Evaluation):
         return render_fragment(self._job.title, sections, self.verdict, self.warnings)
 
 
-def forecast_frame(model: Forecaster, h: int, level: Levels, X: Any, times: Any) -> pd.DataFrame:
-    columns = {"yhat": model.predict(h, X, times=times)}
-    for each in Plan(level=level).levels:
-        bounds = model.predict_interval(h, each, X, times=times)
-        columns |= {f"lo-{each:g}": bounds[0], f"hi-{each:g}": bounds[1]}
-    index = _times(model, h)[-h:] if times is None else pd.Index(times)[:h]
-    return pd.DataFrame(columns, index)
-
-
-def _times(model: Forecaster, h: int) -> pd.Index:
+def continued_index(index: Any, series: Series, h: int) -> pd.Index:
     """The input's index, continued over the points added since and h more."""
-    index, series = model._index, model._model.series
     if series.times is not None:
         times = series.times_through(h)
         if index.dtype.kind in "iuf":
@@ -125,17 +113,6 @@ def _times(model: Forecaster, h: int) -> pd.Index:
     return pd.Index(timeline.labels(0 * positions, positions), name=index.name)
 
 
-def forecaster_plot(model: Forecaster, h: int, level: Levels, X: Any) -> "Figure":
-    return _figure(_rows_of(model, h, level, X))
-
-
-def _rows_of(model: Forecaster, h: int = 0, level: Levels = None, X: Any = None) -> pd.DataFrame:
-    past = pd.DataFrame({"split": "fit", "y": model._model.y, "yhat": model.fitted_})
-    future = [forecast_frame(model, h, level, X, None).assign(split="future")] if h else []
-    frame = pd.concat([past, *future], ignore_index=True)
-    return frame.assign(ds=_times(model, h), unique_id=_title(model))
-
-
 def _figure(frame: pd.DataFrame) -> "Chart":
     from greylab._report.charts.one_series import fit_chart  # matplotlib takes a while to load
 
@@ -146,33 +123,43 @@ def _picture(frame: pd.DataFrame) -> Picture:
     return Picture("", _figure(frame).publish())
 
 
-def forecaster_summary(model: Forecaster) -> str:
-    return Text("\n\n".join([_title(model), *map(as_text, _tables(model)), *model.notes_]))
+@dataclass(frozen=True)
+class ModelView:
+    """Shows a fitted model of one series as a figure, as text or as HTML."""
 
+    title: str
+    model: Model
+    index: Any  # of the input, if it was a pandas Series
+    diagnostics: dict[str, Any]
+    notes: list[str]
 
-def forecaster_html(model: Forecaster) -> str:
-    if not hasattr(model, "fitted_"):
-        return render_fragment(f"{_title(model)}, not fitted", [])
-    picture = _picture(_rows_of(model))
-    return render_fragment(_title(model), [picture, *_tables(model)], warnings=model.notes_)
+    def plot(self, future: pd.DataFrame | None) -> "Figure":
+        return _figure(self._rows(future))
 
+    def summary(self) -> str:
+        return Text("\n\n".join([self.title, *map(as_text, self._tables()), *self.notes]))
 
-def _title(model: Forecaster) -> str:
-    return shortened(label(model._pipeline))
+    def html(self) -> str:
+        sections: list[Any] = [_picture(self._rows(None)), *self._tables()]
+        return render_fragment(self.title, sections, warnings=self.notes)
 
+    def _rows(self, future: pd.DataFrame | None) -> pd.DataFrame:
+        series = self.model.series
+        frame = pd.DataFrame({"split": "fit", "y": series.y, "yhat": self.model.fitted})
+        if future is not None:
+            frame = pd.concat([frame, future.assign(split="future")], ignore_index=True)
+        times = continued_index(self.index, series, len(frame) - series.n)
+        return frame.assign(ds=times, unique_id=self.title)
 
-def _tables(model: Forecaster) -> list[Table]:
-    y = model._model.y
-    scores = score(y, model.fitted_, naive_scale(y), None)
-    rows = [
-        [run_tables.metric_name(name), metric(name, float(value))] for name, value in scores.items()
-    ]
-    tables = [
-        run_tables.params_table("Parameters", model.params_),
-        run_tables.equation_table("Equation", model._model.equation),
-        Table(
-            f"Errors of the fit to {len(y):,} points, which say little of forecasts", ["", ""], rows
-        ),
-        run_tables.checks_table(model.diagnostics_),
-    ]
-    return [table for table in tables if table.rows]
+    def _tables(self) -> list[Table]:
+        model, y = self.model, self.model.y
+        scores = score(y, model.fitted, naive_scale(y), None)
+        rows = [[run_tables.metric_name(k), metric(k, float(v))] for k, v in scores.items()]
+        errors = f"Errors of the fit to {len(y):,} points, which say little of forecasts"
+        tables = [
+            run_tables.params_table("Parameters", plain(model.params)),
+            run_tables.equation_table("Equation", model.equation),
+            Table(errors, ["", ""], rows),
+            run_tables.checks_table(self.diagnostics),
+        ]
+        return [table for table in tables if table.rows]

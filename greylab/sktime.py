@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from greylab._errors import ForecastWarning, InputError, missing_extra
-from greylab._pipeline.forecaster import Forecaster
+from greylab._forecaster import Forecaster
 from greylab._pipeline.user_arrays import period_of, times_of
 
 try:

@@ -8,9 +8,9 @@ from typing import Any, Self
 import numpy as np
 
 from greylab._errors import ForecastWarning, InputError
+from greylab._forecaster import Forecaster
 from greylab._numerics.arrays import Array
 from greylab._pipeline.compose import unused_drivers
-from greylab._pipeline.forecaster import Forecaster
 
 __all__ = ["GreyModel"]
 

@@ -13,10 +13,10 @@ import pandas as pd
 
 from greylab._api import evaluate, forecast
 from greylab._errors import ForecastWarning, InputError, describe
+from greylab._forecaster import Forecaster
 from greylab._numerics.arrays import Array
 from greylab._numerics.objective import Objective
 from greylab._pipeline.components import Base, Component, Optimizer
-from greylab._pipeline.forecaster import Forecaster
 
 __all__ = ["check_component"]
 

@@ -9,7 +9,7 @@ import shutil
 import pytest
 from support import INPUTS, ROOT
 
-from greylab._pipeline import forecaster
+from greylab import _forecaster
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 HEAVY = {"hydra", "omegaconf", "mlflow", "pandas", "matplotlib"}
@@ -30,7 +30,7 @@ def test_python_examples(name):
 
 
 def test_the_forecasters_docstring():
-    assert doctest.testmod(forecaster) == (0, 1)
+    assert doctest.testmod(_forecaster) == (0, 1)
 
 
 def test_the_readmes_commands(cli):

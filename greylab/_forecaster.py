@@ -1,10 +1,9 @@
-"""One series, one seed."""
+"""`Forecaster`, the public model of one series. What needs pandas is imported on first use."""
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, replace
-from importlib import import_module
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +20,14 @@ from greylab._numerics.series import Series
 from greylab._numerics.suspicion import suspect_bounds, suspect_forecasts, suspect_seasons
 from greylab._pipeline.backtests import Backtests
 from greylab._pipeline.components import ROLES
-from greylab._pipeline.compose import STAGES, better_model, compose, label, unused_drivers
+from greylab._pipeline.compose import (
+    STAGES,
+    better_model,
+    compose,
+    label,
+    shortened,
+    unused_drivers,
+)
 from greylab._pipeline.pipeline import Model, finite
 from greylab._pipeline.registry import Choice
 from greylab._pipeline.settings import checked, checked_level
@@ -38,6 +44,9 @@ from greylab._pipeline.user_arrays import (
 from greylab._plain import plain
 from greylab._progress import progress
 from greylab._remedies import Remedy
+
+if TYPE_CHECKING:
+    from greylab._notebook import ModelView
 
 _UNEVEN = Finding(
     "uneven-dates",
@@ -194,18 +203,39 @@ class Forecaster:
 
     def forecast(self, h: int, level: Any = None, X: Any = None, *, times: Any = None) -> Any:
         """A data frame of yhat, lo-80, hi-80 and so on, which continues the index of y."""
-        return _notebook().forecast_frame(self, h, level, X, times)
+        import pandas as pd
+
+        from greylab._experiment.running.plan import Plan
+        from greylab._notebook import continued_index
+
+        columns = {"yhat": self.predict(h, X, times=times)}
+        for each in Plan(level=level).levels:
+            bounds = self.predict_interval(h, each, X, times=times)
+            columns |= {f"lo-{each:g}": bounds[0], f"hi-{each:g}": bounds[1]}
+        if times is not None:
+            return pd.DataFrame(columns, pd.Index(times)[:h])
+        return pd.DataFrame(columns, continued_index(self._index, self._model.series, h)[-h:])
 
     def plot(self, h: int = 3, level: Any = (80, 95), X: Any = None) -> Any:
         """A matplotlib figure of the data, the fit and the forecast."""
-        return _notebook().forecaster_plot(self, h, level, X)
+        return self._view().plot(self.forecast(h, level, X) if h else None)
 
     def summary(self) -> str:
         """The parameters, equation, fit errors and diagnostics."""
-        return _notebook().forecaster_summary(self)
+        return self._view().summary()
 
     def _repr_html_(self) -> str:
-        return _notebook().forecaster_html(self)
+        from greylab._report.page import render_fragment
+
+        if hasattr(self, "fitted_"):
+            return self._view().html()
+        return render_fragment(f"{shortened(label(self._pipeline))}, not fitted", [])
+
+    def _view(self) -> "ModelView":
+        from greylab._notebook import ModelView
+
+        title = shortened(label(self._pipeline))
+        return ModelView(title, self._model, self._index, self.diagnostics_, self.notes_)
 
     def _predict(self, h: int, X: Any, times: Any) -> tuple[Model, Array]:
         h = checked("h", h, int, 1, MAX_HORIZON)
@@ -314,6 +344,7 @@ class Forecaster:
             return finite(self._model.fitted, self._better)
 
     def _keep(self, fit: Callable[[], Model]) -> None:
+        """Make the result of `fit` the model in use. A refusal leaves the one before."""
         self._better = better_model(self._pipeline, self._uneven)
         with np.errstate(all="ignore"):
             model = fit()
@@ -348,11 +379,6 @@ class Forecaster:
         fields = state.get("series") or {"y": state.get("y")}  # 0.1 stored the values alone
         fields.pop("forecast_only", None)  # as 0.2 stored it
         self._loaded = None if fields["y"] is None else Series(**fields)
-
-
-def _notebook() -> Any:
-    """It needs pandas, so it loads on first use."""
-    return import_module("greylab._notebook")
 
 
 def _warn(findings: Iterable[Finding], depth: int = 4) -> None:
