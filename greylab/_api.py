@@ -22,6 +22,7 @@ from greylab._errors import (
     unknown,
 )
 from greylab._experiment.results.forecast_table import ForecastTable
+from greylab._experiment.results.rollup import Rollup
 from greylab._experiment.results.sentences import failures, sentences
 from greylab._experiment.running.engines import Engine
 from greylab._experiment.running.plan import Plan
@@ -40,11 +41,12 @@ if TYPE_CHECKING:
     from greylab._notebook import Result
 
 # Notes that Python's user would not look for, and must not miss.
-_LOUD_NOTES = ("drivers-unused", "drivers-forecast")
+_LOUD_NOTES = ("drivers-unused", "drivers-forecast", "horizon-unused", "sum-left-out")
 
 Data: TypeAlias = pd.DataFrame | pd.Series | Sequence[float] | str | os.PathLike[str]
 
 
+@spelled_for_python()
 def forecast(
     df: Data,
     h: int | None = None,
@@ -55,6 +57,8 @@ def forecast(
     corrector: Choice | None = None,
     optimizer: Choice | None = None,
     select: Mapping[str, Any] | None = None,
+    until: Any = None,
+    rollup: Any = None,
     level: float | Sequence[float] | None = None,
     future_drivers: Any = "given",
     seed: int = 0,
@@ -70,16 +74,20 @@ def forecast(
     yhat is the median over seeds. A series that fails is left out, with a `ForecastWarning`, and
     listed in the result's `attrs["failures"]`. `columns` takes the reader's settings, such as
     `value=`, `time=`, `id=`, `period=`, `drivers=` and `missing=`. Closing rows with drivers and no
-    value are the future, and set h by default.
+    value are the future, and set h by default. `until` names the last time, in place of h. With
+    `rollup`, the rows are the sums over each year, quarter or month.
     """
     panel = _read(df, columns)
-    horizon = checked("h", panel.ahead if h is None and panel.ahead else h, int, 1, MAX_HORIZON)
+    if until is None:
+        h = checked("h", panel.ahead if h is None and panel.ahead else h, int, 1, MAX_HORIZON)
     runner = Runner(
         compose(model, base, residual, corrector, optimizer, select),
         Plan(
             test=0,
             fitted=False,
-            horizon=horizon,
+            horizon=h or 0,
+            until=until,
+            rollup=rollup,
             level=level,
             seed=seed,
             seeds=seeds,
@@ -90,18 +98,22 @@ def forecast(
         progress,
     )
     forecasts = ForecastTable.empty(runner, future_only=True)
-    with spelled_for_python():
-        for outcome in runner:
-            forecasts.add(outcome)
+    sums = Rollup(runner)
+    for outcome in runner:
+        forecasts.add(outcome)
+        sums.add(outcome)
     findings = [*panel.findings, *runner.log.findings()]
     _warn(findings, len(panel))
-    frame = forecasts.frame(np.flatnonzero(runner.finished))
+    frame = sums.frame()
+    if frame is None:
+        frame = forecasts.frame(np.flatnonzero(runner.finished))
     frame.attrs["failures"] = [failure._asdict() for failure in failures(findings, "python")]
     frame.attrs["notes"] = sentences(findings, "note", len(panel), "python")
     frame.attrs["findings"] = [finding.as_dict("python") for finding in findings]
     return frame
 
 
+@spelled_for_python()
 def evaluate(
     df: Data,
     test: int | None = None,
@@ -116,6 +128,8 @@ def evaluate(
     window: int | None = None,
     step: int = 1,
     horizon: int | None = None,
+    until: Any = None,
+    rollup: Any = None,
     level: float | Sequence[float] | None = None,
     future_drivers: Any = "given",
     seed: int = 0,
@@ -140,7 +154,9 @@ def evaluate(
         window=window,
         step=step,
         test=test,
-        horizon=panel.ahead if horizon is None else horizon,
+        horizon=panel.ahead if horizon is None and until is None else horizon or 0,
+        until=until,
+        rollup=rollup,
         future_drivers=future_drivers,
         level=level,
         seed=seed,
@@ -165,10 +181,7 @@ def evaluate(
         "resume": False,
     }
     name = path.name if path else str(panel.ids[0]) if len(panel) == 1 else "a data frame"
-    with spelled_for_python():
-        evaluation = Result(
-            Job(config, pipeline, Dataset(name, panel, path), plan, workers), runner
-        )
+    evaluation = Result(Job(config, pipeline, Dataset(name, panel, path), plan, workers), runner)
     _warn([*panel.findings, *runner.log.findings()], len(panel))
     return evaluation
 
@@ -236,7 +249,7 @@ def _read(data: Any, settings: dict[str, Any]) -> Panel:
         panel: Panel = read(data, ReadOptions(**settings))
     for finding in panel.findings:
         if finding.severity == "note" and finding.remedy:  # a guess, and how to overrule it
-            warnings.warn(finding.sentence("python"), ForecastWarning, stacklevel=3)
+            warnings.warn(finding.sentence("python"), ForecastWarning, stacklevel=4)
     return panel
 
 
@@ -247,4 +260,4 @@ def _warn(findings: list[Finding], total: int) -> None:
         *sentences(findings, "warning", total, "python"),
         *sentences(loud, "note", total, "python"),
     ):
-        warnings.warn(message, ForecastWarning, stacklevel=3)
+        warnings.warn(message, ForecastWarning, stacklevel=4)

@@ -23,7 +23,7 @@ from greylab._progress import progress
 from greylab._remedies import Remedy
 from greylab._report.extras import INCOMPLETE, Extras
 from greylab._report.folder import FIGURES, WORKBOOK, staged
-from greylab._report.outputs import FILES, write_outputs
+from greylab._report.outputs import FILES, ROLLUP, write_outputs
 from greylab._version import SUMMARY_FILE
 
 OUTPUTS = Path("outputs")
@@ -57,6 +57,8 @@ class Record:
     def save(self, show: Callable[[Evaluation], None] | None = None) -> None:
         """Write the folder. `show` gets the result first, since the files take longer."""
         job, names = self.job, _files_in(self.folder)
+        if job.plan.rollup:
+            names.append(ROLLUP)
         if job.config["handout"]:
             names.append(WORKBOOK)
         with staged(self.folder, names, [job.dataset.path, self.config_file]) as draft:
@@ -156,6 +158,6 @@ def _files_in(folder: Path) -> list[str]:
     """List the files of a job in a folder, which may hold the user's own as well."""
     names = list(FILES)
     with suppress(OSError, KeyError, TypeError, ValueError):
-        ours = rf"{WORKBOOK}|{FIGURES}/\d+-[\w-]*\.(png|svg)"
+        ours = rf"{WORKBOOK}|{ROLLUP}|{FIGURES}/\d+-[\w-]*\.(png|svg)"
         names += [name for name in read_summary(folder)["files"] if re.fullmatch(ours, name)]
     return [name for name in names if (folder / name).exists()]

@@ -110,7 +110,8 @@ def _show_stored(record: Record) -> int:
     if form == "csv":
         print((folder / "forecast.csv").read_text(encoding="utf-8-sig"), end="")
     elif form == "json":
-        tables = {name: _rows(folder / f"{name}.csv") for name in ("series", "forecast")}
+        names = ["series", "forecast", *(["rollup"] if record.job.plan.rollup else [])]
+        tables = {name: _rows(folder / f"{name}.csv") for name in names}
         print(to_json(summary | {"out": str(folder), "run_id": record.run_id} | tables))
     else:
         print(

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from greylab._data.notation import Notation
-from greylab._data.timeline import Ints, UnevenTimeline
+from greylab._data.timeline import Ints, Scale, UnevenTimeline
 from greylab._errors import Failure
 from greylab._findings import Finding
 from greylab._numerics.arrays import Array, Flags
@@ -17,6 +17,13 @@ from greylab._numerics.series import Series
 
 
 class Timeline(Protocol):
+    @property
+    def scale(self) -> Scale:
+        """What the ticks count."""
+
+    def ticks_at(self, series: Ints, positions: Ints) -> Ints:
+        """The time of each (series, position) pair, as a tick."""
+
     def labels(self, series: Ints, positions: Ints) -> Any:
         """The time of each (series, position) pair, as an array fit for a data frame column.
 

@@ -28,6 +28,7 @@ class Scale:
     dtype: Any = None  # to give back; None writes text, int 202001, object a `datetime.date`
     resolution: str = "s"  # of an instant
     clock: int = 0  # the time of day that all dates share, in that resolution
+    fiscal_shift: int = 0  # months to add to a time, to reach the year by which the file names it
 
     def write(self, ticks: Ints) -> Any:
         if self.unit == "number":
@@ -86,7 +87,11 @@ class EvenTimeline:
     rules: NDArray[np.int8] | None = None  # for dates only
 
     def labels(self, series: Ints, positions: Ints) -> Any:
-        return self.write(series, self.first[series] + self.steps[series] * positions)
+        return self.scale.write(self.ticks_at(series, positions))
+
+    def ticks_at(self, series: Ints, positions: Ints) -> Ints:
+        ticks = self.first[series] + self.steps[series] * positions
+        return ticks if self.rules is None else _to_days(ticks, self.rules[series])
 
     def write(self, series: Ints, ticks: Ints) -> Any:
         if self.rules is not None:
@@ -144,9 +149,12 @@ class UnevenTimeline:
     ticks: Ints
 
     def labels(self, series: Ints, positions: Ints) -> Any:
+        return self.scale.write(self.ticks_at(series, positions))
+
+    def ticks_at(self, series: Ints, positions: Ints) -> Ints:
         at, last = self.offsets[series] + positions, self.offsets[series + 1] - 1
         beyond = np.maximum(at - last, 0) * (self.ticks[last] - self.ticks[last - 1])
-        return self.scale.write(self.ticks[np.minimum(at, last)] + beyond)
+        return self.ticks[np.minimum(at, last)] + beyond
 
     def span(self, lengths: Ints) -> Any:
         first, last = (self.ticks[self.offsets[:-1] + at] for at in (0, lengths - 1))

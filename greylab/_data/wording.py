@@ -37,6 +37,12 @@ def time_text(time: object) -> str:
     return str(time).replace(" 00:00:00", "")
 
 
+def time_value(time: object) -> int | str:
+    """A time as the value of a setting: a year as a number, anything else as text."""
+    text = time_text(time)
+    return int(text) if text.isdecimal() else text
+
+
 def span_text(first: object, last: object) -> str:
     return time_text(first) if first == last else f"{time_text(first)} to {time_text(last)}"
 

@@ -33,6 +33,7 @@ from greylab._version import FORMAT, __version__
 # Saved even at their defaults. Any other setting is left out then, so that adding one changes
 # neither the saved config nor the identity of the jobs that do not use it.
 _ALWAYS_SAVED = ("missing", "uneven", "test", "horizon", "level", "seed", "seeds")
+_OF_THE_QUESTION = ("horizon", "until", "rollup")  # kept when a command tries another model
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "scikit-learn", "statsforecast")
 
 
@@ -87,8 +88,8 @@ class Job:
         keys = changed(DATA_SETTINGS, data)
         # The command reads every column unless told otherwise.
         words = [f"data.{key}={data[key]}" for key in keys if (key, data[key]) != ("value", "all")]
-        if horizon := self.config.get("horizon"):
-            words.append(f"horizon={horizon}")
+        asked = changed(PLAN_SETTINGS, self.config)
+        words += [f"{key}={asked[key]}" for key in _OF_THE_QUESTION if asked.get(key) is not None]
         return shlex.join(["greylab", "forecast", str(data["path"]), *words])
 
     @property
@@ -219,9 +220,10 @@ def _plan(config: Mapping[str, Any], dataset: Dataset) -> Plan:
     if protocol["name"] == DEFAULT:
         protocol = {"window": dataset.window, **protocol, "name": dataset.protocol}
     settings = {key: config[key] for key in PLAN_SETTINGS}
-    for key in ("test", "horizon"):
-        if settings[key] is None:
-            settings[key] = getattr(dataset, key)
+    if settings["test"] is None:
+        settings["test"] = dataset.test
+    if settings["horizon"] is None:
+        settings["horizon"] = dataset.horizon if settings["until"] is None else 0
     return Plan(
         protocol=protocol["name"],
         window=protocol.get("window"),

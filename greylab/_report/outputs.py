@@ -20,6 +20,7 @@ from greylab._report.series_tables import future_table, overview
 from greylab._report.tables import RENDERERS, as_line
 from greylab._version import FORMAT, SERIES_FILE, SUMMARY_FILE
 
+ROLLUP = "rollup.csv"
 FILES = ("forecast.csv", SERIES_FILE, "config.yaml", REPORT, PLOT, SUMMARY_FILE)
 _IN_FULL, _MOST_SHOWN = 10, 50  # series
 _SERIES_AT_ONCE = 100_000
@@ -65,6 +66,9 @@ def write_outputs(
     with progress("Writing the forecasts", show=not in_sweep):
         save_csv(result.forecast_pieces(), folder / "forecast.csv", names)
         save_csv(_series_pieces(result), folder / SERIES_FILE, names)
+    if result.rollup is not None:
+        with extras.file(ROLLUP) as path:
+            save_csv([result.rollup], path, names)
     save_text(yaml.safe_dump(saved, sort_keys=False, allow_unicode=True), folder / "config.yaml")
     with extras.file(REPORT) as path:
         from greylab._report.job_page import JobPage  # matplotlib takes a while to load
@@ -85,7 +89,10 @@ def print_json(
 ) -> None:
     """Print the result as one JSON object, in pieces: a panel's rows may not fit in memory."""
     stream.write(to_json(summarize_run(job, result, findings) | extra).removesuffix("}"))
-    for key, pieces in (("series", _series_pieces(result)), ("forecast", result.forecast_pieces())):
+    tables = {"series": _series_pieces(result), "forecast": result.forecast_pieces()}
+    if result.rollup is not None:
+        tables["rollup"] = [result.rollup]
+    for key, pieces in tables.items():
         stream.write(f', "{key}": [')
         for index, piece in enumerate(pieces):
             if index:

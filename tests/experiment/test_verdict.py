@@ -86,7 +86,7 @@ def test_a_model_that_loses_by_far_gets_advice_that_ends_there():
 @pytest.mark.parametrize("y", [[9] * 9 + [20] * 9, [5, 50] * 9, [1, 1, 1, 1, 100], PLATEAU[:5]])
 def test_the_recommended_model_is_never_told_to_try_a_model(y):
     result = evaluate(y, model="auto", horizon=30, level=95)
-    assert "model=" not in result.verdict
+    assert "model=" not in " ".join([result.verdict, *result.warnings, *result.notes])
 
 
 def test_uneven_times_get_advice_that_takes_them():

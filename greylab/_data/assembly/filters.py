@@ -45,9 +45,9 @@ def keep_span(
     scale = points.times.scale if points.times else Scale()
     inside = np.ones(len(rows.ticks), dtype=bool)
     if options.start is not None:
-        inside &= rows.ticks >= _bound("start", options, scale)
+        inside &= rows.ticks >= first_tick("data.start", options.start, scale, options.dayfirst)
     if options.end is not None:
-        inside &= rows.ticks <= _bound("end", options, scale)
+        inside &= rows.ticks <= last_tick("data.end", options.end, scale, options.dayfirst)
     read = rows.ticks[rows.ticks != UNREAD]
     inside |= rows.ticks == UNREAD  # it may lie inside, so it stays to be reported
     lengths = np.add.reduceat(inside, rows.offsets[:-1], dtype=np.int64)
@@ -62,11 +62,22 @@ def keep_span(
     return replace(points, ids=points.ids[kept]), rows.where(inside, lengths[kept])
 
 
-def _bound(key: str, options: ReadOptions, scale: Scale) -> int:
-    """The first tick within `start`, or the last within `end`. A year takes in all its months."""
-    given = getattr(options, key)
+def first_tick(key: str, given: Any, scale: Scale, dayfirst: bool | None = None) -> int:
+    """The first tick within the time that the setting `key` gives."""
+    return _bound(key, given, scale, dayfirst, end=False)
+
+
+def last_tick(key: str, given: Any, scale: Scale, dayfirst: bool | None = None) -> int:
+    """The last tick within that time. A year takes in all its months."""
+    return _bound(key, given, scale, dayfirst, end=True)
+
+
+def _bound(key: str, given: Any, scale: Scale, dayfirst: bool | None, end: bool) -> int:
     label = given.isoformat() if hasattr(given, "hour") else cell_text(given)
-    time = parse_times(pd.Series([label.removesuffix("T00:00:00")]), options.dayfirst, Notes())
+    quarterly = scale.unit == "period" and scale.dtype.freq.name.startswith("Q")
+    if quarterly and re.fullmatch(r"\d{4}Q[1-4]", label):
+        return pd.Period(label, scale.dtype.freq).ordinal  # a fiscal quarter, as the data names it
+    time = parse_times(pd.Series([label.removesuffix("T00:00:00")]), dayfirst, Notes())
     tick, unit = int(time.ticks[0]), time.scale.unit
     if tick != UNREAD and unit == scale.unit == "number":
         return tick
@@ -80,14 +91,14 @@ def _bound(key: str, options: ReadOptions, scale: Scale) -> int:
         example = "a whole number" if counted else "2016, 2016Q1, 2016-01 or 2016-01-31"
         advice = "Months with no year have no span" if scale.unit == "monthname" else ""
         raise InputError(
-            f"data.{key} is {quote(given)}, which is not a time like those of the data. "
+            f"{key} is {quote(given)}, which is not a time like those of the data. "
             f"{advice or f'Write {example}'}."
         )
     if time.scale.clock:
         tick, unit = tick * 86_400 + time.scale.clock, "instant"
-    tick = tick - 1970 * (unit == "number") + (key == "end")
+    tick = tick - 1970 * (unit == "number") + end
     edge = np.array(tick * (3 if unit == "quarter" else 1)).astype(f"M8[{_NUMPY_UNITS[unit]}]")
-    moment = edge.astype("M8[us]") - np.timedelta64(int(key == "end"), "us")
+    moment = edge.astype("M8[us]") - np.timedelta64(int(end), "us")
     return _tick_at(moment, scale)
 
 

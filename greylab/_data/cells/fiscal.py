@@ -2,6 +2,7 @@
 
 import calendar
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,16 +21,16 @@ def plain_year(label: str) -> str:
     return f"{match[1]} {match[3]}"
 
 
-def rolled(times: Times, labels: list[str], notes: Notes) -> Ints:
-    """The ticks, in the file's order, with each fiscal year spread over its two calendar years."""
+def rolled(times: Times, labels: list[str], notes: Notes) -> Times:
+    """The times, in the file's order, with each fiscal year spread over its two calendar years."""
     parts, known = _PARTS.get(times.scale.unit), times.ticks != UNREAD
     found = [match for label in labels if (match := _YEAR_AND_PART.fullmatch(label))]
     if not parts or 2 * len(found) <= len(labels):
-        return times.ticks
+        return times
     ticks, spans = times.ticks[known], any(match[2] for match in found)
     first = _first_part(ticks, parts) or _first_part(ticks[::-1], parts)
     if not first:  # 2020/21 Jan could then lie in either year
-        return np.full_like(times.ticks, UNREAD) if spans else times.ticks
+        return Times(np.full_like(times.ticks, UNREAD), times.scale) if spans else times
     ends_in_it = not spans and 2 * first >= parts
     notes.add(
         "fiscal-years",
@@ -38,7 +39,8 @@ def rolled(times: Times, labels: list[str], notes: Notes) -> Ints:
         "by the calendar; if they are a year off, write each in full, as in 2020-04.",
     )
     moved = times.ticks + parts * ((times.ticks % parts < first) * 1 - ends_in_it)
-    return np.where(known, moved, UNREAD)
+    scale = replace(times.scale, fiscal_shift=12 * ends_in_it - first * 12 // parts)
+    return Times(np.where(known, moved, UNREAD), scale)
 
 
 def _first_part(ticks: Ints, parts: int) -> int:

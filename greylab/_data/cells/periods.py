@@ -134,7 +134,7 @@ def parse_times(column: pd.Series, dayfirst: bool | None, notes: Notes) -> Times
     ticks = np.append(times.ticks, UNREAD)[codes]
     if times.scale.unit == "monthname":
         return Times(_unwrap(ticks), times.scale)
-    return Times(rolled(Times(ticks, times.scale), written, notes), times.scale)
+    return rolled(Times(ticks, times.scale), written, notes)
 
 
 def simple_labels(cells: Sequence[Any] | pd.Series) -> list[str]:

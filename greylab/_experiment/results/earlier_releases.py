@@ -37,6 +37,7 @@ def upgraded(state: dict[str, Any]) -> dict[str, Any]:
         by_seed = {name: total / count for name, (total, count) in scores["_totals"].items()}
     return {
         "equation": "",
+        "rollup": None,
         **{name: value for name, value in state.items() if name not in _PARTS},
         "_format": FORMAT,
         "_pipeline": runner["pipeline"],

@@ -13,6 +13,7 @@ from greylab._experiment.results.earlier_releases import upgraded
 from greylab._experiment.results.explanation import Explanations
 from greylab._experiment.results.forecast_table import ForecastTable
 from greylab._experiment.results.noticed import noticed
+from greylab._experiment.results.rollup import Rollup
 from greylab._experiment.results.scores import GRADE, Scores
 from greylab._experiment.results.sentences import failures, sentences
 from greylab._experiment.results.verdict import Verdicts, grade, lost_tests
@@ -36,6 +37,7 @@ class Evaluation:
     forecast:     unique_id, ds, split, y, yhat and any interval bounds.
     series:       a row for each series: its metrics, the baselines', diagnostics and parameters,
                   then its verdict, grade, expected_error and explanation.
+    rollup:       with that setting, the sums over time: unique_id, ds, yhat, bounds and actual.
     by_seed:      a row for each seed: its metrics, as means over series.
     components:   the name of the base, the residual generator and the corrector.
     counts:       series with a result, seeds run, and series on which the model failed.
@@ -53,11 +55,13 @@ class Evaluation:
     def __init__(self, runner: Runner) -> None:
         forecasts, scores = ForecastTable.empty(runner), Scores(runner)
         explanations, learned = Explanations.empty(runner.panel), Learned({}, {}, {}, "")
+        sums = Rollup(runner)
         for outcome in runner:
+            sums.add(outcome)
             forecasts.add(outcome)
             scores.add(outcome)
             block = outcome.block
-            explanations.add(outcome, runner.plan.judged_span(block.series.n, block.test).start)
+            explanations.add(outcome, outcome.plan.judged_span(block.series.n, block.test).start)
             for found in noticed(runner.panel, block):
                 runner.log.flag(block.rows, found)
             if len(runner.panel) == 1:
@@ -71,7 +75,7 @@ class Evaluation:
         self._rows = np.flatnonzero(runner.finished)
         self._forecasts, self._scores = forecasts, scores.columns
         self._explanations, self._better_model = explanations, runner.better_model
-        self.plan = runner.plan
+        self.plan, self.rollup = runner.plan, sums.frame()
         self.components = component_names(runner.pipeline)
         self.metrics = scores.summary()
         self.by_seed = pd.DataFrame(scores.by_seed(), pd.Index(runner.seeds, name="seed"))

@@ -34,7 +34,7 @@ class ForecastTable:
     @classmethod
     def empty(cls, runner: Runner, future_only: bool = False) -> Self:
         panel, plan = runner.panel, runner.plan
-        counts = np.full(len(panel), plan.horizon) if future_only else panel.lengths + plan.horizon
+        counts = runner.horizons if future_only else panel.lengths + runner.horizons
         names = ["yhat", *plan.bound_names]
         if len(runner.seeds) > 1 and not future_only:
             names += _SPREAD
@@ -48,7 +48,7 @@ class ForecastTable:
             columns["seeds_min"] = np.fmin.reduce(outcome.predictions.predicted)
             columns["seeds_max"] = np.fmax.reduce(outcome.predictions.predicted)
         for name, values in columns.items():
-            width = self.plan.horizon if self.future_only else values.shape[1]
+            width = outcome.plan.horizon if self.future_only else values.shape[1]
             cells = self.offsets[outcome.block.rows + 1, None] + np.arange(-width, 0)
             self.columns[name][cells] = values[:, values.shape[1] - width :]
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from greylab._data import Panel
-from greylab._data.wording import time_text
+from greylab._data.wording import time_text, time_value
 from greylab._experiment.running.tasks import Block
 from greylab._findings import Finding
 from greylab._numerics.arrays import Flags
@@ -54,10 +54,12 @@ def _note(first: str, last: str, up: bool, shift: bool, recent: bool, enough: bo
         if not enough:
             advice = "Once more points follow, {} can leave out what came before."
         return Finding(
-            "level-shift", "note", message, Remedy(advice, {"data.start": _typed(first)})
+            "level-shift", "note", message, Remedy(advice, {"data.start": time_value(first)})
         )
     span = first if first == last else f"{first}..{last}"
-    remedy = Remedy("If it was not typical, leave it out with {}.", {"data.exclude": _typed(span)})
+    remedy = Remedy(
+        "If it was not typical, leave it out with {}.", {"data.exclude": time_value(span)}
+    )
     if recent and not up:
         message = (
             f"The last value, for {first}, is far below those before it: a shock, or a period "
@@ -68,7 +70,3 @@ def _note(first: str, last: str, up: bool, shift: bool, recent: bool, enough: bo
     what = "it is too early to tell if it will last" if recent else "then it came back"
     message = f"The series had a shock {when}: it jumped {'up' if up else 'down'}, and {what}."
     return Finding("shock", "note", message, remedy)
-
-
-def _typed(time: str) -> int | str:
-    return int(time) if time.isdecimal() else time

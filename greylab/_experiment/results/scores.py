@@ -49,7 +49,7 @@ class Scores:
         }
 
     def add(self, outcome: Outcome) -> None:
-        block, predictions, median, _ = outcome
+        block, predictions, median = outcome.block, outcome.predictions, outcome.predicted
         runner, series, fit = self._runner, block.series, self._spans(block)["fit"]
         known = series.known(fit.stop, foresight=False)
         train = known.y

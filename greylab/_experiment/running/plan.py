@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from greylab._data.wording import time_text
 from greylab._errors import InputError
 from greylab._limits import MAX_HORIZON, MAX_POINTS, MAX_SEEDS, MIN_POINTS
 from greylab._numerics.series import Series
@@ -26,6 +27,10 @@ class Plan:
     horizon: int = setting(
         0, "steps past the end, after a refit (own data: 3)", low=0, high=MAX_HORIZON
     )
+    until: Any = setting(None, "the last time to forecast, in place of horizon, as 2030 or 2027-06")
+    rollup: Literal["year", "quarter", "month"] | None = setting(
+        None, "year, quarter or month: sums over each, with their intervals"
+    )
     level: object = setting(None, "prediction intervals in per cent, as [80,95]")
     seed: int = setting(0, "the first seed", low=0, high=2**32)
     seeds: int = setting(10, "how many seeds", low=1, high=MAX_SEEDS)
@@ -39,6 +44,8 @@ class Plan:
         check_fields(self, "")
         if self.protocol != "rolling" and (self.window is not None or self.step != 1):
             raise InputError("A window or a step needs the rolling protocol: protocol=rolling.")
+        if not isinstance(self.until, int | str | None):  # so that it can be saved
+            object.__setattr__(self, "until", time_text(self.until))
         _ = self.levels  # checks them
 
     @cached_property

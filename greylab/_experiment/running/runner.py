@@ -11,10 +11,11 @@ from greylab._data import Panel
 from greylab._errors import InputError, ModelError
 from greylab._experiment.running import checks
 from greylab._experiment.running.engines import Engine
+from greylab._experiment.running.horizons import already_there, horizon_findings, horizons
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.run_log import RunLog
 from greylab._experiment.running.sizes import check_memory, check_refits
-from greylab._experiment.running.tasks import Block, Predictions, make_tasks, run_task
+from greylab._experiment.running.tasks import Block, Predictions, Task, make_tasks, run_task
 from greylab._findings import Finding
 from greylab._limits import MIN_POINTS
 from greylab._numerics.arrays import Array
@@ -32,29 +33,33 @@ class Outcome(NamedTuple):
     predictions: Predictions
     predicted: Array  # (m, n + horizon)
     bounds: Array  # (levels, 2, m, test + horizon)
+    plan: Plan  # with this block's horizon
 
 
 class Runner:
-    """Iterate once. Meanwhile `finished` and `log` fill up."""
+    """Iterate once. Meanwhile `finished` and `log` fill up. Its plan has the longest horizon."""
 
     def __init__(
         self, pipeline: Pipeline, plan: Plan, panel: Panel, engine: Engine, show_progress: bool
     ) -> None:
+        self.log = RunLog(panel.ids)
+        self.log.note(horizon_findings(plan, panel))
+        self.horizons = horizons(plan, panel)
+        plan = replace(plan, horizon=int(self.horizons.max()))
         self.pipeline, self.plan, self.panel = pipeline, plan, panel
         self.seeds = range(plan.seed, plan.seed + (plan.seeds if pipeline.uses_seed else 1))
         check_memory(plan, panel.lengths, len(self.seeds))
         self.finished = np.zeros(len(panel), bool)
         self.incomplete = 0  # series on which the model failed, for some seed or all
         self.better_model = better_model(pipeline, bool(panel.uneven))
-        self.log = RunLog(panel.ids)
         self.log.note(pipeline.notes)
         self.log.note(unused_drivers(pipeline, panel.driver_names))
         self.log.note(checks.idle_settings(plan, panel.lengths))
         self._engine, self._show_progress = engine, show_progress
 
     def __iter__(self) -> Iterator[Outcome]:
-        rows = self._long_enough()
-        sent, kept = tee(make_tasks(self.pipeline, self.plan, self.panel, rows, self.seeds))
+        rows = self._usable()
+        sent, kept = tee(self._tasks(rows))
         answered = zip(self._engine.map(run_task, sent), kept, strict=True)
         with progress("Fitting", len(rows) * len(self.seeds), self._show_progress) as advance:
             check_refits(self.pipeline, self.plan, self.panel, rows)
@@ -65,12 +70,17 @@ class Runner:
                     advance(len(task.block.rows) * len(task.seeds))
                 whole = Predictions.joined(parts)
                 parts.clear()  # the scores need their memory
-                yield self._conclude(task.block, whole)
+                yield self._conclude(task.plan, task.block, whole)
         if not self.finished.any():
             raise self._no_result()
 
-    def _long_enough(self) -> np.ndarray:
-        """The rows that leave enough points to fit. The others fail."""
+    def _tasks(self, rows: np.ndarray) -> Iterator[Task]:
+        for horizon in np.unique(self.horizons[rows]).tolist():
+            plan, alike = replace(self.plan, horizon=horizon), rows[self.horizons[rows] == horizon]
+            yield from make_tasks(self.pipeline, plan, self.panel, alike, self.seeds)
+
+    def _usable(self) -> np.ndarray:
+        """The rows that leave enough points to fit, and something to forecast. The others fail."""
         lengths = self.panel.lengths
         most = self.plan.most_held_out(lengths)
         short = self.plan.held_out(lengths) > most
@@ -81,11 +91,14 @@ class Runner:
             )
             remedy = Remedy("Take {} or less.", {"test": int(most[row])})
             self.log.fail(row, Finding("test-too-long", "failure", cause, remedy))
-        return np.flatnonzero(~short)
+        past = (self.horizons == 0) & (self.plan.until is not None) & ~short
+        for row in np.flatnonzero(past).tolist():
+            self.log.fail(row, already_there(self.plan, self.panel, row))
+        return np.flatnonzero(~short & ~past)
 
-    def _conclude(self, block: Block, predictions: Predictions) -> Outcome:
+    def _conclude(self, plan: Plan, block: Block, predictions: Predictions) -> Outcome:
         """Take the medians over seeds, and log what went wrong or looks suspect."""
-        pipeline, plan, log = self.pipeline, self.plan, self.log
+        pipeline, log = self.pipeline, self.log
         predicted, bounds = map(median_over_seeds, (predictions.predicted, predictions.bounds))
         if len(self.seeds) > 1:
             widened(bounds[..., block.test :])
@@ -109,7 +122,7 @@ class Runner:
             else:
                 for seed in sorted(by_seed):
                     log.fail(block.rows[row], replace(by_seed[seed], seed=seed))
-        return Outcome(block, predictions, predicted, bounds)
+        return Outcome(block, predictions, predicted, bounds, plan)
 
     def _no_result(self) -> Exception:
         first = self.log.failures[0]

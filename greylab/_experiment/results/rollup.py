@@ -1,0 +1,75 @@
+"""Sums of a forecast over each year, quarter or month, with the actual values that belong there."""
+
+import numpy as np
+import pandas as pd
+
+from greylab._data.calendars import Calendar
+from greylab._errors import InputError
+from greylab._experiment.running.runner import Outcome, Runner
+from greylab._findings import Finding
+from greylab._numerics.persistence import Persistence
+from greylab._remedies import Remedy
+
+
+class Rollup:
+    """Takes a run's blocks one by one, if its plan asks for sums. Only whole spans get a row."""
+
+    def __init__(self, runner: Runner) -> None:
+        self._runner, self._parts = runner, list[pd.DataFrame]()
+        span = runner.plan.rollup
+        self._calendar = Calendar.of(runner.panel, span) if span else None
+        if span and not runner.plan.horizon:
+            raise InputError(
+                f"There is no forecast to sum by {span}.",
+                Remedy("Add {} or {}.", {"until": ...}, {"horizon": ...}),
+            )
+
+    def add(self, outcome: Outcome) -> None:
+        if (calendar := self._calendar) is None:
+            return
+        rows, series, h = outcome.block.rows, outcome.block.series, outcome.plan.horizon
+        # A point beyond either end shows which spans are cut off.
+        positions = np.arange(-1, series.n + h + 1)
+        spans = calendar.numbers(rows.repeat(len(positions)), np.tile(positions, len(rows)))
+        spans = spans.reshape(len(rows), -1)
+        if (np.diff(spans) > 1).any():
+            raise InputError(
+                f"The data's steps are longer than a {calendar.span}, and sums cannot split them.",
+                Remedy("Leave out {}, or take a longer span.", {"rollup": calendar.span}),
+            )
+        before, past, future, after = np.split(spans, [1, series.n + 1, -1], axis=1)
+        forecast = outcome.predicted[:, series.n :]
+        misses = outcome.bounds[..., -h:] - forecast
+        persistence = Persistence.of(series.y, series.period)
+        for step in range((future[:, -1] - future[:, 0]).max() + 1):
+            span = future[:, :1] + step
+            actual, inside = ((past == span) * series.y).sum(axis=-1), future == span
+            total = actual + (inside * forecast).sum(axis=-1)
+            reach = persistence.running_reach(inside * np.abs(misses))[..., -1]
+            sides = (total + [[-1], [1]] * reach).reshape(-1, len(rows))
+            columns = {"row": rows, "span": span[:, 0], "yhat": total}
+            columns |= zip(outcome.plan.bound_names, sides, strict=True)
+            whole = ((before < span) & (span < after))[:, 0] & ~np.isnan(total)
+            self._parts.append(pd.DataFrame(columns | {"actual": actual})[whole])
+        for number in np.unique(after[after == future[:, -1:]]).tolist():
+            cut_off = (future[:, -1] == number) & (after[:, 0] == number)
+            self._runner.log.flag(rows, {_cut_off(calendar, number): cut_off})
+
+    def frame(self) -> pd.DataFrame | None:
+        """unique_id, ds, yhat, the bounds, and `actual`: the part of the sum that is known."""
+        if self._calendar is None:
+            return None
+        table = pd.concat(self._parts).sort_values(["row", "span"], ignore_index=True)
+        rows, spans = table.pop("row").to_numpy(), table.pop("span").to_numpy()
+        table.insert(0, "unique_id", self._runner.panel.ids[rows])
+        table.insert(1, "ds", self._calendar.names(spans))
+        return table
+
+
+def _cut_off(calendar: Calendar, number: int) -> Finding:
+    return Finding(
+        "sum-left-out",
+        "note",
+        f"The forecast ends within {calendar.names(np.array([number]))[0]}, so that has no sum.",
+        Remedy("{} completes it.", {"until": calendar.last_month(number)}),
+    )
