@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from greylab._data.wording import remedy
+from greylab._data.wording import remedy, split_list, time_text
 from greylab._errors import InputError, unknown
 from greylab._limits import MAX_PERIOD
 from greylab._pipeline.settings import checked
@@ -61,6 +61,12 @@ class ReadOptions:
     )
     start: Any = _option(None, "the first time to keep", ANY_SOURCE)
     end: Any = _option(None, "the last time to keep", ANY_SOURCE)
+    exclude: Any = _option(
+        None,
+        "times to show but not to fit or score, as [2009,2020-03..2020-06]",
+        ANY_SOURCE,
+        in_digest=False,
+    )
     uneven: bool = _option(False, "true keeps unevenly spaced times")
     future_times: Any = _option(None, "the uneven times to forecast, as [110,130]")
 
@@ -80,6 +86,7 @@ class ReadOptions:
             raise InputError(
                 "data.future_times is for uneven times.", remedy("Add {}.", "uneven", True)
             )
+        object.__setattr__(self, "exclude", _listed_times(self.exclude) or None)
         self._check_names()
         self._check_marks()
 
@@ -123,3 +130,12 @@ class ReadOptions:
             if decimal not in DECIMALS.values():
                 raise unknown("data.decimal", self.decimal, DECIMALS)
             object.__setattr__(self, "decimal", decimal)
+
+
+def _listed_times(given: Any) -> list[str]:
+    """One time or several, in any form, as a list of texts."""
+    if isinstance(given, str):
+        return [item for item in split_list(given) if item]
+    if isinstance(given, Iterable):
+        return [time_text(item).removesuffix(".0") for item in given]
+    return [] if given is None else _listed_times([given])

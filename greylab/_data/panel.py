@@ -62,6 +62,8 @@ class Panel:
     findings: tuple[Finding, ...] = ()  # what was read and skipped, and the series refused
     id_parts: Mapping[Any, tuple[str, ...]] | None = None  # of the ids joined from several columns
     notations: Mapping[Any, Notation] | None = None  # by id, or under None for all
+    excluded: Flags | None = None  # which values `batch` hides
+    exclude: tuple[str, ...] = ()  # their times, as the setting names them
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -139,18 +141,27 @@ class Panel:
             keys += [np.diff(drivers.offsets)[rows], partial[rows]]
         if self.uneven:
             keys.append(np.diff(self.uneven.offsets)[rows])
+        if self.excluded is not None:
+            keys.append(self._patterns_of_gaps(self.excluded)[rows])
         order = np.lexsort(keys[::-1])
         changes = np.diff(np.array(keys)[:, order]).any(axis=0)
         yield from np.split(rows[order], np.flatnonzero(changes) + 1) if len(rows) else ()
 
+    def _patterns_of_gaps(self, excluded: Flags) -> Ints:
+        """A number for each series, which those share that have gaps at the same positions."""
+        gaps = (excluded if self.filled is None else excluded | self.filled).tobytes()
+        starts, ends = self.offsets[:-1], self.offsets[1:]
+        patterns = np.array([gaps[a:b] for a, b in zip(starts, ends, strict=True)], dtype=object)
+        return np.where(np.logical_or.reduceat(excluded, starts), pd.factorize(patterns)[0], -1)
+
     def batch(self, rows: Ints) -> Series:
-        """These series, which must be alike, as one batch."""
+        """These series, which must be alike, as one batch with stand-ins for excluded values."""
 
         def cut(offsets: Ints, *arrays: Any) -> list[Any]:
             cells = offsets[rows, None] + np.arange(offsets[rows[0] + 1] - offsets[rows[0]])
             return [None if a is None else np.moveaxis(a[..., cells], -2, 0) for a in arrays]
 
-        y, filled = cut(self.offsets, self.values, self.filled)
+        y, filled, excluded = cut(self.offsets, self.values, self.filled, self.excluded)
         series = Series(y, int(self.periods[rows[0]]), filled=filled)
         if (drivers := self.drivers) is not None:
             series.drivers, series.drivers_filled = cut(
@@ -160,6 +171,8 @@ class Panel:
         if self.uneven:
             (ticks,) = cut(self.uneven.offsets, self.uneven.ticks)
             series.times = (ticks - ticks[:, :1]) * self.uneven.tick_length
+        if excluded is not None and excluded.any():
+            return series.excluding(excluded[0] | ~series.observed[0])
         return series
 
 

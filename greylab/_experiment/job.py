@@ -26,6 +26,7 @@ from greylab._experiment.tracking.store import without_password
 from greylab._pipeline.compose import STAGES, compose, label, shortened, specify
 from greylab._pipeline.pipeline import Pipeline
 from greylab._pipeline.registry import DEFAULT, registry
+from greylab._pipeline.selection import written_value
 from greylab._pipeline.settings import checked
 from greylab._plain import plain
 from greylab._version import FORMAT, __version__
@@ -104,14 +105,15 @@ class Job:
             parts.append(f"step {plan.step}")
         if self.dataset.panel.driver_names:
             parts.append(f"drivers {plan.future_drivers}")
-        parts += [f"{key} {value}" for key, value in self.beyond_digest.items()]
+        parts += [f"{key} {written_value(value)}" for key, value in self.beyond_digest.items()]
         return ", ".join(parts)
 
     @property
     def beyond_digest(self) -> dict[str, Any]:
         """The data settings in use that the digest of the data does not reflect."""
         given = changed(DATA_SETTINGS, self.config["data"])
-        return {key: given[key] for key in given if not DATA_SETTINGS[key].metadata["in_digest"]}
+        own = {key: given[key] for key in given if not DATA_SETTINGS[key].metadata["in_digest"]}
+        return changed(DATA_SETTINGS, vars(ReadOptions(**own)))  # in one form, however typed
 
     @cached_property
     def versions(self) -> dict[str, str]:

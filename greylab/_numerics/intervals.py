@@ -9,9 +9,9 @@ import numpy as np
 
 from greylab._limits import MIN_POINTS
 from greylab._numerics.arrays import TINY, Array, Flags
+from greylab._numerics.gaps import last_observed
 from greylab._numerics.season_test import has_season
 from greylab._numerics.seasons import Season
-from greylab._numerics.series import last_observed
 
 STEPS = 3  # how far ahead each past origin is scored
 _ORIGINS = 10

@@ -10,9 +10,10 @@ Mask = NDArray[np.bool_] | None
 METRICS = ("mape", "smape", "mase", "mae", "mse", "rmse", "sse", "mre")
 
 
-def naive_scale(train: Array) -> Array:
-    """The mean absolute change of the training data, which scales MASE and MSIS."""
-    scale = np.abs(np.diff(train)).mean(axis=-1)
+def naive_scale(train: Array, gaps: Mask = None) -> Array:
+    """The mean absolute change of the training data, outside its gaps. It scales MASE and MSIS."""
+    real = None if gaps is None else ~(gaps[..., 1:] | gaps[..., :-1])
+    scale = scored_mean(np.abs(np.diff(train)), real)
     return np.where(scale > 0, scale, np.nan)
 
 

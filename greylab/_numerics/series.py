@@ -6,10 +6,11 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from greylab._errors import TooShortError
+from greylab._limits import MIN_POINTS
 from greylab._numerics.arrays import Array, Flags
+from greylab._numerics.gaps import bridged, last_observed
 from greylab._numerics.season_test import has_season
 from greylab._numerics.seasons import Season
 from greylab._remedies import Remedy
@@ -35,6 +36,8 @@ class Series:
     # Which values were interpolated. `observed` gives the others.
     filled: Flags | None = None
     drivers_filled: Flags | None = None
+    # Whether `filled` holds excluded times. It is then the same for every series of a batch.
+    excludes: bool = False
 
     @property
     def n(self) -> int:
@@ -84,6 +87,10 @@ class Series:
         """
         start = max(origin - (window or origin), 0)
         known = replace(self, y=known_before(origin, self.y, self.filled))
+        if (gaps := self.gaps) is not None:
+            known.y = bridged(self.y[..., :origin], gaps[:origin], self.period, self.times)
+            real = np.flatnonzero(~gaps[:origin])  # a window counts these alone
+            start = int(real[-window]) if window and window < len(real) else 0
         if self.filled is not None:
             known.filled = self.filled[..., :origin]
         if self.drivers is not None and not foresight:
@@ -100,13 +107,63 @@ class Series:
         """Which values are real, and so may be scored. Shape (..., n)."""
         return np.ones(self.y.shape, bool) if self.filled is None else ~self.filled
 
+    @property
+    def gaps(self) -> Flags | None:
+        """The points that are not real, shape (n,), if any times were excluded."""
+        if not self.excludes or self.filled is None:
+            return None
+        return self.filled[(0,) * (self.filled.ndim - 1)]
+
+    @property
+    def real_span(self) -> slice:
+        """The points between the excluded ones at either end."""
+        if (gaps := self.gaps) is None:
+            return slice(0, self.n)
+        return slice(int(gaps.argmin()), self.n - int(gaps[::-1].argmin()))
+
+    def excluding(self, gaps: Flags) -> "Series":
+        """With stand-ins for the values and drivers at these points, shape (n,)."""
+        y, drivers = bridged(self.y, gaps, self.period, self.times), self.drivers
+        if drivers is not None:
+            past = bridged(drivers[..., : self.n], gaps, self.period)
+            drivers = np.append(past, drivers[..., self.n :], axis=-1)
+        filled = np.broadcast_to(gaps, y.shape).copy()
+        return replace(self, y=y, drivers=drivers, filled=filled, excludes=True)
+
+    def trimmed(self) -> "Series":
+        """What a model is fitted to: the real span. Excluded points after it are its future."""
+        if (gaps := self.gaps) is None:
+            return self
+        if (real := int((~gaps).sum())) < MIN_POINTS:
+            raise TooShortError(
+                f"Only {real} of the points to fit are not excluded, and {MIN_POINTS} are needed. "
+                "Exclude fewer, or hold fewer out for the test."
+            )
+        span = self.real_span
+        part = replace(self, y=self.y[..., span], filled=~self.observed[..., span])
+        if self.times is not None:
+            part.times = self.times[..., span.start :]
+        if self.drivers is not None:
+            past = bridged(self.drivers[..., span], gaps[span], self.period)
+            later = self.drivers[..., self.n :]
+            # A line leads on to the given future. Without one they are forecast, like the values.
+            ends = past[..., -1], later[..., 0] if self.ahead else np.nan
+            between = np.linspace(*ends, self.n - span.stop + 2, axis=-1)[..., 1:-1]
+            part.drivers = np.concatenate([past, between, later], axis=-1)
+            if self.drivers_filled is not None:
+                part.drivers_filled = self.drivers_filled[..., span.start :]
+        return part
+
     def with_values(self, y: Array) -> "Series":
         """With other values in place of y. Values of the same shape keep its gaps."""
         return replace(self, y=y, filled=self.filled if y.shape == self.y.shape else None)
 
     def extended(self, values: Array) -> "Series":
         """With further values, whose drivers and times it must hold already."""
-        return self.with_values(np.concatenate([self.y, values], axis=-1))
+        longer = self.with_values(np.concatenate([self.y, values], axis=-1))
+        if (gaps := self.gaps) is None:
+            return longer
+        return longer.excluding(np.pad(gaps, (0, values.shape[-1])))
 
     def rows(self, index: Any) -> Self:
         """Some series of a batch, or one."""
@@ -130,19 +187,14 @@ _BY_SERIES = ("y", "drivers", "times", "filled", "drivers_filled")
 
 
 def known_before(origin: int, values: Array, filled: Flags | None) -> Array:
-    """The values before the origin, as they could be known then."""
+    """The values before the origin, as they could be known then.
+
+    A gap that is still open there was filled from a later value, so the last real one stands in.
+    """
     if filled is None:
         return values[..., :origin]
     latest = last_observed(filled[..., :origin])[..., -1:]
     return np.take_along_axis(values, np.minimum(np.arange(origin), latest), axis=-1)
-
-
-def last_observed(filled: Flags) -> NDArray[np.int64]:
-    """For each point, the latest one that was not interpolated.
-
-    A gap that is still open at an origin was filled from a later value, so this one stands in.
-    """
-    return np.maximum.accumulate(np.where(filled, 0, np.arange(filled.shape[-1])), axis=-1)
 
 
 def _continued(given: Array, n: int, period: int) -> Array:

@@ -30,6 +30,8 @@ class Backtests:
         pipeline, series = model.selection or model.pipeline, self._series
         # A model that must forecast its drivers is judged on having done so before.
         foresight = not model.series.lacks_drivers(forecast.shape[-1])
+        if skipped := model.skipped:  # the uncertainty grows from the last real point
+            origin, forecast = origin - skipped, np.append(model.onward(skipped), forecast, axis=-1)
         known, own = series.known(origin), model.parts["base"].interval
         # A base's own intervals know nothing of a correction, or of drivers that were guessed.
         if (
@@ -38,7 +40,7 @@ class Backtests:
             and (foresight or not model.pipeline.takes_drivers)
         ):
             pairs = [own(forecast.shape[-1], level) for level in levels]
-            return intervals.in_order(known.y, forecast, np.array(pairs))
+            return intervals.in_order(known.y, forecast, np.array(pairs))[..., skipped:]
 
         def forecast_from(earlier: int) -> Array:
             if (key := (earlier, window, foresight)) not in self._forecasts:
@@ -48,4 +50,5 @@ class Backtests:
             return self._forecasts[key]
 
         period = series.period if model.pipeline.allows_for_season else 1
-        return intervals.bounds(known.y, forecast, levels, forecast_from, period, known.observed)
+        bounds = intervals.bounds(known.y, forecast, levels, forecast_from, period, known.observed)
+        return bounds[..., skipped:]

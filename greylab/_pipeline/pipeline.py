@@ -61,7 +61,7 @@ class Pipeline:
         return self.correct(series, self.fit_base(series, seed), seed)
 
     def fit_base(self, series: Series, seed: int) -> Fit:
-        return fit_base(self.base, series, lambda: _generator(self.base, seed))
+        return fit_base(self.base, series.trimmed(), lambda: _generator(self.base, seed))
 
     def backtest(self, series: Series, seed: int, h: int) -> Array:
         """The forecast from a part of the training data; NaN if that part is refused."""
@@ -73,9 +73,11 @@ class Pipeline:
             return np.full((*series.y.shape[:-1], h), np.nan)
 
     def correct(self, series: Series, base: Fit, seed: int) -> "Model":
-        model, y = Model(self, seed, series, {"base": base}), series.y
+        model = Model(self, seed, series, {"base": base})
         if self.corrector is None:
             return model
+        series = series.trimmed()
+        y = series.y
         residuals = _residuals(y[..., base.start :], finite(base.fitted)[..., base.start :])
         if not residuals.size:
             model.notes = (_NO_RESIDUALS,)
@@ -92,7 +94,10 @@ class Pipeline:
 
 @dataclass(slots=True)
 class Model:
-    """A pipeline fitted to a series: each role's fit, in `parts`."""
+    """A pipeline fitted to a series: each role's fit, in `parts`.
+
+    The parts saw the series without the excluded points at its ends, and the model steps over them.
+    """
 
     pipeline: Pipeline
     seed: int
@@ -112,7 +117,14 @@ class Model:
         if correction := self.parts.get("corrector"):
             fitted = fitted.copy()
             fitted[..., -np.shape(correction.fitted)[-1] :] += correction.fitted
-        return fitted
+        if first := self.series.real_span.start:
+            fitted = np.append(fitted[..., :1].repeat(first, axis=-1), fitted, axis=-1)
+        return np.append(fitted, self.onward(self.skipped), axis=-1) if self.skipped else fitted
+
+    @property
+    def skipped(self) -> int:
+        """How many excluded points follow the last real one."""
+        return self.series.n - self.series.real_span.stop
 
     def check(self, better: str | None = None) -> None:
         """Refuse fitted values that are not finite, if they are at hand."""
@@ -120,6 +132,12 @@ class Model:
             finite(self.fitted, better)
 
     def predict(self, h: int) -> Array:
+        """The h values after the end of the series."""
+        skipped = self.skipped
+        return self.onward(skipped + h)[..., skipped:] if skipped else self.onward(h)
+
+    def onward(self, h: int) -> Array:
+        """The h values after the last real point."""
         base, correction = self.parts["base"], self.parts.get("corrector")
         if correction is None:
             return base.predict(h)
@@ -166,8 +184,8 @@ class Model:
 
     def update(self, values: Array, base: Fit | None = None) -> "Model":
         """The model of the longer series. `base` is `updated_base(values)`, if that is at hand."""
-        if self.selection:
-            return self.selection.fit(self.series.extended(values), self.seed)
+        if self.selection or self.series.excludes:
+            return (self.selection or self.pipeline).fit(self.series.extended(values), self.seed)
         series, base = self.series.extended(values), base or self.updated_base(values)
         if not self.online:
             return self.pipeline.correct(series, base, self.seed)

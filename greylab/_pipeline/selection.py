@@ -52,7 +52,8 @@ class Selection(Pipeline):
         return any(candidate.allows_for_season for _, candidate in self.candidates)
 
     def fit(self, series: Series, seed: int) -> Model:
-        errors = np.array([_error(candidate, series, seed) for _, candidate in self.candidates])
+        real = series.trimmed()
+        errors = np.array([_error(candidate, real, seed) for _, candidate in self.candidates])
         refusals = []
         for index in np.argsort(errors.round(9), kind="stable"):  # NaN sorts last
             chosen, candidate = self.candidates[index]

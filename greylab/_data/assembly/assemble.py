@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from greylab._data.assembly.description import frequencies, remark, summary
+from greylab._data.assembly.exclusions import with_exclusions
 from greylab._data.assembly.faults import Faults
 from greylab._data.assembly.filling import fill, fill_drivers
 from greylab._data.assembly.filters import keep_series, keep_span
@@ -61,6 +62,7 @@ def assemble(points: Points, options: ReadOptions, name: str, notes: Notes) -> P
     undated = not options.period and timeline.scale.unit == "number" and not timeline.counts_years
     panel = Panel(ids, offsets, values, timeline, periods, filled, drivers, undated)
     remark(panel, timeline, notes)
+    panel = with_exclusions(panel, options, notes)
     first = summary(panel, timeline, points, name)
     return replace(panel, findings=(first, *notes, *faults.failures()), id_parts=points.id_parts)
 
@@ -74,6 +76,7 @@ def _uneven(faults: Faults, options: ReadOptions, name: str, notes: Notes) -> Pa
             "future-times",
             "Future times go on by the last gap. Closing rows with no value name others.",
         )
+    panel = with_exclusions(panel, options, notes)
     first = summary(panel, timeline, faults.points, name)
     return replace(
         panel, findings=(first, *notes, *faults.failures()), id_parts=faults.points.id_parts

@@ -47,6 +47,9 @@ class ForecastTable:
         if "seeds_min" in self.columns:
             columns["seeds_min"] = np.fmin.reduce(outcome.predictions.predicted)
             columns["seeds_max"] = np.fmax.reduce(outcome.predictions.predicted)
+        if (first := outcome.block.series.real_span.start) and not self.future_only:
+            columns["yhat"] = outcome.predicted.copy()
+            columns["yhat"][:, :first] = np.nan  # the fit begins after them
         for name, values in columns.items():
             width = outcome.plan.horizon if self.future_only else values.shape[1]
             cells = self.offsets[outcome.block.rows + 1, None] + np.arange(-width, 0)
@@ -74,6 +77,8 @@ class ForecastTable:
                 frame[name] = column[self.offsets[series] + place]
         if not self.future_only and panel.filled is not None:
             frame["filled"] = panel.filled[cells] & (positions < n)
+        if not self.future_only and panel.excluded is not None:
+            frame["excluded"] = panel.excluded[cells] & (positions < n)
         return pd.DataFrame(frame, copy=False)
 
     def frames(self, rows: NDArray[np.int64]) -> Iterator[pd.DataFrame]:

@@ -1,6 +1,7 @@
 """Notes on what a person would notice in the data, each with its time and its treatment."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,12 +26,14 @@ _RARE_SALES = Finding(
 
 def noticed(panel: Panel, block: Block) -> Iterator[dict[Finding, Flags]]:
     """Each note, with the series of the block that it applies to."""
-    series = block.series
-    rare = rare_sales(series.y)
+    series, span = block.series, block.series.real_span
+    rare = rare_sales(series.y if series.gaps is None else series.y[:, ~series.gaps])
     yield {_RARE_SALES: rare}
     with np.errstate(all="ignore"):
-        found = jumps(series.y, series.period)
-    chosen = np.flatnonzero(((found.shock > 0) | found.shift | found.recent) & ~rare)
+        found = jumps(series.y[:, span], series.period)
+    found = found._replace(at=found.at + span.start)
+    stand_in = False if series.gaps is None else series.gaps[found.at]
+    chosen = np.flatnonzero(((found.shock > 0) | found.shift | found.recent) & ~(rare | stand_in))
     if not len(chosen):
         return
     found = Jumps._make(values[chosen] for values in found)
@@ -40,14 +43,37 @@ def noticed(panel: Panel, block: Block) -> Iterator[dict[Finding, Flags]]:
     )
     enough = series.n - found.at >= max(_ENOUGH_SINCE, 2 * series.period)
     cases = pd.DataFrame(
-        {"first": first, "last": last, "up": found.up, "shift": found.shift}
+        {
+            "span": _spans(panel, found, first, last),
+            "first": first,
+            "last": last,
+            "up": found.up,
+            "shift": found.shift,
+        }
         | {"recent": found.recent, "enough": enough & found.shift}
     )
     for case, members in cases.groupby(list(cases), sort=False).indices.items():
-        yield {_note(*case): np.isin(np.arange(len(block.rows)), chosen[members])}
+        yield {_note(panel.exclude, *case): np.isin(np.arange(len(block.rows)), chosen[members])}
 
 
-def _note(first: str, last: str, up: bool, shift: bool, recent: bool, enough: bool) -> Finding:
+def _spans(panel: Panel, found: Jumps, first: list[str], last: list[str]) -> list[str]:
+    """Each jump as `data.exclude` takes it. Months with no year are counted."""
+    ends: Any = first, last
+    if panel.timeline.scale.unit == "monthname":
+        ends = found.at + 1, found.at + np.maximum(found.shock, 1)
+    return [f"{a}" if a == b else f"{a}..{b}" for a, b in zip(*ends, strict=True)]
+
+
+def _note(
+    excluded: tuple[str, ...],
+    span: str,
+    first: str,
+    last: str,
+    up: bool,
+    shift: bool,
+    recent: bool,
+    enough: bool,
+) -> Finding:
     if shift:
         message = f"The level shifted {'up' if up else 'down'} in {first}, and has stayed there."
         advice = "If what came before no longer counts, leave it out with {}."
@@ -56,10 +82,8 @@ def _note(first: str, last: str, up: bool, shift: bool, recent: bool, enough: bo
         return Finding(
             "level-shift", "note", message, Remedy(advice, {"data.start": time_value(first)})
         )
-    span = first if first == last else f"{first}..{last}"
-    remedy = Remedy(
-        "If it was not typical, leave it out with {}.", {"data.exclude": time_value(span)}
-    )
+    times = [time_value(time) for time in (*excluded, span)] if excluded else time_value(span)
+    remedy = Remedy("If it was not typical, leave it out with {}.", {"data.exclude": times})
     if recent and not up:
         message = (
             f"The last value, for {first}, is far below those before it: a shock, or a period "

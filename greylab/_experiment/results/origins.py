@@ -39,7 +39,12 @@ def over_origins(
             for measure in _MEASURES:
                 totals[f"{prefix}test_{measure}"] += np.where(usable, scores[measure], 0)
     names = [name for name in latest if name.endswith(tuple(f"test_{m}" for m in _MEASURES))]
+    # A last test that holds no real point leaves the earlier ones to judge by.
+    scored = series.observed[:, -test:].any(axis=1) | (not series.excludes)
+    count -= ~scored
     means = {
-        name.replace("test_", "origins_"): (latest[name] + totals[name]) / count for name in names
+        name.replace("test_", "origins_"): (np.where(scored, latest[name], 0) + totals[name])
+        / count
+        for name in names
     }
     return means | {"origins": count}

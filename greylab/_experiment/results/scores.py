@@ -52,9 +52,10 @@ class Scores:
         block, predictions, median = outcome.block, outcome.predictions, outcome.predicted
         runner, series, fit = self._runner, block.series, self._spans(block)["fit"]
         known = series.known(fit.stop, foresight=False)
-        train = known.y
+        train, real = known.y, known.real_span
+        fit = slice(max(fit.start, real.start), max(real.stop, fit.start + 2))
         with np.errstate(all="ignore"):
-            scale = naive_scale(train)
+            scale = naive_scale(train, known.gaps)
             values = {}
             scored = self._score(block, predictions.predicted, predictions.bounds, scale)
             for name, by_seed in scored.items():
@@ -71,7 +72,8 @@ class Scores:
             if block.test:
                 values |= over_origins(block, runner.plan, predictions.earlier, values)
             if known.drivers is not None:
-                grades = driver_grades(train[:, fit], known.drivers[..., fit]).T
+                at = fit if known.gaps is None else np.flatnonzero(~known.gaps)
+                grades = driver_grades(train[:, at], known.drivers[..., at]).T
                 values |= {GRADE + k: v for k, v in zip(known.driver_names, grades, strict=True)}
         for name, value in values.items():
             if name not in self.columns:

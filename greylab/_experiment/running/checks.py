@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from greylab._data import Panel
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.tasks import Block
 from greylab._findings import Finding
+from greylab._limits import MIN_POINTS
 from greylab._numerics.arrays import Array, Flags, magnitude
 from greylab._numerics.suspicion import suspect_bounds, suspect_forecasts, suspect_seasons
 from greylab._pipeline.pipeline import Pipeline
@@ -69,6 +71,35 @@ def driver_sources(pipeline: Pipeline, plan: Plan, block: Block) -> Iterator[Fin
         yield DRIVERS_FORECAST
 
 
+def too_much_excluded(plan: Plan, panel: Panel) -> Iterator[tuple[int, Finding]]:
+    """The series that have too few real points before their test, each with its failure."""
+    if (gaps := panel.excluded) is None:
+        return
+    starts, ends = panel.offsets[:-1], panel.offsets[1:]
+    touched = np.logical_or.reduceat(gaps, starts)
+    real = np.append(0, np.cumsum(~(gaps if panel.filled is None else gaps | panel.filled)))
+    enough = real.searchsorted(real[starts] + MIN_POINTS)  # the first origin with so many
+    most = np.where(enough > ends, -1, np.maximum(ends - enough - (plan.step - 1), 0))
+    cause = f"Without the excluded times, fewer than {MIN_POINTS} points are left to fit."
+    for row in np.flatnonzero(touched & (plan.held_out(panel.lengths) > most)).tolist():
+        remedy = Remedy("Exclude fewer.")
+        if most[row] >= 0:
+            remedy = Remedy("Exclude fewer, or take {}.", {"test": int(most[row])})
+        yield row, Finding("too-much-excluded", "failure", cause, remedy)
+
+
+def excluded_test(plan: Plan, block: Block) -> dict[Finding, Flags]:
+    """A note if no held-out point can be scored."""
+    skipped = block.series.n - block.series.real_span.stop
+    if not 0 < block.test <= skipped:
+        return {}
+    real = block.series.observed[0].sum()
+    more = min(block.test, int(plan.most_held_out(real)))
+    remedy = Remedy("{} reaches those before them.", {"test": skipped + more}) if more else None
+    note = Finding("test-excluded", "note", "All the held-out points are excluded.", remedy)
+    return {note: np.ones(len(block.rows), bool)}
+
+
 def missed_seasons(
     pipeline: Pipeline, plan: Plan, block: Block, undated: bool, better: str | None
 ) -> Iterator[dict[Finding, Flags]]:
@@ -80,7 +111,8 @@ def missed_seasons(
         return
     split = series.n - block.test
     for origin in sorted({split, series.n if plan.horizon else split}):
-        yield suspect_seasons(series.known(origin).y, period, allowed_for, better)
+        known = series.known(origin)
+        yield suspect_seasons(known.y[:, known.real_span], period, allowed_for, better)
 
 
 def wild_forecasts(

@@ -41,8 +41,8 @@ def driver_effects(model: Model, h: int) -> tuple[Array, Array]:
 
     The model is fitted again with the driver's future raised, so this works for any base.
     """
-    series = model.series
-    drivers, forecast = series.drivers_through(h), model.predict(h)
+    series, h = model.series.trimmed(), model.skipped + h
+    drivers, forecast = series.drivers_through(h), model.onward(h)
     spans = np.ptp(drivers[..., : series.n], axis=-1)
     steps = 10 ** np.floor(np.log10(np.where(spans > 0, spans, 1)))
     effects = np.empty_like(steps)

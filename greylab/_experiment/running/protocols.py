@@ -46,9 +46,11 @@ class Protocol:
             final = trained if trained.series.n == n else self._fit(n, None)
             parts.append(self._forecast(final, n, plan.horizon, None))
         forecasts, bounds = zip(*parts, strict=True)
-        unfitted = np.full((*y.shape[:-1], plan.fit_span(n, test).start), np.nan)
+        span = plan.fit_span(n, test)
+        unfitted = np.full((*y.shape[:-1], span.start), np.nan)
         # Where nobody will read them, the data stands in for fitted values that are still to do.
         fitted = trained.y if trained.parts["base"].deferred and not plan.fitted else trained.fitted
+        fitted = fitted[..., span.start - span.stop :]  # a window reaches back over excluded points
         predicted = np.concatenate([unfitted, fitted, *forecasts], axis=-1)
         return predicted, np.concatenate(bounds, axis=-1), trained, final
 

@@ -91,6 +91,10 @@ class Runner:
             )
             remedy = Remedy("Take {} or less.", {"test": int(most[row])})
             self.log.fail(row, Finding("test-too-long", "failure", cause, remedy))
+        for row, failure in checks.too_much_excluded(self.plan, self.panel):
+            if not short[row]:
+                short[row] = True
+                self.log.fail(row, failure)
         past = (self.horizons == 0) & (self.plan.until is not None) & ~short
         for row in np.flatnonzero(past).tolist():
             self.log.fail(row, already_there(self.plan, self.panel, row))
@@ -111,6 +115,7 @@ class Runner:
             pipeline, plan, block, self.panel.undated, self.better_model
         ):
             log.flag(block.rows, found)
+        log.flag(block.rows, checks.excluded_test(plan, block))
         log.flag(block.rows, predictions.doubts)
         log.flag(
             block.rows, checks.wild_forecasts(plan, block, predicted, bounds, self.better_model)

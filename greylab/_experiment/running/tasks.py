@@ -117,8 +117,8 @@ def run_task(task: Task) -> Predictions:
     if not pipeline.takes_drivers:
         series = replace(series, drivers=None, driver_names=(), drivers_filled=None)
     # An interpolated value has the series refitted at each origin, so the others go without it.
-    gaps: Any = np.zeros(m, bool) if series.filled is None else series.filled.any(axis=1)
-    whole = replace(series, filled=None)
+    whole = series if series.excludes else replace(series, filled=None)
+    gaps: Any = (whole.observed & ~series.observed).any(axis=1)
     alone: Any = gaps | (m == 1 or not pipeline.batched)
     with np.errstate(all="ignore"):
         if not alone.all():
