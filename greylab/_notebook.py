@@ -23,6 +23,7 @@ from greylab._remedies import Remedy
 from greylab._report import run_tables
 from greylab._report.outputs import as_table
 from greylab._report.page import Picture, render_fragment
+from greylab._report.series_view import SeriesView, views_of
 from greylab._report.tables import Table, as_text, metric
 
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ class Result(Evaluation):
         rows = names.index if series is None else names.index[names == series]
         if not len(rows):
             raise unknown("series", series, map(str, names[:200]))
-        return _figure(self.forecast_of(rows[0]))
+        return _figure(*views_of(self, rows[:1]))
 
     def summary(self) -> str:
         """What the command line prints."""
@@ -88,7 +89,7 @@ class Result(Evaluation):
         return record
 
     def _repr_html_(self) -> str:
-        picture = _picture(self.forecast_of(self.series.index[0]))
+        picture = _picture(*views_of(self, self.series.index[:1]))
         sections: list[Any] = [picture, *run_tables.run_tables(self)[1:2]]
         return render_fragment(self._job.title, sections, self.verdict, self.warnings)
 
@@ -113,14 +114,14 @@ def continued_index(index: Any, series: Series, h: int) -> pd.Index:
     return pd.Index(timeline.labels(0 * positions, positions), name=index.name)
 
 
-def _figure(frame: pd.DataFrame) -> "Chart":
+def _figure(view: SeriesView) -> "Chart":
     from greylab._report.charts.one_series import fit_chart  # matplotlib takes a while to load
 
-    return fit_chart(frame)
+    return fit_chart(view)
 
 
-def _picture(frame: pd.DataFrame) -> Picture:
-    return Picture("", _figure(frame).publish())
+def _picture(view: SeriesView) -> Picture:
+    return Picture("", _figure(view).publish())
 
 
 @dataclass(frozen=True)
@@ -134,13 +135,13 @@ class ModelView:
     notes: list[str]
 
     def plot(self, future: pd.DataFrame | None) -> "Figure":
-        return _figure(self._rows(future))
+        return _figure(SeriesView(self._rows(future)))
 
     def summary(self) -> str:
         return Text("\n\n".join([self.title, *map(as_text, self._tables()), *self.notes]))
 
     def html(self) -> str:
-        sections: list[Any] = [_picture(self._rows(None)), *self._tables()]
+        sections: list[Any] = [_picture(SeriesView(self._rows(None))), *self._tables()]
         return render_fragment(self.title, sections, warnings=self.notes)
 
     def _rows(self, future: pd.DataFrame | None) -> pd.DataFrame:

@@ -3,8 +3,6 @@
 import re
 from functools import partial
 
-import pandas as pd
-
 from greylab._errors import MOST_FAILURES, summarize
 from greylab._experiment.job import Job
 from greylab._experiment.results.evaluation import Evaluation
@@ -17,8 +15,9 @@ from greylab._report.excel import series_in_workbook, write_workbook
 from greylab._report.extras import Extras
 from greylab._report.folder import FIGURES, PLOT, REPORT, WORKBOOK
 from greylab._report.page import Part, Picture, Section, render_page
-from greylab._report.run_tables import headline, run_tables, verdict, worst_rows
-from greylab._report.series_tables import MOST_LISTED, future_table, overview
+from greylab._report.run_tables import headline, rivals_tables, run_tables, verdict, worst_rows
+from greylab._report.series_tables import MOST_LISTED, future_table, overview, sums_tables
+from greylab._report.series_view import SeriesView, views_of
 
 MOST_FIGURES = 50
 
@@ -39,22 +38,23 @@ class JobPage:
     def write(self, command: str) -> str:
         """Save the charts and the workbook, and return the page."""
         job, result = self._job, self._result
-        frames = [result.forecast_of(row) for row in self._rows]
+        views = views_of(result, self._rows)
         # The files come before any table, so that they outlive a failure of the page.
-        fit, pictures = self._draw(frames)
+        fit, pictures = self._draw(views)
         problems = [*summarize(result.failures, MOST_FAILURES), *result.warnings]
         own_notes = map(str, self._extras.notes)
         read, *notes = dict.fromkeys([*job.dataset.panel.notes, *result.notes, *own_notes])
         if self._handout:
             with self._extras.file(WORKBOOK) as path:
-                write_workbook(result, [read, f"Model: {job.method}", *problems, *notes], path)
+                lines = [read, f"Model: {job.method}", *problems, *notes]
+                write_workbook(result, f"Forecast from {job.dataset.name}", lines, path)
         subtitle = headline(job, result)
         if job.dataset.own:
             subtitle = f"{read} {subtitle.capitalize()}."
         return render_page(
             job.title,
             subtitle,
-            self._sections(frames, fit, pictures),
+            self._sections(views, fit, pictures),
             verdict=verdict(job, result),
             warnings=problems,
             notes=notes,
@@ -62,38 +62,42 @@ class JobPage:
         )
 
     def _sections(
-        self, frames: list[pd.DataFrame], fit: list[Picture], pictures: list[list[Picture]]
+        self, views: list[SeriesView], fit: list[Picture], pictures: list[list[Picture]]
     ) -> list[Section]:
-        result = self._result
+        result, rivals = self._result, rivals_tables(self._result)
+        explanations, sums = result.series["explanation"], sums_tables(result, MOST_LISTED)
         parts = [
             Part(
-                str(frame["unique_id"].iloc[0]),
+                view.name,
                 f"series-{at + 1}",
-                [*pictures[at], future_table(frame)],
+                [*pictures[at], explanations[row], *result.notes_of(row), future_table(view)],
                 result.verdict_of(row),
                 result.warnings_of(row),
             )
-            for at, (row, frame) in enumerate(zip(self._rows, frames, strict=True))
+            for at, (row, view) in enumerate(zip(self._rows, views, strict=True))
         ]
         if self._is_panel:
             links = {row: f"#{part.anchor}" for row, part in zip(self._rows, parts, strict=True)}
-            return [overview(result, MOST_LISTED, links), *parts, *run_tables(result)[1:]]
-        test: list[Section] = [*fit, *run_tables(result)]
-        return [*parts[0].sections, Part("How it was tested", "test", test)] if parts else test
+            test = Part("How it was tested", "test", [*rivals, *run_tables(result)[1:]])
+            return [overview(result, MOST_LISTED, links), *sums, *parts, test]
+        if not parts:
+            return [*fit, explanations.iloc[0], *sums, *rivals, *run_tables(result)]
+        test = Part("How it was tested", "test", [*rivals, *fit, *run_tables(result)])
+        return [*parts[0].sections, *sums, test]
 
-    def _draw(self, frames: list[pd.DataFrame]) -> tuple[list[Picture], list[list[Picture]]]:
-        """Draw the worst series' fit, if a page or MLflow shows it, and each frame's chart."""
+    def _draw(self, views: list[SeriesView]) -> tuple[list[Picture], list[list[Picture]]]:
+        """Draw the worst series' fit, if a page or MLflow shows it, and each view's chart."""
         result, fit, pictures = self._result, [], []
         if self._job.tracked or not self._is_panel:
-            chart = partial(fit_chart, result.forecast_of(worst_rows(result)[0]))
+            chart = partial(fit_chart, *views_of(result, worst_rows(result)[:1]))
             fit = self._extras.chart(chart, REPORT, [PLOT] if self._job.tracked else [])
-        draw = forecast_chart if result.plan.horizon else fit_chart
-        with progress("Drawing the charts", len(frames), show=not self._in_sweep) as advance:
-            for number, frame in enumerate(frames, 1):
-                files = _figure_files(number, frame["unique_id"].iloc[0]) if self._handout else []
-                pictures.append(self._extras.chart(partial(draw, frame), REPORT, files))
+        with progress("Drawing the charts", len(views), show=not self._in_sweep) as advance:
+            for number, view in enumerate(views, 1):
+                files = _figure_files(number, view.name) if self._handout else []
+                draw = forecast_chart if view.futures else fit_chart
+                pictures.append(self._extras.chart(partial(draw, view), REPORT, files))
                 advance()
-        names = result.series["unique_id"][self._rows or worst_rows(result)]
+        names = [view.title for view in views] or result.series["unique_id"][:1]
         if (self._handout or self._job.tracked) and lacks_font(names):
             message = (
                 "No installed font has all the characters of the names, so the PNG figures show "
@@ -114,6 +118,6 @@ class JobPage:
             notes.append(Finding("first-series-in-workbook", "note", message))
 
 
-def _figure_files(number: int, name: object) -> list[str]:
-    stem = re.sub(r"[\W_]+", "-", str(name))[:50].strip("-")
+def _figure_files(number: int, name: str) -> list[str]:
+    stem = re.sub(r"[\W_]+", "-", name)[:50].strip("-")
     return [f"{FIGURES}/{number:02}-{stem}.{kind}" for kind in ("png", "svg")]

@@ -14,10 +14,11 @@ from greylab._plain import plain
 from greylab._progress import progress
 from greylab._report.extras import Extras
 from greylab._report.folder import PLOT, REPORT, save_text
-from greylab._report.run_tables import headline, run_tables, verdict
+from greylab._report.run_tables import headline, rivals_tables, run_tables, verdict
 from greylab._report.safe_csv import save_csv
-from greylab._report.series_tables import future_table, overview
-from greylab._report.tables import RENDERERS, as_line
+from greylab._report.series_tables import future_table, overview, sums_tables
+from greylab._report.series_view import views_of
+from greylab._report.tables import RENDERERS, Table, as_line
 from greylab._version import FORMAT, SERIES_FILE, SUMMARY_FILE
 
 ROLLUP = "rollup.csv"
@@ -104,18 +105,24 @@ def print_json(
 
 def as_table(job: Job, result: Evaluation, form: str = "table") -> str:
     """Render a result as tables and a verdict; for a handout, just the forecasts."""
+    is_panel, blocks = len(result.series) > 1, []
+
+    def add(tables: Iterable[Table], *sentences: str) -> None:
+        lines = [as_line(sentence, form) for sentence in sentences if sentence]
+        blocks.extend([*map(RENDERERS[form], tables), *(["\n".join(lines)] if lines else [])])
+
+    add([], job.title, headline(job, result))
     if not job.config["handout"]:
-        tables = run_tables(result)
-    else:
-        rows = result.series.index if len(result.series) <= _IN_FULL else []
-        frames = [result.forecast_of(row) for row in rows]
-        tables = [future_table(frame, str(frame["unique_id"].iloc[0])) for frame in frames]
-        if len(result.series) > 1:
-            tables.append(overview(result, _MOST_SHOWN))
-    opening = "\n".join(as_line(line, form) for line in (job.title, headline(job, result)))
-    return "\n\n".join(
-        [opening, *map(RENDERERS[form], tables), as_line(verdict(job, result), form)]
-    )
+        add(run_tables(result), "" if is_panel else result.series["explanation"].iloc[0])
+    elif len(result.series) <= _IN_FULL:
+        rows = result.series.index
+        for row, view in zip(rows, views_of(result, rows), strict=True):
+            notes = result.notes_of(row) if is_panel else []  # a lone series' notes come last
+            add([future_table(view, view.title)], result.series["explanation"][row], *notes)
+    if job.config["handout"] and is_panel:
+        add([overview(result, _MOST_SHOWN)])
+    add([*sums_tables(result, _MOST_SHOWN), *rivals_tables(result)], verdict(job, result))
+    return "\n\n".join(blocks)
 
 
 def _series_pieces(result: Evaluation) -> Iterable[pd.DataFrame]:

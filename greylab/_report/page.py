@@ -28,7 +28,7 @@ class Part:
     warnings: Sequence[str] = ()
 
 
-Section = Table | Picture | Part
+Section = Table | Picture | Part | str  # a text is a paragraph
 
 
 def render_page(

@@ -67,6 +67,29 @@ def run_tables(result: Evaluation) -> list[Table]:
     return [table for table in tables if table.rows] + _grades(result.series)
 
 
+def rival_errors(result: Evaluation) -> pd.DataFrame:
+    """Tabulate the sMAPE of the model and of the simple forecasts, as means over series."""
+    series, table = result.series, {}
+    columns = {"test_smape": "last test"}
+    if "origins" in series and (most := series["origins"].max()) > 1:
+        columns["origins_smape"] = f"up to {most:.0f} tests"
+    rivals = {f"{name}_": words for name, words in BASELINES.items()}
+    for prefix, name in ({"": "this model"} | rivals).items():
+        if f"{prefix}test_smape" in series and (count := series[f"{prefix}test_smape"].count()):
+            if count < series["test_smape"].count():
+                name += f" ({count:,} series)"
+            table[name] = series.reindex(columns=[prefix + each for each in columns]).mean().array
+    return pd.DataFrame(table, list(columns.values())).T
+
+
+def rivals_tables(result: Evaluation) -> list[Table]:
+    """Make the small table of the errors behind the verdict, if anything was tested."""
+    errors = rival_errors(result)
+    rows = [[name, *(metric("smape", each) for each in own)] for name, *own in errors.itertuples()]
+    title = "Mean error on held-out values (sMAPE %)"
+    return [Table(title, ["", *errors.columns], rows)] if rows else []
+
+
 def metric_name(name: str) -> str:
     return _LABELS.get(name, name.upper().replace("_", " "))
 

@@ -24,11 +24,11 @@ from greylab._report.comparison import (
     render_forecasts,
     side_by_side,
 )
-from greylab._report.excel import write_frames
 from greylab._report.extras import Extras
 from greylab._report.folder import save_text
 from greylab._report.page import Picture
 from greylab._report.rankings import FORMATS, PAGE, board_page, render_board
+from greylab._report.sheets import write_frames
 from greylab._report.tables import Table
 
 

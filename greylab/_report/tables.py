@@ -35,6 +35,7 @@ class Table:
     links: Sequence[str | None] = ()  # on a page, the address that each row's name leads to
     bold: frozenset[tuple[int, int]] = frozenset()  # row and column
     rules: Sequence[int] = ()  # rows with a line above
+    cards: bool = False  # on a narrow page, each row becomes a block of named values
 
     @property
     def sides(self) -> str:
@@ -85,7 +86,7 @@ def rounded(value: Any, places: int | None, grouped: bool = False) -> str:
 def metric(name: str, value: Any) -> str:
     """Write a metric's value. Percentages get the two decimals that the papers print."""
     is_percentage = name.endswith("mape") or "coverage" in name
-    if is_percentage and value is not None and abs(value) < 1e6:
+    if is_percentage and value is not None and abs(value) < 1e6:  # false for NaN
         return f"{value:.2f}"
     return number(value)
 

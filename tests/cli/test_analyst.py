@@ -57,7 +57,7 @@ def test_the_handout_of_several_series(cli, regions):
     ]
 
     book = openpyxl.load_workbook("out/forecast.xlsx")
-    header, *rows = book.worksheets[0].rows
+    header, *rows = book["Forecast"].rows
     assert [cell.value for cell in header[1::5]] == NAMES
     assert {cell.data_type for cell in header} == {"s"}
     assert [row[0].value for row in rows] == [datetime(2021, month, 1) for month in (6, 7, 8, 9)]

@@ -10,11 +10,13 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from PIL import Image, ImageColor
 
+from greylab._data.notation import Notation
 from greylab._report.charts.axes import placed, time_axis, value_axis
 from greylab._report.charts.drawing import BLUE, INK, ORANGE
 from greylab._report.charts.lettering import labels
 from greylab._report.charts.methods import errors_chart, ranks_chart, seeds_chart
 from greylab._report.charts.one_series import fit_chart, forecast_chart
+from greylab._report.series_view import SeriesView
 
 NAN = np.nan
 ROWS = pd.DataFrame(
@@ -46,7 +48,7 @@ def texts_of(svg):
 
 
 def test_the_fit_chart_shows_each_part_and_its_errors():
-    top, bottom = fit_chart(ROWS).axes
+    top, bottom = fit_chart(SeriesView(ROWS)).axes
     assert all(text == str(2001 + place) for place, text in ticks_of(bottom.xaxis).items())
     lines = lines_of(top)
     assert lines["actual"].tolist() == [[0, 100], [1, 130], [2, 120], [3, 160], [4, 170]]
@@ -58,16 +60,37 @@ def test_the_fit_chart_shows_each_part_and_its_errors():
 
 
 def test_the_forecast_goes_on_from_the_history_in_both_files(tmp_path):
-    chart = forecast_chart(ROWS)
+    chart = forecast_chart(SeriesView(ROWS))
     svg = chart.publish(tmp_path / "chart.png", tmp_path / "chart.svg")
     assert lines_of(chart.axes[0])["Forecast"].tolist() == [[4, 170], [5, 200], [6, 220]]
     assert {"<b>&$x$: forecast to 2007", "80 % interval", "220"} <= set(texts_of(svg))
     assert (tmp_path / "chart.svg").read_text(encoding="utf-8") == svg
-    assert forecast_chart(ROWS).publish() == svg
+    assert forecast_chart(SeriesView(ROWS)).publish() == svg
     pixels = np.asarray(Image.open(tmp_path / "chart.png").convert("RGB"))[::-1]
     for point, colour in (((1, 130), INK), ((5, 200), BLUE)):
         x, y = chart.axes[0].transData.transform(point).astype(int)
         assert tuple(pixels[y, x]) == ImageColor.getrgb(colour)
+
+
+def test_a_chart_names_the_unit_and_marks_excluded_points_and_near_limits():
+    rows = ROWS.assign(unique_id="Online", excluded=ROWS["ds"].isin([2002, 2005]))
+    rows[["y", "yhat", "lo-80", "hi-80"]] /= 400
+    view = SeriesView(rows, Notation("%", "0%"), {"Floor": -5, "Cap": 0.7})
+    chart = forecast_chart(view)
+    assert "Online (%): forecast to 2007" in texts_of(chart.publish())
+    lines = lines_of(chart.axes[0])
+    assert list(lines) == ["History", "Excluded", "Forecast", "Cap 70"]
+    assert lines["Excluded"].tolist() == [[1, 32.5], [4, 42.5]]
+    assert lines["Forecast"][:, 0].tolist() == [5, 6]  # it does not set out from an excluded value
+    assert lines["Cap 70"][0, 1] < chart.axes[0].get_ylim()[1]
+
+
+def test_all_scenarios_share_one_chart():
+    high = ROWS.tail(2).assign(scenario="high", yhat=[230, 250])
+    rows = pd.concat([ROWS.head(5), ROWS.tail(2).assign(scenario="low"), high], ignore_index=True)
+    lines = lines_of(forecast_chart(SeriesView(rows)).axes[0])
+    assert lines["low"].tolist() == [[4, 170], [5, 200], [6, 220]]
+    assert lines["high"].tolist() == [[4, 170], [5, 230], [6, 250]]
 
 
 @settings(max_examples=25)
@@ -94,7 +117,7 @@ def test_all_text_stays_in_view(draw, factor):
     rows = ROWS.assign(**bounds, unique_id="W" * 99, ds=pd.date_range("2020", periods=7, freq="h"))
     numbers = rows.select_dtypes(float).columns
     rows[numbers] = (rows[numbers] + 1e8) * factor
-    chart = draw(rows)
+    chart = draw(SeriesView(rows))
     assert "nan" not in chart.publish()
     with chart.styled():
         drawn = chart.get_tightbbox()
@@ -152,5 +175,5 @@ def test_weekends_are_closed_up_and_long_gaps_are_not():
 def test_thinning_keeps_the_largest_errors():
     rows = pd.DataFrame({"unique_id": "a", "ds": range(5000), "split": "fit", "yhat": range(5000)})
     rows["y"] = rows["yhat"] + 60.0 * (rows["ds"] % 1000 == 503)
-    errors = fit_chart(rows).axes[1].lines[0].get_ydata()
+    errors = fit_chart(SeriesView(rows)).axes[1].lines[0].get_ydata()
     assert (len(errors) < 1300, (errors == 60).sum()) == (True, 5)

@@ -45,7 +45,7 @@ def handout(cli):
 @pytest.mark.parametrize(
     ("culprit", "code", "missing"),
     [
-        ("_report.excel._Sheets.texts", "file-missing", {"forecast.xlsx"}),
+        ("_report.sheets.Sheet.paragraph", "file-missing", {"forecast.xlsx"}),
         ("_report.job_page.forecast_chart", "file-missing", FIGURE),
         ("_report.job_page.future_table", "file-missing", {"report.html"}),
         ("_report.job_page.fit_chart", "chart-missing", set()),
@@ -121,7 +121,9 @@ def test_compare_names_what_is_missing(cli, monkeypatch):
 
 def test_a_panel_with_a_four_point_series(cli):
     assert cli(INPUTS / "sheets" / "panel_with_a_four_point_series.csv", "out=out").status == 0
-    verdicts = dict(openpyxl.load_workbook("out/forecast.xlsx")["Verdicts"].values)
+    verdicts = dict(
+        row[:2] for row in openpyxl.load_workbook("out/forecast.xlsx")["Verdicts"].values
+    )
     assert "no points were held out" in verdicts["Corvale"]
 
 

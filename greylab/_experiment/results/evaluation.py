@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from greylab._data.notation import Notation
 from greylab._errors import Failure
 from greylab._experiment.results.baselines import BASELINES
 from greylab._experiment.results.earlier_releases import upgraded
@@ -138,6 +139,9 @@ class Evaluation:
 
     def notes_of(self, row: int) -> list[str]:
         return sentences(self._findings_of(row), "note", 1, self.spelling)
+
+    def notation_of(self, row: int) -> Notation:
+        return self._panel.notation_of(self._panel.ids[row])
 
     def _findings_of(self, row: int) -> list[Finding]:
         return [finding for finding, rows in self._flagged.items() if row in rows]

@@ -16,6 +16,7 @@ from greylab._numerics.arrays import Array, magnitude
 _SLIGHT = 0.01  # of a forecast's size: a smaller change over its whole path is no trend or season
 _NO_EFFECT = 1e-6
 _CYCLES = {("month", 12): "a year", ("quarter", 4): "a year", ("day", 7): "a week"}
+_AMOUNTS = ("level", "size", "change", "peak", "trough", "effects")
 _FACTS = ("origin", "level", "size", "change", "peak_at", "peak", "trough_at", "trough")
 
 
@@ -64,6 +65,9 @@ class Explanations:
     def _sentence(self, facts: dict[str, Any], step: str) -> str:
         if not np.isfinite(facts["change"]):
             return ""
+        facts["effects"] = self.driver_effects[facts["row"]]
+        if self.panel.notation_of(self.panel.ids[facts["row"]]).is_fraction:  # 0.25 shows as 25 %
+            facts |= {name: 100 * facts[name] for name in _AMOUNTS}
         level = _amount(facts["level"], 3)
         if np.isnan(facts["peak"]):
             trend = _trend(facts, f"a {step}")
@@ -71,8 +75,9 @@ class Explanations:
         else:
             period = self.panel.periods[facts["row"]]
             cycle = _CYCLES.get((step, period), f"every {period} {step}s")
+            letters = len("2026-12") if step == "month" else None  # without a date's day
             peak, trough = (
-                f"in {time_text(facts[f'{name}_at'])} at {_amount(facts[name], 3)}"
+                f"in {time_text(facts[f'{name}_at'])[:letters]} at {_amount(facts[name], 3)}"
                 for name in ("peak", "trough")
             )
             clauses = [
@@ -82,7 +87,7 @@ class Explanations:
         return f"The forecast {'; '.join([*clauses, *self._drivers(facts)])}."
 
     def _drivers(self, facts: dict[str, Any]) -> Iterator[str]:
-        steps, effects = self.driver_steps[facts["row"]], self.driver_effects[facts["row"]]
+        steps, effects = self.driver_steps[facts["row"]], facts["effects"]
         for name, step, effect in zip(self.panel.driver_names, steps, effects, strict=True):
             if abs(effect) > _NO_EFFECT * facts["size"]:
                 does = "adds" if effect > 0 else "takes off"

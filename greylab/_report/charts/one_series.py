@@ -3,6 +3,8 @@
 Their margins are worked out here, since matplotlib's layout engine would double a chart's time.
 """
 
+from collections.abc import Sized
+from itertools import cycle
 from typing import Any
 
 import matplotlib
@@ -12,69 +14,91 @@ from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from greylab._report.charts.axes import drawable, placed, thinned, time_axis, value_axis
-from greylab._report.charts.drawing import BLUE, GREEN, GREY, INK, ORANGE, Chart
+from greylab._numerics.arrays import Array
+from greylab._report.charts.axes import (
+    drawable,
+    placed,
+    thinned,
+    time_axis,
+    value_axis,
+    value_label,
+)
+from greylab._report.charts.drawing import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, Chart
 from greylab._report.charts.lettering import label
-from greylab._report.tables import decimals, rounded
+from greylab._report.series_view import MARKS, SeriesView, predicted
+from greylab._report.tables import rounded
 
 _COLOURS = {"fit": BLUE, "test": ORANGE, "future": GREEN}
 _MOST_DOTS = 80
-_HISTORY_SHOWN = 60  # points, or ten times the horizon
+_SEEDS = ["seeds_min", "seeds_max"]
+_MARKS: dict[str, tuple[str, Any]] = {
+    "filled": ("Filled in", {"c": INK, "ms": 5.5, "mfc": "white"}),
+    "excluded": ("Excluded", {"c": ORANGE, "ms": 7, "mew": 1.8, "marker": "x"}),
+}
 _EDGE = 0.025  # of the chart's width
 
 
-def forecast_chart(frame: pd.DataFrame) -> Chart:
-    """Draw the latest history, and the forecast that goes on from it with its intervals."""
-    name, ahead = label(frame["unique_id"].iloc[0]), int((frame["split"] == "future").sum())
-    places = decimals(frame["y"].to_numpy(), digits=2)
-    frame = frame.drop(columns=["seeds_min", "seeds_max"], errors="ignore")
-    frame = placed(frame.tail(ahead + max(_HISTORY_SHOWN, 10 * ahead)))
-    future, dot = frame.tail(ahead + 1).copy(), 3.5 if len(frame) <= _MOST_DOTS else 0
-    future.loc[future.index[0], _predicted(frame)] = future["y"].iloc[0]  # joins the history
-    future = thinned(future, "yhat")
-    chart = Chart([name], 10, figsize=(6.4, 3.6), dpi=200)
+def forecast_chart(view: SeriesView) -> Chart:
+    """Draw the latest history, and the forecast that goes on from it with its intervals.
+
+    Each scenario gets a colour, and its first interval alone.
+    """
+    history, futures = view.recent(view.frame.drop(columns=_SEEDS, errors="ignore"))
+    times = placed(pd.concat([history, next(iter(futures.values())).loc[view.past.stop :]]))["ds"]
+    history, dot = history.set_axis(times.index[: len(history)]), _dot(times, 3.5)
+    chart = Chart([view.title, *futures], 11, figsize=(6.4, 3.6), dpi=200)
     with chart.styled():
         (axes,) = _panes(chart, 1)
-        _history(axes, frame, "History", dot)
-        _line(axes, future["yhat"], "Forecast", c=BLUE, lw=2, ms=dot, markevery=slice(1, None))
-        _intervals(axes, future, BLUE)
-        ticks = value_axis(axes, frame[["y"]].join(future[_predicted(frame)]))
-        time_axis(axes, frame["ds"], letters=44)
-        end = future.index[-1], future["yhat"].iloc[-1]
-        value = rounded(end[1], places, grouped=True)
-        axes.annotate(value, end, (6, 0), textcoords="offset points", c=BLUE, va="center")
-        axes.set_xlim(frame.index[0] - 0.02 * end[0], 1.01 * end[0])
-        chart.subplots_adjust(_margin(chart, ticks), 0.09, 1 - _margin(chart, [value]), 0.8)
-        _heading(chart, f"{name}: forecast to {frame['ds'].astype(str).iloc[-1]}", 13)
+        _history(axes, history, "History", dot)
+        values, ends = [history["y"]], []
+        for colour, (scenario, future) in zip(cycle(COLOURS), futures.items()):
+            future = thinned(future.set_axis(times.index[-len(future) :]), "yhat")
+            dots = {"ms": dot, "markevery": (future["split"] == "future").to_numpy()}
+            _line(axes, future["yhat"], label(scenario or "Forecast"), c=colour, lw=2, **dots)
+            values += _intervals(axes, future, colour, view.levels[: 1 if scenario else None])
+            values.append(future["yhat"])
+            ends.append((future["yhat"].iloc[-1], colour))
+        ticks = value_axis(axes, _with_limits(axes, np.concatenate(values), view))
+        time_axis(axes, times, letters=40)
+        axes.set_xlim(-0.02 * times.index[-1], 1.01 * times.index[-1])
+        right = 1 - _margin(chart, _name_ends(axes, ends, view.places))
+        chart.subplots_adjust(_margin(chart, ticks), 0.1, right, 0.79)
+        _heading(chart, f"{label(view.title)}: forecast to {times.astype(str).iloc[-1]}", 14)
     return chart
 
 
-def fit_chart(frame: pd.DataFrame) -> Chart:
-    """Draw the history with the fit, the test and the future, and the errors below."""
-    name, frame = label(frame["unique_id"].iloc[0]), placed(frame)
-    frame["error"], dot = frame["y"] - frame["yhat"], 3 if len(frame) <= _MOST_DOTS else 0
-    chart = Chart([name], 9, figsize=(7.2, 4.4), dpi=125)
+def fit_chart(view: SeriesView) -> Chart:
+    """Draw the history with the fit, the test and the first scenario, and the errors below."""
+    end = next((future.stop for future in view.futures.values()), None)
+    frame = placed(view.frame.iloc[:end])
+    unseen = frame[frame.columns.intersection(MARKS)].any(axis=1)
+    frame["error"], dot = (frame["y"] - frame["yhat"]).mask(unseen), _dot(frame, 3)
+    chart = Chart([view.title], 9, figsize=(7.2, 4.4), dpi=125)
     with chart.styled():
         top, bottom = _panes(chart, 3, 1)
         _history(top, frame, "actual", dot)
         for split, rows in frame.groupby("split", sort=False):
             part, colour = thinned(rows, "yhat"), _COLOURS[split]
             _line(top, part["yhat"], split, c=colour, lw=1.5, ms=dot)
-            _intervals(top, part, colour)
+            _intervals(top, part, colour, view.levels)
             errors = thinned(rows[rows["y"].notna()], "error")["error"]
             if dot:
                 bottom.vlines(errors.index, 0, drawable(errors), colour, lw=dot)
             else:
                 _line(bottom, errors, split, c=colour, lw=0.6, ms=0)
-        ticks = value_axis(top, frame[["y", *_predicted(frame)]])
+        ticks = value_axis(top, _with_limits(top, frame[["y", *predicted(frame)]], view))
         ticks += value_axis(bottom, [0, *frame["error"]], most_ticks=3)
         top.xaxis.set_visible(False)
         top.spines.bottom.set_visible(False)
         bottom.set_title("actual − forecast", loc="left", size="medium", color=GREY, pad=4)
         time_axis(bottom, frame["ds"])
         chart.subplots_adjust(_margin(chart, ticks), 0.07, 1 - 2 * _EDGE, 0.82, hspace=0.2)
-        _heading(chart, name, 13)
+        _heading(chart, label(view.title), 13)
     return chart
+
+
+def _dot(points: Sized, size: float) -> float:
+    return size if len(points) <= _MOST_DOTS else 0
 
 
 def _panes(chart: Chart, *heights: int) -> list[Axes]:
@@ -86,33 +110,52 @@ def _panes(chart: Chart, *heights: int) -> list[Axes]:
     return chart.axes
 
 
-def _predicted(frame: pd.DataFrame) -> list[str]:
-    return [name for name in frame if name.startswith(("yhat", "lo-", "hi-", "seeds_"))]
-
-
 def _line(axes: Axes, values: pd.Series, name: str, **look: Any) -> None:
-    axes.plot(values.index.to_numpy(), drawable(values), "o-", label=name, **look)
+    axes.plot(values.index.to_numpy(), drawable(values), label=name, **{"marker": "o"} | look)
 
 
 def _history(axes: Axes, frame: pd.DataFrame, name: str, dot: float) -> None:
     _line(axes, thinned(frame[frame["y"].notna()], "y")["y"], name, c=INK, lw=1.2, ms=dot)
-    if "filled" in frame and len(filled := thinned(frame[frame["filled"]], "y")):
-        _line(axes, filled["y"], "Filled in", c=INK, lw=0, ms=5.5, mfc="white")
+    for mark, (meaning, look) in _MARKS.items():
+        if mark in frame and len(marked := thinned(frame[frame[mark]], "y")):
+            _line(axes, marked["y"], meaning, lw=0, **look)
 
 
-def _intervals(axes: Axes, part: pd.DataFrame, colour: str) -> None:
-    """Shade each interval, the narrowest darkest, and the range over seeds."""
+def _intervals(axes: Axes, part: pd.DataFrame, colour: str, levels: list[str]) -> list[Array]:
+    """Shade these intervals, the narrowest darkest, and the range over seeds. Return the bounds."""
     if len(part) == 1:  # a single point would leave no area to see
         part = part.iloc[[0, 0]].set_axis(part.index[0] + np.array([-0.3, 0.3]))
-    levels = [name[3:] for name in part if name.startswith("lo-") and part[name].notna().any()]
-    for rank, level in enumerate(sorted(levels, key=float), 1):
-        bounds = drawable(part[f"lo-{level}"]), drawable(part[f"hi-{level}"])
-        tint = 1 - 0.3 / rank * (1 - np.array(matplotlib.colors.to_rgb(colour)))
-        look: Any = {"facecolor": tint, "zorder": 0.4 / rank}  # under the grid
-        axes.fill_between(part.index, *bounds, label=f"{level} % interval", **look)
-    if "seeds_min" in part:
-        bounds = drawable(part["seeds_min"]), drawable(part["seeds_max"])
-        axes.fill_between(part.index, *bounds, label="range over seeds", fc=GREY, alpha=0.35)
+    bands = [
+        (f"lo-{level}", f"hi-{level}", f"{level} % interval", colour, 0.06 + 0.16 / rank)
+        for rank, level in enumerate(sorted(levels, key=float), 1)
+    ]
+    bounds = []
+    for low, high, name, shade, opacity in [*bands, (*_SEEDS, "range over seeds", GREY, 0.35)]:
+        if low in part and part[low].notna().any():
+            bounds += [drawable(part[low]), drawable(part[high])]
+            axes.fill_between(part.index, *bounds[-2:], label=name, fc=shade, alpha=opacity)
+    return bounds
+
+
+def _with_limits(axes: Axes, values: Any, view: SeriesView) -> Array:
+    """Draw the limits that the values come near, and return the values with them."""
+    values = drawable(values).ravel()
+    low, high = np.nanmin(values), np.nanmax(values)
+    for name, limit in view.limits.items():
+        if low - (high - low) <= (limit := limit * view.scale) <= high + (high - low):
+            axes.axhline(limit, c=GREY, lw=1, ls="--", label=f"{name} {value_label(limit)}")
+            values = np.append(values, limit)
+    return values
+
+
+def _name_ends(axes: Axes, ends: list[tuple[float, str]], places: int | None) -> list[str]:
+    """Write each last forecast to the right of the axes, clear of the others. Return the texts."""
+    (low, high), texts, height = axes.get_ylim(), [], -1.0
+    for value, colour in sorted(ends):
+        texts.append(rounded(value, places and places - 1, grouped=True))
+        height = max((value - low) / (high - low), height + 0.06)
+        axes.text(1.005, height, texts[-1], c=colour, va="center", transform=axes.transAxes)
+    return texts
 
 
 def _heading(chart: Chart, title: str, size: float) -> None:
