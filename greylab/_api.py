@@ -34,8 +34,8 @@ from greylab._pipeline.compose import compose
 from greylab._pipeline.conf import read_option
 from greylab._pipeline.registry import DEFAULT, Choice
 from greylab._pipeline.settings import checked
-from greylab._pipeline.user_arrays import as_pandas, as_values
 from greylab._plain import plain
+from greylab._user_arrays import as_pandas, as_values
 
 if TYPE_CHECKING:
     from greylab._notebook import Result

@@ -31,7 +31,10 @@ from greylab._pipeline.compose import (
 from greylab._pipeline.pipeline import Model, finite
 from greylab._pipeline.registry import Choice
 from greylab._pipeline.settings import checked, checked_level
-from greylab._pipeline.user_arrays import (
+from greylab._plain import plain
+from greylab._progress import progress
+from greylab._remedies import Remedy
+from greylab._user_arrays import (
     as_drivers,
     as_row,
     as_times,
@@ -41,9 +44,6 @@ from greylab._pipeline.user_arrays import (
     period_of,
     times_of,
 )
-from greylab._plain import plain
-from greylab._progress import progress
-from greylab._remedies import Remedy
 
 if TYPE_CHECKING:
     from greylab._notebook import ModelView
@@ -105,6 +105,7 @@ class Forecaster:
         self._times: Any = None
         self._index: Any = None
         self._fitted: Model | None = None
+        self._latest: list[Finding] = []  # the warnings of the latest forecast
         self._loaded: Series | None = None  # from a pickle, and fitted on first use
 
     def __repr__(self) -> str:
@@ -351,7 +352,7 @@ class Forecaster:
             model.check(self._better)
         self._fitted = model
         self._backtests = Backtests(model.series)
-        self._latest: list[Finding] = []
+        self._latest = []
 
     # A fit holds closures. Its inputs determine it, so they are what is stored.
     def __getstate__(self) -> dict[str, Any]:

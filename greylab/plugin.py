@@ -3,14 +3,14 @@
 from greylab._errors import InputError, missing_extra
 from greylab._findings import Finding
 from greylab._numerics.arrays import TINY, Array, lagged, magnitude, relative_weights, signs
-from greylab._numerics.baselines import fit_drift, fit_naive, fit_seasonal_naive
 from greylab._numerics.equations import gm11_equation, written_sum
 from greylab._numerics.fit import Fit
 from greylab._numerics.grey import fit_gm11, fit_line, fit_through, mean_growth
 from greylab._numerics.kernel import kernel, model_kernel
 from greylab._numerics.mirroring import fit_lifted, mirror_and_lift
-from greylab._numerics.network import Network
 from greylab._numerics.objective import Objective, Solution
+from greylab._numerics.perceptrons import Network
+from greylab._numerics.random_walks import fit_drift, fit_naive, fit_seasonal_naive
 from greylab._numerics.samples import Samples
 from greylab._numerics.series import Series
 from greylab._pipeline.components import (

@@ -8,7 +8,7 @@ import pandas as pd
 
 from greylab._errors import ForecastWarning, InputError, missing_extra
 from greylab._forecaster import Forecaster
-from greylab._pipeline.user_arrays import period_of, times_of
+from greylab._user_arrays import period_of, times_of
 
 try:
     from sktime.forecasting.base import BaseForecaster

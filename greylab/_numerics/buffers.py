@@ -8,7 +8,7 @@ from greylab._remedies import Remedy
 
 
 def buffered(y: Array, kind: str | float, period: int) -> Array:
-    """Each season by itself, so that a pattern stays."""
+    """Apply a buffer operator to each season by itself, so that the pattern stays."""
     result = np.empty_like(y)
     for season in range(min(period, y.shape[-1])):
         result[..., season::period] = _buffered(y[..., season::period], kind)
@@ -18,9 +18,10 @@ def buffered(y: Array, kind: str | float, period: int) -> Array:
 def _buffered(y: Array, kind: str | float) -> Array:
     if not isinstance(kind, str):
         return kind * y + (1 - kind) * y[..., -1:]
-    weights = np.arange(y.shape[-1], 0.0, -1) ** kind.startswith("w")
+    n = y.shape[-1]
+    weights = np.arange(n, 0.0, -1) if kind in ("wawbo", "wasbo") else np.ones(n)
     means = ((y[..., ::-1] * weights).cumsum(axis=-1) / weights.cumsum())[..., ::-1]
-    if kind.endswith("wbo"):
+    if kind in ("awbo", "wawbo"):
         return means
     if y.min() < 0:
         raise InputError(

@@ -19,7 +19,7 @@ def period_of_steps(unit: int | Ints, steps: Ints) -> Ints:
 
 
 def period_of_moments(moments: NDArray[np.datetime64]) -> int:
-    """The same from the rising times of one series; 0 if they are uneven."""
+    """The period that the rising times of one series imply; 0 if they are uneven."""
     days = moments.astype("M8[D]")
     seconds = np.diff(moments) / np.timedelta64(1, "s")
     readings: dict[int, np.ndarray] = {SECONDS: seconds}

@@ -66,7 +66,7 @@ class Fit:
 
     @classmethod
     def of_curve(cls, curve: Callable[[int], Array], n: int, **details: Any) -> Self:
-        """From `curve(length)`, the values at the first `length` times, n of them training."""
+        """A fit from `curve(length)`, the values at the first `length` times; n are training."""
         return cls(curve(n), lambda h: curve(n + h)[..., n:], **details)
 
     @property
@@ -83,7 +83,7 @@ class Fit:
         return type(self)(**vars(self) | changes)
 
     def mapped(self, ahead: Callable[[Array], Array], **changes: Any) -> Self:
-        """With forecasts and bounds put through `ahead`, a rising or falling function of each."""
+        """A copy whose forecasts and bounds go through `ahead`, a rising or falling function."""
 
         def interval(h: int, level: float) -> tuple[Array, Array]:
             assert self.interval is not None
@@ -94,7 +94,7 @@ class Fit:
         return self.replaced(predict=lambda h: ahead(self.predict(h)), **changes)
 
     def moved(self, predict: Callable[[int], Array], **changes: Any) -> Self:
-        """With another forecast, which its bounds follow."""
+        """A copy with another forecast. Its bounds move along."""
 
         def ahead(values: Array) -> Array:
             return values + predict(values.shape[-1]) - self.predict(values.shape[-1])

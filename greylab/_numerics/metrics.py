@@ -21,13 +21,13 @@ def score(actual: Array, predicted: Array, scale: Array, scored: Mask) -> dict[s
     """Every metric over the last axis; where `scored` is given, over its true points only."""
     error = np.abs(actual - predicted)
     size = np.abs(actual)
+    both = np.where(error > 0, size + np.abs(predicted), 1)
     mre = scored_mean(error / np.where(size > 0, size, np.nan), scored)
     mae, mse = scored_mean(error, scored), scored_mean(error * error, scored)
     count = actual.shape[-1] if scored is None else scored.sum(axis=-1)
     return {
         "mape": 100 * mre,
-        "smape": 200
-        * scored_mean(error / np.where(error > 0, size + np.abs(predicted), 1), scored),
+        "smape": 200 * scored_mean(error / both, scored),
         "mase": mae / scale,
         "mae": mae,
         "mse": mse,
@@ -48,7 +48,7 @@ def score_interval(
     }
 
 
-def scored_mean(values: Array, scored: Mask) -> Array:
+def scored_mean(values: np.ndarray, scored: Mask) -> Array:
     """The mean over the last axis; where `scored` is given, over its true points only."""
     if scored is None:
         return values.mean(axis=-1)

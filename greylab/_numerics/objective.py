@@ -43,13 +43,14 @@ class Objective:
     def of_residuals(
         cls, residuals: Callable[[Array], Array], *, absolute: bool = False, **rest: Any
     ) -> Self:
-        """A `loss` among the rest is a quicker way to the same values."""
+        """The objective of these residuals. `loss=` may add a quicker way to the same values."""
         plain, quick = partial(_mean_size, residuals, absolute), rest.pop("loss", None)
         loss: Any = _QuickLoss(quick, plain) if quick else plain
         return cls(loss, residuals=residuals, absolute=absolute, **rest)
 
     @classmethod
     def of_samples(cls, samples: Samples, **rest: Any) -> Self:
+        """The objective of a compiled model's residuals on its training samples."""
         return cls.of_residuals(
             samples.residuals, absolute=samples.absolute, samples=samples, **rest
         )

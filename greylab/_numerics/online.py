@@ -9,7 +9,7 @@ from greylab._findings import Finding
 from greylab._numerics.arrays import TINY, Array
 from greylab._numerics.fit import Fit
 from greylab._numerics.kernel import kernel
-from greylab._numerics.network import Network, perceptron
+from greylab._numerics.perceptrons import Network, perceptron
 from greylab._remedies import Remedy
 
 _MU_MIN, _MU_MAX = 1e-6, 1e6

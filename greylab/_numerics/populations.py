@@ -8,7 +8,7 @@ from greylab._numerics.kernel import kernel
 
 @kernel
 def tanh(x: float) -> float:
-    """Within 1e-15 of libm's, which no loop can run as vectors.
+    """tanh to within 1e-15, in a form that a loop can run as vectors, as libm's cannot.
 
     It is Padé's [7/6] fraction at x/8, whose argument is then doubled three times.
     """

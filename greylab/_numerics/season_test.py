@@ -15,18 +15,16 @@ def has_season(y: Array, period: int, risk: float = 0.05) -> Flags:
 
 
 def likely_period(y: Array) -> np.ndarray:
-    """The usual period whose season is surest, if one is beyond doubt; else 1."""
+    """The period, 4, 7 or 12, of a season that is beyond doubt; 1 if there is none."""
     periods = np.ones(y.shape[:-1], int)
     # A quick sieve: a clear season makes a change like the one a cycle before.
-    changes = y[..., 1:] - y[..., :-1]
-    n = y.shape[-1]
-    changes -= np.add.reduce(changes, axis=-1, keepdims=True) / (n - 1)
-    size, sieved = np.vecdot(changes, changes), np.zeros(y.shape[:-1], bool)[()]
+    changes, n = np.diff(y), y.shape[-1]
+    changes -= changes.mean(axis=-1, keepdims=True)
+    size, sieved = np.vecdot(changes, changes), np.zeros(y.shape[:-1], bool)
     for lag in _USUAL[1:].tolist():
         if 2 * lag <= n:
-            sieved |= (
-                np.vecdot(changes[..., lag:], changes[..., :-lag]) > 0.5 * (1 - lag / n) * size
-            )
+            alike = np.vecdot(changes[..., lag:], changes[..., :-lag])
+            sieved |= alike > 0.5 * (1 - lag / n) * size
     if sieved.any():
         chances = [_chance(y[sieved], period) for period in _USUAL[1:]]
         periods[sieved] = _USUAL[np.argmin([0 * chances[0] + _BEYOND_DOUBT, *chances], axis=0)]

@@ -31,7 +31,10 @@ class Season:
 
     @classmethod
     def shrunk(cls, y: Array, period: int, where: Flags) -> Self:
-        """Robust effects for the series `where` it is true: factors if positive, else terms."""
+        """Estimate robust effects, shrunk toward none, for the series that `where` picks.
+
+        They are factors for a positive series, and terms for any other.
+        """
         if not where.any():
             return cls(np.ones((*y.shape[:-1], period)), np.zeros((*y.shape[:-1], period)))
         ratio, size = y.min(axis=-1, keepdims=True) > 0, magnitude(y)
@@ -53,6 +56,7 @@ class Season:
 
 
 def _shrunk_effects(y: Array, period: int, ratio: Flags) -> Array:
+    """Each season's effect, from weighted means that favour recent and typical cycles."""
     n = y.shape[-1]
     trend = _moving_average(y, period)
     weights = recency = _cycles(_MEMORY ** (np.arange(n)[::-1] / period), period)
@@ -79,6 +83,7 @@ def _shrunk_effects(y: Array, period: int, ratio: Flags) -> Array:
 
 
 def _less(values: Array, part: Array, ratio: Flags) -> Array:
+    """The values with a part taken out: divided by it where `ratio`, else minus it."""
     return np.where(ratio, values / np.where(ratio, part, 1), values - part)
 
 
@@ -87,7 +92,7 @@ def _centred(effects: Array, ratio: Flags) -> Array:
 
 
 def _moving_average(y: Array, period: int) -> Array:
-    """Centred, so `period // 2` points shorter at each end."""
+    """The centred mean over one cycle. It is `period // 2` points shorter at each end."""
     windows = np.lib.stride_tricks.sliding_window_view(y, period, axis=-1).mean(axis=-1)
     return windows if period % 2 else (windows[..., 1:] + windows[..., :-1]) / 2
 

@@ -15,6 +15,7 @@ from greylab._remedies import Remedy
 
 
 def fit_adjusted(fit: Callable[[Series], Fit], series: Series, kind: str, risk: float) -> Fit:
+    """Take the season out of the series and its drivers, fit, and put the season back."""
     y, period, n = series.y, series.period, series.n
     notes: tuple[Finding, ...] = ()
     if kind == "test":

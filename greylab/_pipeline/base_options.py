@@ -94,9 +94,10 @@ def _fit_shifted(base: Base, series: Series, rng: Generator) -> Fit:
 
 
 def _fit_restarted(base: Base, series: Series, rng: Generator) -> Fit:
-    """Rebuild the forecast from its steps, damped, and from the latest value if anchored.
+    """Fit the base to the buffered values, then damp and anchor its forecast.
 
-    A seasonal base steps from cycle to cycle, so that its pattern is not damped.
+    The forecast is rebuilt from its steps. A seasonal base steps from cycle to cycle, so that its
+    pattern is not damped.
     """
     if (kind := base.buffering) == "none":
         fit = base.fit_series(series, rng)

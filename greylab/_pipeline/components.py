@@ -69,14 +69,16 @@ class Base(Component):
 
     @property
     def adjustment(self) -> str:
+        """The common `seasonal` setting."""
         return "none" if self.seasonal == "none" else self._common("seasonal")
 
     @property
     def buffering(self) -> str | float:
+        """The common `buffer` setting."""
         return "none" if self.buffer == "none" else self._common("buffer")
 
     def _common(self, name: str) -> Any:
-        """That setting, unless a plugin has one of its own by the name."""
+        """A common setting's value; `none` if a plugin has a setting of its own by that name."""
         shared = self.__dataclass_fields__[name] is Base.__dataclass_fields__[name]
         return getattr(self, name) if shared else "none"
 
@@ -85,6 +87,7 @@ class Base(Component):
         """Fit the training values y, shape (n,), with n >= 4."""
 
     def fit_series(self, series: Series, rng: Generator) -> Fit:
+        """Fit a `Series`. The pipeline calls this; by default only the values are used."""
         return self.fit(series.y, rng)
 
     def write_equation(self, params: Mapping[str, Any]) -> str:
@@ -92,7 +95,10 @@ class Base(Component):
         return ""
 
     def fit_around(self, series: Series, fit: Callable[[Series], Fit]) -> Fit:
-        """A step outside the settings above. `fit` applies them, and calls `fit_series`."""
+        """Override this to work on the series before the common settings do, or on their result.
+
+        `fit` applies those settings, and calls `fit_series`.
+        """
         return fit(series)
 
 

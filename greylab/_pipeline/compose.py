@@ -75,6 +75,7 @@ _compose_cached = cache(_compose)
 
 
 def _parts(model: str, *choices: Choice | None) -> dict[str, Any]:
+    """The component for each stage: the preset's, unless a choice replaces it."""
     names, parts = preset(checked("model", model, str)), {}
     for role, choice in zip(STAGES, choices, strict=True):
         if isinstance(choice, Mapping):
@@ -112,7 +113,7 @@ def _candidate(parts: dict[str, Any], optimizer: Any, chosen: Chosen) -> tuple[C
 
 
 def _replaced(role: str, component: Any, choice: Any) -> dict[str, Any]:
-    """Another component takes over the settings that the user changed, where it has them."""
+    """The choice for a role in a candidate. A new component keeps the settings the user made."""
     if choice is None:
         return {"name": component or NO_CORRECTOR}
     new = registry().build(role, choice)
@@ -124,7 +125,10 @@ def _replaced(role: str, component: Any, choice: Any) -> dict[str, Any]:
 
 
 def _with_optimizer(component: Any, shared: Choice | None) -> Any:
-    """The method's own optimizer gives way to the shared one, and that to the component's."""
+    """The component with its optimizer in place.
+
+    Its `optimizer` setting wins over the shared choice, which wins over its default.
+    """
     if not isinstance(component, Trainable):
         return component
     optimizer = None
@@ -172,7 +176,7 @@ def unused_drivers(pipeline: Pipeline, names: Sequence[str]) -> list[Finding]:
 
 
 def label(pipeline: Pipeline) -> str:
-    """Such as `nngm+nngm+gp`, followed by the settings that differ from the defaults."""
+    """The pipeline's name, such as `nngm+nngm+gp`, and the settings that are not defaults."""
     changes = []
     for component in Pipeline(pipeline.base, pipeline.residual, pipeline.corrector).active:
         default = _with_optimizer(_default_of(component), None)
@@ -185,7 +189,7 @@ def label(pipeline: Pipeline) -> str:
 
 
 def shortened(label: str) -> str:
-    """With no corrector the residual generator does nothing, and the base alone names a method."""
+    """A label without the roles that do nothing: `gm11+gm11+none` becomes `gm11`."""
     return re.sub(r"^([\w-]+)\+[\w-]+\+none(?= |$)", r"\1", label)
 
 
@@ -195,6 +199,7 @@ def _default_of(component: Component) -> Any:
 
 
 def _changes(prefix: str, component: Component, default: Component) -> list[str]:
+    """The settings in which a component differs from the default, each as `key=value`."""
     changes = []
     defaults = settings_of(default)
     for key, value in settings_of(component).items():

@@ -101,7 +101,10 @@ def autoregress(model: Callable[[Array], Array], values: Array, lags: int, **det
 
 @dataclass(frozen=True)
 class FunctionalLink:
-    """The correction factor tanh(z) size, where z is some function of the expanded time."""
+    """What functional-link correctors share: a correction of factor * tanh(z) * size.
+
+    Each supplies z, a function of the features of time.
+    """
 
     residuals: Residuals
     time_range: tuple[float, ...]  # what the training span maps to
@@ -133,9 +136,9 @@ class FunctionalLink:
         return self._limit * self.residuals.size.fitted * weights, self.residuals.values * weights
 
     def relative_errors(self) -> Callable[..., Array]:
-        """Maps each row of z (p, r), which it overwrites, to the relative errors that remain.
+        """A function from rows of z (p, r) to the relative errors that remain after correction.
 
-        A second argument (p, 1) scales each row's factor.
+        It overwrites z. A second argument (p, 1) scales each row's factor.
         """
         reach, target = self._relative()
 
@@ -179,7 +182,7 @@ class FunctionalLink:
         )
 
     def trained(self, x: Array) -> tuple[Self, Array]:
-        """For a solution of `objective`: the link with its factor known, and the weights."""
+        """Split a solution of `objective` into the link, with its factor known, and the weights."""
         if self.factor != "fit":
             return self, x
         return replace(self, factor=self._limit * x[-1]), x[:-1]

@@ -27,7 +27,10 @@ _STREAMS = {"base": 0, "residual": 1, "corrector": 2}
 
 @dataclass(frozen=True)
 class Pipeline:
-    """Components whose optimizers are in place. Without a corrector the residual is idle."""
+    """The chosen components, with their optimizers in place.
+
+    Without a corrector the residual generator is not used.
+    """
 
     base: Base
     residual: Residual
@@ -218,7 +221,10 @@ def _residuals(actual: Array, fitted: Array) -> Array:
 
 
 def _generator(component: Base | Residual | Corrector, seed: int) -> Generator:
-    """A stream of its own for each role, so that swapping one leaves the others' draws alone."""
+    """The random generator of a component.
+
+    Each role has its own stream, so that swapping one leaves the others' draws alone.
+    """
     if not component.uses_seed:
         return _unused_generator()
     return Generator(PCG64((_STREAMS[component.role], seed)))
@@ -226,5 +232,5 @@ def _generator(component: Base | Residual | Corrector, seed: int) -> Generator:
 
 @cache
 def _unused_generator() -> Generator:
-    """Seeding takes longer than fitting GM(1,1), so components that draw nothing share one."""
+    """One generator for all components that draw nothing, since seeding is slow."""
     return np.random.default_rng(0)

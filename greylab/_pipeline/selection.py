@@ -30,7 +30,10 @@ _NOT_SCORED = Finding(
 
 @dataclass(frozen=True)
 class Selection(Pipeline):
-    """Its own components are those that the candidates vary."""
+    """A pipeline that fits the best of its candidates.
+
+    Its own components are the ones that the candidates start from.
+    """
 
     grid: Grid = ()
     candidates: tuple[tuple[Chosen, Pipeline], ...] = ()
@@ -88,7 +91,7 @@ def _error(candidate: Pipeline, series: Series, seed: int) -> float:
 
 
 def as_grid(select: Any) -> Grid:
-    """From a mapping of dotted keys, or a nested one, to lists of values."""
+    """The keys and values to try, from a mapping of dotted keys, or a nested one, to lists."""
     if not isinstance(select, Mapping):
         raise InputError("select must map settings to lists, as in {'base.window': [4, 6, 8]}.")
     grid = tuple(_flattened(select, ""))
@@ -128,6 +131,7 @@ def candidates(grid: Grid, build: Callable[[Chosen], tuple[Chosen, Pipeline]]) -
 
 
 def written(chosen: Mapping[str, Any], prefix: str = "") -> str:
+    """Choices as text, such as `base.window=4 model=gm`."""
     return " ".join(f"{prefix}{key}={written_value(value)}" for key, value in chosen.items())
 
 

@@ -33,7 +33,7 @@ def checked(key: str, value: Any, kind: Any, low: float = -math.inf, high: float
 
 
 def is_list(value: Any) -> bool:
-    """Also true of tuples, arrays and Hydra's lists."""
+    """Whether the value is a list, a tuple, a flat array or one of Hydra's lists."""
     several = isinstance(value, Sequence) or getattr(value, "ndim", 0) == 1
     return several and not isinstance(value, str | bytes)
 

@@ -20,6 +20,8 @@ _TOO_LONG = Finding(
 
 @dataclass(frozen=True)
 class Windows:
+    """Fits a base to each window of `size` points in turn."""
+
     fit_once: Callable[[Series], Fit]
     size: int
     batched: bool
@@ -33,9 +35,9 @@ class Windows:
         return self._extend(self.fit_once(series.known(self.size)), series)
 
     def _extend(self, before: Fit, series: Series) -> Fit:
-        """`before` ends where the first window of `series` does."""
+        """Continue a fit, which ends where the first window of `series` does, to the end."""
         fitted, notes = before.fitted, before.notes
-        if series.n == self.size + 1:
+        if series.n == self.size + 1:  # an update by one point: its window is fitted already
             fitted = np.concatenate([fitted, before.predict(1)], axis=-1)
         elif series.n > self.size:
             steps, more_notes = self._one_step(series)
@@ -71,6 +73,7 @@ class Windows:
         return np.concatenate(steps, axis=-1), tuple(notes)
 
     def _feed_back(self, last: Fit, series: Series, h: int) -> Array:
+        """Forecast h steps, each from a window that takes in the forecast before it."""
         if series.drivers is not None:  # forecast from all their past, not from one window's
             series = replace(series, drivers=series.drivers_through(h))
             last = self.fit_once(series.known(series.n, self.size))

@@ -48,7 +48,7 @@ class Trig(Corrector):
 
 
 def _candidates(count: int) -> list[float]:
-    """An infinite period leaves the line alone."""
+    """The periods to try. An infinite one fits a line with no wave."""
     if count < _FEWEST_FOR_A_WAVE:
         return [np.inf]
     whole = np.arange(3.0, min(2 * count, _WHOLE_PERIODS) + 1)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from greylab._numerics.network import Network
 from greylab._numerics.objective import Objective
+from greylab._numerics.perceptrons import Network
 from greylab._numerics.populations import link_losses, tanh
 from greylab.plugin import Samples
 from greylab_plugins.nfln_choquet.integrals import choquet, choquet_by_time

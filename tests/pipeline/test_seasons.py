@@ -10,7 +10,7 @@ from support import MODELS, long_frame
 from greylab import Forecaster, ForecastWarning, InputError, evaluate, forecast
 from greylab._data import ReadOptions, read_frame
 from greylab._numerics.season_test import has_season
-from greylab._pipeline.user_arrays import period_of
+from greylab._user_arrays import period_of
 from greylab.plugin import Base, fit_naive
 
 QUARTERS = MODELS / "seasonal_quarters.csv"

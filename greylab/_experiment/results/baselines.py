@@ -4,8 +4,8 @@ import numpy as np
 
 from greylab._experiment.running.plan import Plan
 from greylab._numerics.arrays import Array
-from greylab._numerics.baselines import fit_drift, fit_naive, fit_seasonal_naive
 from greylab._numerics.gaps import last_observed, next_observed
+from greylab._numerics.random_walks import fit_drift, fit_naive, fit_seasonal_naive
 from greylab._numerics.series import Series
 
 # Each in words. `snaive` needs a period.

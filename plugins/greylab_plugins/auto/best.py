@@ -97,7 +97,7 @@ def _with_smoothing(yearly: Fit, y: Array) -> Fit:
 
 
 def _with_network(series: Series, rng: Generator) -> Fit:
-    """greynet, drawn toward drift: the more so, the further it departs from the usual change."""
+    """Mix greynet with drift. The further greynet departs from it, the more drift counts."""
     y = series.y
     network, drift = base_named("greynet").fit_series(series, rng), fit_drift(y)
     least = np.where(y.min(axis=-1, keepdims=True) < 0, -np.inf, 0)

@@ -64,7 +64,10 @@ class Effect:
 
 
 def fit_drivers(y: Array, x: Array, period: int) -> Effect:
-    """The effect of x (..., d, n) on y (..., n), beside a season unless x explains that too."""
+    """Estimate the effect of x (..., d, n) on y (..., n).
+
+    A season is allowed for, unless the drivers explain that too.
+    """
     plain, n = _fit(y, x, 1), y.shape[-1]
     if period == 1 or n < 2 * period:
         return plain
@@ -105,7 +108,7 @@ def driver_notes(x: Array, names: Sequence[str]) -> tuple[Finding, ...]:
     """Notes on drivers whose effects the data cannot tell."""
     changes, n, notes = _changes(x, 1)[0], x.shape[-1], []
     still = (~changes.any(axis=-1)).reshape(-1, len(names)).any(axis=0)
-    for name in compress(names, still):
+    for name in compress(names, np.ravel(still)):
         message = (
             f"The driver {name!r} is constant in the training data, so it was given no effect."
         )

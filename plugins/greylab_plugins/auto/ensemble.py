@@ -82,6 +82,7 @@ class Ensemble(Base):
 
 
 def _grey_trends(y: Array, origins: np.ndarray) -> _Trends:
+    """Fit GM(1,1) at every origin at once, and shrink its growth by how noisy that is."""
     times, ends = np.arange(y.shape[-1]), origins[:, None]
     sizes = np.minimum(ends, [_RECENT, y.shape[-1]])
     inside = (times >= (ends - sizes)[..., None]) & (times < ends[..., None])

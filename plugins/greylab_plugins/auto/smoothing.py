@@ -42,7 +42,10 @@ def fit_smooth(y: Array) -> Fit:
 
 
 def _kalman_gains(n: int) -> tuple[Array, Array]:
-    """Gains that start high and settle, so no first level is fitted; and the errors' variances."""
+    """The filter's gains, and the variances of its errors. Both of shape (gains, n - 1).
+
+    The gains start high and settle, so no first level has to be fitted.
+    """
     noise, shock = 1 - _GAINS, _GAINS**2
     variances, doubt = np.empty((len(_GAINS), n - 1)), noise
     for t in range(n - 1):

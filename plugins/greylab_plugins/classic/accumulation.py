@@ -25,7 +25,10 @@ LONGEST_FRACTIONAL, LONGEST_SEARCHED = 50_000, 30_000
 
 @dataclass(frozen=True)
 class Accumulation:
-    """Every kind is the running sum at order 1. The order is a number, or has shape (..., 1)."""
+    """One kind of accumulation with its order, a number or an array (..., 1).
+
+    At order 1 every kind is the running sum.
+    """
 
     kind: Kind = "sum"
     order: float | Array = 1.0
@@ -45,7 +48,7 @@ class Accumulation:
         return increments / self.own_weights(increments.shape[-1])
 
     def around(self, fit: Callable[[Array], Fit], y: Array) -> Fit:
-        """A model that is built on the running sum, on this accumulation instead."""
+        """Fit a model that is built on the running sum to this accumulation instead."""
         if self.kind == "sum":
             return fit(y)
         inner, n = fit(self.increments(y)), y.shape[-1]

@@ -58,7 +58,7 @@ class Regressors:
         return cls(terms, by_driver.increments(series.drivers_through(h)).cumsum(axis=-1))
 
     def at(self, share: float) -> Array:
-        """Their values this far through each step. Shape (..., columns, length - 1)."""
+        """The regressors this far, from 0 to 1, through each step. Shape (..., columns, steps)."""
         drivers = (1 - share) * self.drivers[..., :-1] + share * self.drivers[..., 1:]
         steps = drivers.shape[-1]
         timed = np.reshape([*self.terms.at(np.arange(1, steps + 1) + share).values()], (-1, steps))
@@ -71,7 +71,9 @@ class Regressors:
 
 @dataclass(frozen=True)
 class Form:
-    """sampling: the fit takes each regressor at k, or its mean over the step that ends there.
+    """One general grey model, ready to be fitted.
+
+    sampling: the fit takes each regressor at k, or its mean over the step that ends there.
     start:    run from the first value, or fit one step at a time and forecast from the last.
     """
 
@@ -138,7 +140,7 @@ class Form:
 
         match self.scheme:
             case "discrete" | "implicit":
-                divisor = 1 + self.alpha * a * (self.scheme == "implicit")
+                divisor = 1 + self.alpha * a if self.scheme == "implicit" else 1
                 return -a / divisor, forcing(regressors.sampled(self.sampling)) / divisor
             case "trapezoid":
                 return np.expm1(-a), (np.exp(-a) * f(0) + f(1)) / 2
@@ -160,9 +162,8 @@ class GeneralModel(ShapedModel):
         if self.takes_drivers:
             require_drivers(series)
         chosen = {"alpha": shape.get("alpha", 0.5), "searched": len(self.searched)}
-        return replace(self.form(series.period), accumulation=self.summed(shape), **chosen).fit(
-            series
-        )
+        form = replace(self.form(series.period), accumulation=self.summed(shape), **chosen)
+        return form.fit(series)
 
     def write_equation(self, params: Mapping[str, Any]) -> str:
         forcing = written_forcing(self.form(2 * MOST_HARMONICS).terms, params)
@@ -185,6 +186,7 @@ def require_drivers(series: Series) -> None:
 
 
 def _integral(function: Callable[[float], Array]) -> Array:
+    """The integral of a function from 0 to 1."""
     return np.add.reduce([w * function(node) for node, w in zip(_NODES, _WEIGHTS, strict=True)])
 
 
@@ -198,7 +200,10 @@ def least_squares(columns: Array, target: Array) -> Array:
 
 
 def coefficient_names(terms: Terms, series: Series, others: int) -> list[str]:
-    """Those of the regressors, if the series has points enough for them and `others` more."""
+    """The names of the regressors' coefficients.
+
+    It refuses a series that has too few points for them and `others` more.
+    """
     names = [*terms.at(np.ones(1)), *(f"b_{name}" for name in series.driver_names)]
     count, drivers = len(names) + others, len(series.driver_names)
     if drivers:

@@ -51,9 +51,8 @@ class Logistic(Base):
         a, b = solved[..., :1], solved[..., 1:]
 
         def curve(length: int) -> Array:
-            t = np.minimum(
-                np.arange(length), 600 / (np.abs(a) + _ROUNDING)
-            )  # it has settled by then
+            # Time stops before exp overflows: the curve has settled by then.
+            t = np.minimum(np.arange(length), 600 / (np.abs(a) + _ROUNDING))
             inverse = np.exp(a * t) / x[..., :1] - b * t * mean_growth(a * t)
             if (inverse <= 0).any():
                 point = np.argwhere(inverse <= 0)[:, -1].min() + 1

@@ -45,8 +45,6 @@ class GM11(ShapedModel):
     alpha: Fittable = alpha_setting()
 
     def fit_shape(self, series: Series, **shape: Any) -> Fit:
-        if self.accumulation == "sum":
-            return fit_gm11(series.y, shape["alpha"])
         return self.summed(shape).around(lambda x: fit_gm11(x, shape["alpha"]), series.y)
 
     def write_equation(self, params: Mapping[str, Any]) -> str:

@@ -58,7 +58,7 @@ class DGM21(Base):
 
 
 def _step(a1: Array, a2: Array, b: Array) -> Array:
-    """What carries (u, u', 1) one step on. It covers real, repeated and complex roots alike."""
+    """The matrix that carries (u, u', 1) one step on, for real, repeated or complex roots."""
     from scipy.linalg import expm
 
     rates = np.zeros((*np.shape(b), 3, 3))

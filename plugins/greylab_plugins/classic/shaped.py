@@ -49,7 +49,10 @@ def alpha_setting() -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class ShapedModel(Trainable, SeriesBase):
-    """Takes any accumulation. Fits by a zooming grid, unless an optimizer is chosen."""
+    """A grey model that takes any accumulation, and can fit its shape parameters.
+
+    The search is a zooming grid, unless an optimizer is chosen.
+    """
 
     stochastic = False
     batched = True
@@ -82,6 +85,7 @@ class ShapedModel(Trainable, SeriesBase):
 
     @cached_property
     def searched(self) -> list[str]:
+        """The names of the shape parameters that are fitted."""
         return [name for name in self._ranges if getattr(self, name) == "fit"]
 
     @property

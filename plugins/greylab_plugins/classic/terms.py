@@ -15,7 +15,10 @@ _POWER = re.compile(r"k\^(-?\d+(?:\.\d*)?(?:e[+-]?\d+)?)")
 
 @dataclass(frozen=True)
 class Terms:
-    """`named` maps each coefficient's name to `1`, `k`, `k-1` or a power such as `k^1.5`."""
+    """The terms of time in a model.
+
+    `named` maps each coefficient's name to `1`, `k`, `k-1` or a power such as `k^1.5`.
+    """
 
     named: Mapping[str, str]
     period: int = 1
@@ -35,7 +38,7 @@ class Terms:
 
     def at(self, t: Array) -> dict[str, Array]:
         columns = {name: _power(term, t) for name, term in self.named.items()}
-        for season in range(self.period * self.seasons):
+        for season in range(self.period if self.seasons else 0):
             columns[f"s{season + 1}"] = 1.0 * ((np.ceil(t) - 1) % self.period == season)
         for turn in range(1, self.harmonics + 1):
             angle = 2 * np.pi * turn * t / self.period
@@ -63,7 +66,7 @@ def written_forcing(terms: Terms, params: Mapping[str, Any]) -> list[tuple[float
 
 
 def exponent(term: str) -> float | None:
-    """None for text that is no term."""
+    """The power of k in a term; None for text that is no term."""
     if match := _POWER.fullmatch(term):
         return float(match[1])
     return {"1": 0.0, "k": 1.0, "k-1": 1.0}.get(term)

@@ -76,7 +76,7 @@ def _splice(child: Array, host: Array, graft: Array, rng: Generator) -> int:
 
 @kernel
 def _append(tree: Array, size: int, nodes: Array) -> int:
-    """Assigning a slice instead would double the time to compile."""
+    """Copy nodes to the end of a tree, and give its new size. A slice compiles slower."""
     for node in range(len(nodes)):
         tree[size + node, 0], tree[size + node, 1] = nodes[node, 0], nodes[node, 1]
     return size + len(nodes)

@@ -11,7 +11,7 @@ _NEWTON_STEPS = 200
 
 
 def choquet(features: Array) -> Callable[[Array], Array]:
-    """For features (f, n): densities (p, f) -> the Choquet integrals (p, n) of Eq. 18."""
+    """A function from densities (p, f) to the features' Choquet integrals (p, n), Eq. 18."""
     ascending, sets = _ranked(features)
     # Summed by parts, Eq. 18 weighs each set's measure by the rise of the sorted features.
     rises = np.zeros((2 ** len(features), features.shape[1]))
@@ -20,14 +20,14 @@ def choquet(features: Array) -> Callable[[Array], Array]:
 
 
 def choquet_by_time(features: Array) -> Callable[[Array], Array]:
-    """For a search: rows of densities and a bias (p, f + 1) -> integral plus bias (n, p)."""
+    """A quicker `choquet` for searches: densities and a bias (p, f + 1) -> their z (n, p)."""
     ascending, sets = _ranked(features)
     rises, sets = np.diff(ascending, axis=0, prepend=0).T.copy(), sets.T.copy()
     return lambda population: _integrals(population, sets, rises)
 
 
 def sugeno(features: Array, sharpness: float) -> Callable[[Array], Array]:
-    """The same for the Sugeno integral of features in [0, 1], with a soft minimum and maximum."""
+    """Like `choquet`, for the Sugeno integral of features in [0, 1], with soft extremes."""
     ascending, sets = _ranked(features)
 
     def integral(densities: Array) -> Array:

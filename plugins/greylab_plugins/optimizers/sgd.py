@@ -51,5 +51,5 @@ class SGD(Optimizer):
             mean_square = _MEMORY * mean_square + (1 - _MEMORY) * slopes**2
             rate = self.rate * min(1, 2 * (1 - step / steps))
             x = x - rate * slopes / (np.sqrt(mean_square) + TINY)
-            x = np.minimum(np.maximum(x, objective.lower), objective.upper)
+            x = x.clip(objective.lower, objective.upper)
         return Solution(best, convergence)

@@ -78,7 +78,10 @@ def perceptron(weights: Array, x: Array, gradient: Array) -> float:
 
 @cache
 def _logistic_perceptron(width: int, hidden: int) -> Kernel:
-    """Back-propagation runs long enough to repay compiling each shape: it saves a third."""
+    """A perceptron with a logistic output, compiled for one shape.
+
+    Back-propagation runs long enough to repay that: it saves a third of the time.
+    """
     stride = width + 1
     outgoing = hidden * stride
 
