@@ -67,8 +67,8 @@ def run_job(
     for failure in record.failures:
         say(str(failure), "error")
     record.track()
-    for warning in record.warnings:
-        say(str(warning), "warning")
+    for finding in record.warnings:
+        say(str(finding), "warning")
     if record.run_id:
         say(f"Logged to MLflow as run {record.run_id} (open it with: greylab ui).")
     if form == "json":  # last, since it holds the run's id

@@ -81,7 +81,7 @@ def _answer(view: SeriesView, scenario: str, scores: dict[str, Any]) -> dict[str
     """Make a line of the summary, by column. A column that no line fills is left out."""
     rows, look = view.rows, {"num_format": view.number_format}
     times, last = time_cells(rows["ds"].tolist(), "right"), rows["y"].iloc[view.last]
-    line = {"Series": view.name, "Scenario": scenario, "Unit": view.notation.unit}
+    line: dict[str, Any] = {"Series": view.name, "Scenario": scenario, "Unit": view.notation.unit}
     line |= {"Last period": times[view.last], "Last value": Cell(last, look)}
     if future := view.futures.get(scenario):
         end = rows.iloc[future.stop - 1]

@@ -77,7 +77,7 @@ def overview(result: Evaluation, most: int, links: Mapping[int, str] | None = No
     """Make a table with a line for each of the first series, and for any that is linked."""
     series, links = result.series, links or {}
     listed = list(dict.fromkeys([*series.index[:most], *links]))
-    views, rows, linked = views_of(result, listed), [], []
+    views, rows, linked = views_of(result, listed), [], list[str | None]()
     levels = views[0].levels[:1]
     for row, view, scores in zip(listed, views, series.loc[listed].to_dict("records"), strict=True):
         last = view.frame.iloc[view.last]

@@ -61,7 +61,7 @@ def value_axis(axes: Axes, values: object, most_ticks: int = 6) -> list[str]:
     return list(map(value_label, axes.get_yticks()))
 
 
-def value_label(value: float, _place: int | None = None) -> str:
+def value_label(value: float, _place: float = 0) -> str:
     """Write a number as in `−1,250` or `2.5 bn`."""
     sign, size = "−" if value < 0 else "", abs(value)
     for unit, word in _LARGE_NUMBERS:

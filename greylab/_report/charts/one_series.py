@@ -111,7 +111,8 @@ def _panes(chart: Chart, *heights: int) -> list[Axes]:
 
 
 def _line(axes: Axes, values: pd.Series, name: str, **look: Any) -> None:
-    axes.plot(values.index.to_numpy(), drawable(values), label=name, **{"marker": "o"} | look)
+    look.setdefault("marker", "o")
+    axes.plot(values.index.to_numpy(), drawable(values), label=name, **look)
 
 
 def _history(axes: Axes, frame: pd.DataFrame, name: str, dot: float) -> None:
@@ -126,14 +127,14 @@ def _intervals(axes: Axes, part: pd.DataFrame, colour: str, levels: list[str]) -
     if len(part) == 1:  # a single point would leave no area to see
         part = part.iloc[[0, 0]].set_axis(part.index[0] + np.array([-0.3, 0.3]))
     bands = [
-        (f"lo-{level}", f"hi-{level}", f"{level} % interval", colour, 0.06 + 0.16 / rank)
+        (f"lo-{level}", f"hi-{level}", f"{level} % interval", colour, 0.26 / rank)
         for rank, level in enumerate(sorted(levels, key=float), 1)
     ]
     bounds = []
     for low, high, name, shade, opacity in [*bands, (*_SEEDS, "range over seeds", GREY, 0.35)]:
         if low in part and part[low].notna().any():
-            bounds += [drawable(part[low]), drawable(part[high])]
-            axes.fill_between(part.index, *bounds[-2:], label=name, fc=shade, alpha=opacity)
+            bounds += [below := drawable(part[low]), above := drawable(part[high])]
+            axes.fill_between(part.index, below, above, label=name, fc=shade, alpha=opacity)
     return bounds
 
 
