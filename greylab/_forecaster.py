@@ -351,7 +351,7 @@ class Forecaster:
             model = fit()
             model.check(self._better)
         self._fitted = model
-        self._backtests = Backtests(model.series)
+        self._backtests = Backtests(self._pipeline, model.series, self._seed)
         self._latest = []
 
     # A fit holds closures. Its inputs determine it, so they are what is stored.

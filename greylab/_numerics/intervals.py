@@ -3,13 +3,14 @@
 The constants were calibrated on the M1, Tourism and energy series (docs/accuracy.md).
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from greylab._limits import MIN_POINTS
 from greylab._numerics.arrays import TINY, Array, Flags
 from greylab._numerics.gaps import last_observed
+from greylab._numerics.metrics import outcomes
 from greylab._numerics.season_test import has_season
 from greylab._numerics.seasons import Season
 
@@ -27,13 +28,13 @@ def bounds(
     y: Array,
     forecast: Array,
     levels: Sequence[float],
-    forecast_from: Callable[[int], Array],
+    earlier: Array,
     period: int = 1,
     observed: Flags | None = None,
 ) -> Array:
     """Bounds around the forecast (..., h) that follows y (..., n). Shape (levels, 2, ..., h).
 
-    `forecast_from(k)` gives at least STEPS forecasts from the first k points alone. `period` is
+    `earlier` (origins, ..., STEPS) holds the forecasts from the `past_origins`. `period` is
     that of the season which the model allows for. Only `observed` values are scored.
     """
     from scipy.special import stdtrit
@@ -44,7 +45,7 @@ def bounds(
     adjusted = Season.shrunk(y, period, has_season(y, period)).remove(y) if period > 1 else y
     growth = _SEASONAL_GROWTH if period > 1 else _GROWTH
     observed = np.ones(y.shape, bool) if observed is None else observed
-    own, origins = _model_error(y, observed, height, growth, forecast_from)
+    own, origins = _model_error(y, observed, height, growth, earlier)
     # The naive forecast's errors are mixed in. A very short series has little else.
     naive = _naive_error(adjusted, observed, height, growth)
     error = (own * origins + naive * _NAIVE_ORIGINS) / (origins + _NAIVE_ORIGINS)
@@ -101,19 +102,17 @@ def _naive_error(y: Array, observed: Flags, height: Array, growth: float) -> Arr
 
 
 def _model_error(
-    y: Array, observed: Flags, height: Array, growth: float, forecast_from: Callable[[int], Array]
+    y: Array, observed: Flags, height: Array, growth: float, earlier: Array
 ) -> tuple[Array, Array]:
     """The mean one-step error in units of `height`, and how many origins it rests on."""
     n = y.shape[-1]
-    total, weight, origins = np.zeros((3, *y.shape[:-1]))
-    for origin in past_origins(n):
-        steps = min(STEPS, n - origin)
-        scored = observed[..., origin : origin + steps]
-        errors = np.abs(y[..., origin : origin + steps] - forecast_from(origin)[..., :steps])
-        errors /= height[..., origin - 1, None] * np.arange(1, steps + 1) ** growth
-        usable = np.isfinite(errors).all(axis=-1) & scored.any(axis=-1)
-        counted = scored & usable[..., None]
-        total = total + _RECENCY ** (n - origin) * np.where(counted, errors, 0).sum(axis=-1)
-        weight = weight + _RECENCY ** (n - origin) * counted.sum(axis=-1)
-        origins = origins + usable
-    return total / (weight + TINY), origins
+    origins = past_origins(n)
+    actual, scored = outcomes(y, observed, origins, STEPS)
+    heights, _ = outcomes(height, observed, [origin - 1 for origin in origins], 1)
+    errors = np.abs(actual - earlier) / (heights * np.arange(1, STEPS + 1) ** growth)
+    errors = np.where(scored, errors, 0).sum(axis=-1)
+    usable = np.isfinite(errors) & scored.any(axis=-1)
+    recency = _RECENCY ** (n - np.array(origins))
+    total = np.vecdot(np.where(usable, errors, 0), recency, axis=0)
+    weight = np.vecdot(usable * scored.sum(axis=-1), recency, axis=0)
+    return total / (weight + TINY), usable.sum(axis=0)

@@ -1,9 +1,11 @@
 """Error measures, one value for each series of a batch. NaN stands for undefined."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
-from greylab._numerics.arrays import Array
+from greylab._numerics.arrays import Array, Flags
 
 Mask = NDArray[np.bool_] | None
 
@@ -15,6 +17,17 @@ def naive_scale(train: Array, gaps: Mask = None) -> Array:
     real = None if gaps is None else ~(gaps[..., 1:] | gaps[..., :-1])
     scale = scored_mean(np.abs(np.diff(train)), real)
     return np.where(scale > 0, scale, np.nan)
+
+
+def outcomes(y: Array, observed: Flags, origins: Sequence[int], h: int) -> tuple[Array, Flags]:
+    """The h values after each origin, and which of them may be scored. Shape (origins, ..., h).
+
+    A value is not scored if it is not real, or lies past the end of y.
+    """
+    times = np.array(origins, int)[:, None] + np.arange(h)
+    inside = np.minimum(times, y.shape[-1] - 1)
+    scored = observed[..., inside] & (times == inside)
+    return np.moveaxis(y[..., inside], -2, 0), np.moveaxis(scored, -2, 0)
 
 
 def score(actual: Array, predicted: Array, scale: Array, scored: Mask) -> dict[str, Array]:

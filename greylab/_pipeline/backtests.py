@@ -1,21 +1,51 @@
-"""Prediction intervals, from the base itself or from forecasts at earlier origins."""
+"""Forecasts from earlier origins, and the prediction intervals that rest on them."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from greylab._errors import InputError, TooShortError
 from greylab._numerics import intervals
 from greylab._numerics.arrays import Array
 from greylab._numerics.series import Series
-from greylab._pipeline.pipeline import Model
+from greylab._pipeline.pipeline import Model, Pipeline
 
 
 class Backtests:
-    """For one pipeline and seed. Intervals at neighbouring origins share most of their refits."""
+    """Refits a pipeline at origins inside a series. Each forecast is made once, and kept."""
 
-    def __init__(self, series: Series) -> None:
-        self._series = series
-        self._forecasts: dict[tuple[int, int | None, bool], Array] = {}
+    def __init__(self, pipeline: Pipeline, series: Series, seed: int) -> None:
+        self._pipeline, self._series, self._seed = pipeline, series, seed
+        self._made: dict[tuple[int, int, int | None, bool], Array] = {}
+
+    def forecasts(
+        self,
+        origins: Sequence[int],
+        steps: int | Sequence[int],
+        window: int | None = None,
+        foresight: bool = True,
+        tolerated: type[Exception] = InputError,
+        advance: Callable[[], None] = lambda: None,
+    ) -> Array:
+        """The forecast from what was known at each origin. Shape (origins, ..., most steps).
+
+        It is NaN past an origin's own steps, and where the fit raised a `tolerated` error.
+        """
+        batch = self._series.y.shape[:-1]
+        result = np.full((len(origins), *batch, np.max(steps)), np.nan)
+        horizons = np.broadcast_to(steps, len(origins)).tolist()
+        for forecast, origin, h in zip(result, origins, horizons, strict=True):
+            if (key := (origin, h, window, foresight)) not in self._made:
+                try:
+                    known = self._series.known(origin, window, foresight)
+                    self._made[key] = self._pipeline.fit(known, self._seed).predict(h)
+                except tolerated as error:
+                    if batch and not isinstance(error, TooShortError):
+                        raise  # the batch is then tried one series at a time
+                    self._made[key] = np.full(h, np.nan)
+            forecast[..., :h] = self._made[key]
+            advance()
+        return result
 
     def bounds(
         self,
@@ -27,7 +57,7 @@ class Backtests:
         advance: Callable[[], None] = lambda: None,
     ) -> Array:
         """Bounds around the forecast that `model` made at the origin. Shape (levels, 2, ..., h)."""
-        pipeline, series = model.selection or model.pipeline, self._series
+        series = self._series
         # A model that must forecast its drivers is judged on having done so before.
         foresight = not model.series.lacks_drivers(forecast.shape[-1])
         if skipped := model.skipped:  # the uncertainty grows from the last real point
@@ -42,13 +72,8 @@ class Backtests:
             pairs = [own(forecast.shape[-1], level) for level in levels]
             return intervals.in_order(known.y, forecast, np.array(pairs))[..., skipped:]
 
-        def forecast_from(earlier: int) -> Array:
-            if (key := (earlier, window, foresight)) not in self._forecasts:
-                past = series.known(*key)
-                self._forecasts[key] = pipeline.backtest(past, model.seed, intervals.STEPS)
-            advance()
-            return self._forecasts[key]
-
+        origins = intervals.past_origins(origin)
+        earlier = self.forecasts(origins, intervals.STEPS, window, foresight, advance=advance)
         period = series.period if model.pipeline.allows_for_season else 1
-        bounds = intervals.bounds(known.y, forecast, levels, forecast_from, period, known.observed)
+        bounds = intervals.bounds(known.y, forecast, levels, earlier, period, known.observed)
         return bounds[..., skipped:]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.random import PCG64, Generator
 
-from greylab._errors import InputError, TooShortError
+from greylab._errors import InputError
 from greylab._findings import Finding
 from greylab._numerics.arrays import Array
 from greylab._numerics.fit import Fit, as_note, as_warning
@@ -65,15 +65,6 @@ class Pipeline:
 
     def fit_base(self, series: Series, seed: int) -> Fit:
         return fit_base(self.base, series.trimmed(), lambda: _generator(self.base, seed))
-
-    def backtest(self, series: Series, seed: int, h: int) -> Array:
-        """The forecast from a part of the training data; NaN if that part is refused."""
-        try:
-            return self.fit(series, seed).predict(h)
-        except InputError as refusal:
-            if series.y.ndim > 1 and not isinstance(refusal, TooShortError):
-                raise  # the batch is then tried one series at a time
-            return np.full((*series.y.shape[:-1], h), np.nan)
 
     def correct(self, series: Series, base: Fit, seed: int) -> "Model":
         model = Model(self, seed, series, {"base": base})

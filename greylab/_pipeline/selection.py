@@ -11,8 +11,9 @@ import numpy as np
 from greylab._errors import InputError, unknown
 from greylab._findings import Finding
 from greylab._limits import MAX_CANDIDATES, MIN_POINTS
-from greylab._numerics.metrics import score
+from greylab._numerics.metrics import outcomes, score
 from greylab._numerics.series import Series
+from greylab._pipeline.backtests import Backtests
 from greylab._pipeline.components import ROLES
 from greylab._pipeline.pipeline import Model, Pipeline
 from greylab._pipeline.settings import is_list
@@ -78,16 +79,20 @@ class Selection(Pipeline):
 
 def _error(candidate: Pipeline, series: Series, seed: int) -> float:
     """The mean sMAPE from the latest origins; NaN if the candidate refuses one of them."""
-    errors, foresight = [], not series.lacks_drivers(1)
-    for origin in range(max(series.n - _ORIGINS, series.n * 2 // 3, MIN_POINTS), series.n):
-        actual = series.y[origin : origin + _STEPS]
-        observed = series.observed[origin : origin + _STEPS]
-        # A window can open inside a gap, whose values then all come from a later one.
-        if not (observed.any() and series.observed[:origin].any()):
-            continue
-        forecast = candidate.backtest(series.known(origin, None, foresight), seed, len(actual))
-        errors.append(score(actual, forecast, np.ones(()), observed)["smape"])
-    return float(np.mean(errors)) if errors else math.nan
+    n, observed = series.n, series.observed
+    # A window can open inside a gap, whose values then all come from a later one.
+    origins = [
+        origin
+        for origin in range(max(n - _ORIGINS, n * 2 // 3, MIN_POINTS), n)
+        if observed[:origin].any() and observed[origin : origin + _STEPS].any()
+    ]
+    if not origins:
+        return math.nan
+    steps = [min(_STEPS, n - origin) for origin in origins]
+    foresight = not series.lacks_drivers(1)
+    forecasts = Backtests(candidate, series, seed).forecasts(origins, steps, None, foresight)
+    actual, scored = outcomes(series.y, observed, origins, max(steps))
+    return float(score(actual, forecasts, np.ones(()), scored)["smape"].mean())
 
 
 def as_grid(select: Any) -> Grid:

@@ -81,7 +81,8 @@ def test_intervals_follow_the_manual(y, period):
     forecast = y[-1] * np.array([0.9, 1.3, 1.1])
     spread = height(y[-1] * np.array([1, 1.3, 1.3])) * np.arange(1, 4) ** growth
     reach = 1.05 * error * stats.t.ppf(0.9, min(len(origins) + 3, 5)) * spread
-    found = intervals.bounds(y, forecast, [80], forecast_from, period)
+    earlier = np.reshape([forecast_from(k) for k in range(max(n - 10, 4), n)], (-1, 3))
+    found = intervals.bounds(y, forecast, [80], earlier, period)
     np.testing.assert_allclose(found[0], [forecast - reach, forecast + reach])
 
 

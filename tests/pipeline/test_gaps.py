@@ -36,7 +36,8 @@ def test_an_intervals_width_ignores_misses_of_interpolated_values():
 
     def bounds(miss):
         forecasts = np.append(np.where(observed, y + 1, y + miss), [0, 0])
-        return intervals.bounds(y, np.array([40.0]), [80], lambda k: forecasts[k:], 1, observed)
+        earlier = np.array([forecasts[k : k + 3] for k in intervals.past_origins(len(y))])
+        return intervals.bounds(y, np.array([40.0]), [80], earlier, 1, observed)
 
     np.testing.assert_array_equal(bounds(0), bounds(50))
 

@@ -9,7 +9,7 @@ from greylab._experiment.results.baselines import baseline_predictions
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.tasks import Block
 from greylab._numerics.arrays import Array
-from greylab._numerics.metrics import score
+from greylab._numerics.metrics import outcomes, score
 
 _MEASURES = ("mape", "smape")
 
@@ -21,21 +21,19 @@ def over_origins(
     series, test = block.series, block.test
     totals: dict[str, Array] = defaultdict(lambda: np.zeros(len(block.rows)))
     count = np.ones(len(block.rows))
-    for origin, ours in zip(
-        plan.earlier_origins(series.n, test, series.period), earlier, strict=True
-    ):
+    origins = plan.earlier_origins(series.n, test, series.period)
+    followed = outcomes(series.y, series.observed, origins, test)
+    for origin, ours, actual, real in zip(origins, earlier, *followed, strict=True):
         end = origin + test
         filled = None if series.filled is None else series.filled[:, :end]
-        real = None if filled is None else ~filled[:, origin:]
         rivals = baseline_predictions(
             replace(series, y=series.y[:, :end], filled=filled), plan, test
         )
-        usable = ~np.isnan(ours).any(axis=1) & (real is None or real.any(axis=1))
+        usable = ~np.isnan(ours).any(axis=1) & real.any(axis=1)
         count += usable
-        for prefix, forecast in (
-            {"": ours} | {f"{k}_": v[:, origin:] for k, v in rivals.items()}
-        ).items():
-            scores = score(series.y[:, origin:end], forecast, count, real)
+        forecasts = {"": ours} | {f"{name}_": row[:, origin:] for name, row in rivals.items()}
+        for prefix, forecast in forecasts.items():
+            scores = score(actual, forecast, count, real)
             for measure in _MEASURES:
                 totals[f"{prefix}test_{measure}"] += np.where(usable, scores[measure], 0)
     names = [name for name in latest if name.endswith(tuple(f"test_{m}" for m in _MEASURES))]

@@ -39,7 +39,7 @@ class Protocol:
         Bounds have the shape (levels, 2, ..., test + horizon).
         """
         plan, y, n = self._plan, self._series.y, self._series.n
-        self._seed, self._backtests = seed, Backtests(self._series)
+        self._seed, self._backtests = seed, Backtests(self._pipeline, self._series, seed)
         final = trained = self._fit(n - test, plan.window)
         parts = list(self._test(trained, n - test)) if test else [self._unbounded(y[..., :0])]
         if plan.horizon:
@@ -54,16 +54,12 @@ class Protocol:
         predicted = np.concatenate([unfitted, fitted, *forecasts], axis=-1)
         return predicted, np.concatenate(bounds, axis=-1), trained, final
 
-    def earlier(self, test: int, seed: int) -> Iterator[Array]:
-        """The forecasts from the plan's earlier origins; NaN where the model refuses."""
+    def earlier(self, test: int) -> Array:
+        """The last run's forecasts from the plan's earlier origins. Shape (origins, ..., test)."""
         series, foresight = self._series, self._plan.future_drivers == "given"
-        for origin in self._plan.earlier_origins(series.n, test, series.period):
-            try:
-                yield self._pipeline.backtest(series.known(origin, None, foresight), seed, test)
-            except Exception:  # a breakdown here must not cost the series its result
-                if series.y.ndim > 1:
-                    raise
-                yield np.full(test, np.nan)
+        origins = self._plan.earlier_origins(series.n, test, series.period)
+        # A breakdown here must not cost the series its result.
+        return self._backtests.forecasts(origins, test, None, foresight, tolerated=Exception)
 
     def expected_error(self, model: Model, span: slice) -> Array:
         """The mean sMAPE that the last run's model expects of itself over this span."""

@@ -162,8 +162,7 @@ def _attempt(task: Task, result: Predictions, rows: Any, seed: int, protocol: Pr
             if not isinstance(rows, int):
                 raise
     if seed == plan.seed:
-        for index, forecast in enumerate(protocol.earlier(block.test, seed)):
-            result.earlier[index, rows] = np.clip(forecast, -LARGEST_RESULT, LARGEST_RESULT)
+        result.earlier[:, rows] = protocol.earlier(block.test).clip(-LARGEST_RESULT, LARGEST_RESULT)
         choices = {
             prefix + name: value
             for prefix, model in (("", trained), ("future.", final))[: 1 + (final is not trained)]
