@@ -7,5 +7,7 @@ model:
 settings:
   data.value: all
   level: "[80,95]"
+  floor: auto
+  cap: auto
   tracking: none
   handout: "true"

@@ -10,15 +10,15 @@ from numpy.typing import ArrayLike
 
 from greylab._errors import ForecastWarning, InputError, require_known, spelled_for_python
 from greylab._findings import Finding
-from greylab._limits import MAX_HORIZON, MAX_PERIOD, MAX_POINTS, MIN_POINTS
+from greylab._limits import MAX_HORIZON, MAX_PERIOD, MAX_POINTS, MAX_SERIES_VALUES, MIN_POINTS
 from greylab._numerics.arrays import Array
 from greylab._numerics.diagnostics import diagnose, driver_grades, lewis_grade
 from greylab._numerics.fit import as_note
 from greylab._numerics.intervals import past_origins
+from greylab._numerics.limits import check_order, refusal
 from greylab._numerics.metrics import naive_scale, score
 from greylab._numerics.series import Series
 from greylab._numerics.suspicion import suspect_bounds, suspect_forecasts, suspect_seasons
-from greylab._pipeline.backtests import Backtests
 from greylab._pipeline.components import ROLES
 from greylab._pipeline.compose import (
     STAGES,
@@ -31,6 +31,7 @@ from greylab._pipeline.compose import (
 from greylab._pipeline.pipeline import Model, finite
 from greylab._pipeline.registry import Choice
 from greylab._pipeline.settings import checked, checked_level
+from greylab._pipeline.uncertainty import Uncertainty
 from greylab._plain import plain
 from greylab._progress import progress
 from greylab._remedies import Remedy
@@ -68,7 +69,8 @@ class Forecaster:
     `model` names a preset. Each role overrides the preset's with a name, a mapping of settings
     (with `name` if the component changes too) or a component object. `period` is the number of
     points in a seasonal cycle; by default the dates of a pandas index tell it. With `uneven`, the
-    index gives the times as they are.
+    index gives the times as they are. No forecast or bound passes `floor` or `cap`. With
+    `cumulative`, y holds running totals: their changes are modelled, and results are totals again.
 
     >>> Forecaster(model="gm").fit([10, 11, 12, 13]).predict(2).round(2)
     array([14.13, 15.36])
@@ -85,6 +87,9 @@ class Forecaster:
         select: Mapping[str, Any] | None = None,
         period: int | None = None,
         uneven: bool = False,
+        floor: float | None = None,
+        cap: float | None = None,
+        cumulative: bool = False,
         seed: int = 0,
     ) -> None:
         self._params = {
@@ -96,12 +101,18 @@ class Forecaster:
             "select": select,
             "period": period,
             "uneven": uneven,
+            "floor": floor,
+            "cap": cap,
+            "cumulative": cumulative,
             "seed": seed,
         }
         self._pipeline = compose(model, base, residual, corrector, optimizer, select)
         self._seed = checked("seed", seed, int, 0)
         self._period = None if period is None else checked("period", period, int, 1, MAX_PERIOD)
         self._uneven = checked("uneven", uneven, bool)
+        check_order(checked("floor", floor, float | None), checked("cap", cap, float | None))
+        if checked("cumulative", cumulative, bool) and uneven:
+            raise InputError("The changes of a running total need even steps. Leave out uneven.")
         self._times: Any = None
         self._index: Any = None
         self._fitted: Model | None = None
@@ -156,6 +167,7 @@ class Forecaster:
             series.drivers, series.driver_names = as_drivers(X)
             check_aligned(y, X, series.drivers.shape[-1], series.n)
             _warn(unused_drivers(self._pipeline, series.driver_names))
+        series.cumulative, series.limits = self._params["cumulative"], self._limits(series.y)
         self._keep(lambda: self._pipeline.fit(series, self._seed))
         self._times, self._index = times, y.index if hasattr(y, "iloc") else None  # type: ignore[union-attr]
         return self
@@ -165,6 +177,7 @@ class Forecaster:
         """Add one observation, with X its drivers. The result is `fit` on the longer series."""
         values, model = as_values([checked("value", value, float)]), self._model
         series = model.series
+        self._limits(values)
         if self._uneven or time is not None:
             series = self._at([time], 1)
             self._keep(lambda: self._pipeline.fit(series.extended(values), self._seed))
@@ -198,9 +211,23 @@ class Forecaster:
         n = model.series.n
         refits = progress("Intervals", len(past_origins(n)), clock=False)
         with np.errstate(all="ignore"), refits as advance:
-            limits = finite(self._backtests.bounds(model, forecast, [level], n, advance=advance))
+            limits = finite(
+                self._uncertainty.bounds(model, len(forecast), [level], n, advance=advance)
+            )
         _warn(suspect_bounds(model.y, limits, self._better))
         return limits[0, 0], limits[0, 1]
+
+    @spelled_for_python()
+    def sample(self, h: int, paths: int = 1000, X: Any = None, *, times: Any = None) -> Array:
+        """Possible futures, shape (paths, h). The same seed gives the same ones.
+
+        Each step falls as `predict_interval` says, and errors carry over from step to step.
+        """
+        model, forecast = self._predict(h, X, times)
+        paths = checked("paths", paths, int, 1, MAX_SERIES_VALUES // len(forecast))
+        with np.errstate(all="ignore"):
+            rng = np.random.default_rng(self._seed)
+            return finite(self._uncertainty.paths(model, len(forecast), paths, rng))
 
     def forecast(self, h: int, level: Any = None, X: Any = None, *, times: Any = None) -> Any:
         """A data frame of yhat, lo-80, hi-80 and so on, which continues the index of y."""
@@ -258,6 +285,18 @@ class Forecaster:
         self._latest = found
         _warn(found, depth=5)
         return model, forecast
+
+    def _limits(self, values: Array) -> Array | None:
+        """The floor and the cap, if there are any. Values beyond them are refused."""
+        floor, cap = self._params["floor"], self._params["cap"]
+        if floor is None and cap is None:
+            return None
+        limits = np.array(
+            [-np.inf if floor is None else floor, np.inf if cap is None else cap], float
+        )
+        if values.min() < limits[0] or values.max() > limits[1]:
+            raise refusal(values.min(), values.max(), *limits)
+        return limits
 
     def _at(self, times: Any, h: int) -> Series:
         """The series, with these as its future times."""
@@ -351,7 +390,7 @@ class Forecaster:
             model = fit()
             model.check(self._better)
         self._fitted = model
-        self._backtests = Backtests(self._pipeline, model.series, self._seed)
+        self._uncertainty = Uncertainty(self._pipeline, model.series, self._seed)
         self._latest = []
 
     # A fit holds closures. Its inputs determine it, so they are what is stored.
@@ -376,6 +415,7 @@ class Forecaster:
         self._uneven = state.get("uneven", False)
         roles: Any = {role: getattr(self._pipeline, role) or "none" for role in STAGES}
         self._params = state.get("params") or Forecaster(**roles, seed=self._seed).get_params()
+        self._params = Forecaster().get_params() | self._params  # a later release has more
         self._index = state.get("index")
         fields = state.get("series") or {"y": state.get("y")}  # 0.1 stored the values alone
         fields.pop("forecast_only", None)  # as 0.2 stored it

@@ -28,7 +28,7 @@ from greylab._version import SUMMARY_FILE
 
 OUTPUTS = Path("outputs")
 _DATA = "evaluated.parquet"
-_KEPT_SETTINGS = ("period", "missing", "uneven", "future_drivers")
+_KEPT_SETTINGS = ("period", "missing", "uneven", "cumulative", "future_drivers")
 
 
 def new_id() -> str:

@@ -94,6 +94,8 @@ def _as_python(value: Any) -> str:
 def _typed(value: Any) -> str:
     if value is ...:
         return ""
+    if value is None:
+        return "null"
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):

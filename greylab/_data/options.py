@@ -61,6 +61,9 @@ class ReadOptions:
     )
     start: Any = _option(None, "the first time to keep", ANY_SOURCE)
     end: Any = _option(None, "the last time to keep", ANY_SOURCE)
+    cumulative: bool = _option(
+        False, "true if the values are running totals", ANY_SOURCE, in_digest=False
+    )
     exclude: Any = _option(
         None,
         "times to show but not to fit or score, as [2009,2020-03..2020-06]",
@@ -82,6 +85,11 @@ class ReadOptions:
                 self, "period", checked("data.period", self.period, int, 1, MAX_PERIOD)
             )
         checked("data.uneven", self.uneven, bool)
+        if checked("data.cumulative", self.cumulative, bool) and self.uneven:
+            raise InputError(
+                "The changes of a running total are alike only over even steps. "
+                "Forecast the uneven totals as they are, without data.cumulative."
+            )
         if self.future_times is not None and not self.uneven:
             raise InputError(
                 "data.future_times is for uneven times.", remedy("Add {}.", "uneven", True)

@@ -64,6 +64,9 @@ class Panel:
     notations: Mapping[Any, Notation] | None = None  # by id, or under None for all
     excluded: Flags | None = None  # which values `batch` hides
     exclude: tuple[str, ...] = ()  # their times, as the setting names them
+    measure: str = ""  # the name of the column of values, if there is just one
+    cumulative: bool = False  # the values are running totals
+    limits: Array | None = None  # each series' floor and cap, shape (m, 2), once a run has set them
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -162,7 +165,9 @@ class Panel:
             return [None if a is None else np.moveaxis(a[..., cells], -2, 0) for a in arrays]
 
         y, filled, excluded = cut(self.offsets, self.values, self.filled, self.excluded)
-        series = Series(y, int(self.periods[rows[0]]), filled=filled)
+        series = Series(y, int(self.periods[rows[0]]), filled=filled, cumulative=self.cumulative)
+        if self.limits is not None:
+            series.limits = self.limits[rows]
         if (drivers := self.drivers) is not None:
             series.drivers, series.drivers_filled = cut(
                 drivers.offsets, drivers.values, drivers.filled

@@ -34,7 +34,13 @@ from greylab._version import FORMAT, __version__
 # Saved even at their defaults. Any other setting is left out then, so that adding one changes
 # neither the saved config nor the identity of the jobs that do not use it.
 _ALWAYS_SAVED = ("missing", "uneven", "test", "horizon", "level", "seed", "seeds")
-_OF_THE_QUESTION = ("horizon", "until", "rollup")  # kept when a command tries another model
+_OF_THE_QUESTION = (
+    "horizon",
+    "until",
+    "rollup",
+    "floor",
+    "cap",
+)  # kept when a command tries another model
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "scikit-learn", "statsforecast")
 
 
@@ -66,7 +72,9 @@ class Job:
 
     @cached_property
     def label(self) -> str:
-        return label(self.pipeline)
+        limits = {"floor": self.plan.floor, "cap": self.plan.cap}
+        given = [f"{key}={value:.15g}" for key, value in limits.items() if isinstance(value, float)]
+        return " ".join([label(self.pipeline), *given])
 
     @property
     def name(self) -> str:
@@ -90,7 +98,11 @@ class Job:
         # The command reads every column unless told otherwise.
         words = [f"data.{key}={data[key]}" for key in keys if (key, data[key]) != ("value", "all")]
         asked = changed(PLAN_SETTINGS, self.config)
-        words += [f"{key}={asked[key]}" for key in _OF_THE_QUESTION if asked.get(key) is not None]
+        words += [
+            f"{key}={asked[key]}"
+            for key in _OF_THE_QUESTION
+            if asked.get(key) not in (None, "auto")
+        ]
         return shlex.join(["greylab", "forecast", str(data["path"]), *words])
 
     @property

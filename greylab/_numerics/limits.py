@@ -2,7 +2,25 @@
 
 import numpy as np
 
+from greylab._errors import InputError
 from greylab._numerics.arrays import Array
+from greylab._remedies import Remedy
+
+
+def check_order(floor: object, cap: object) -> None:
+    if isinstance(floor, float) and isinstance(cap, float) and floor >= cap:
+        raise InputError(f"The floor, {floor:.15g}, must lie below the cap, {cap:.15g}.")
+
+
+def refusal(least: float, most: float, floor: float, cap: float) -> InputError:
+    """The error for data whose least or greatest value passes its limit."""
+    name, limit, value = ("cap", cap, most) if most > cap else ("floor", floor, least)
+    return InputError(
+        f"The data reaches {value:.15g}, beyond its {name} of {limit:.15g}.",
+        Remedy(
+            "Move {} past that, or leave the value out with {}.", {name: ...}, {"data.exclude": ...}
+        ),
+    )
 
 
 def in_force(limits: Array, y: Array) -> tuple[Array, Array]:

@@ -38,6 +38,9 @@ class Series:
     drivers_filled: Flags | None = None
     # Whether `filled` holds excluded times. It is then the same for every series of a batch.
     excludes: bool = False
+    # What applies after the model, which gets the series from `modelled`, without these.
+    cumulative: bool = False  # the values are running totals
+    limits: Array | None = None  # the floor and the cap, shape (..., 2)
 
     @property
     def n(self) -> int:
@@ -130,6 +133,23 @@ class Series:
         filled = np.broadcast_to(gaps, y.shape).copy()
         return replace(self, y=y, drivers=drivers, filled=filled, excludes=True)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether a model gets the values as they are, and its forecast stands as it is."""
+        return not (self.excludes or self.cumulative) and self.limits is None
+
+    def modelled(self) -> "Series":
+        """The series without its limits; of running totals, their changes, one point fewer."""
+        if not self.cumulative:
+            return self if self.limits is None else replace(self, limits=None)
+        self.require(MIN_POINTS + 1, "A running total", "forecast it as a plain series")
+        later = {name: getattr(self, name) for name in _BY_SERIES}
+        later = {name: values[..., 1:] for name, values in later.items() if values is not None}
+        if self.filled is not None:  # a change is real if both its ends are
+            later["filled"] = self.filled[..., 1:] | self.filled[..., :-1]
+        changes = replace(self, **later | {"y": np.diff(self.y)}, cumulative=False, limits=None)
+        return changes.known(changes.n)
+
     def trimmed(self) -> "Series":
         """What a model is fitted to: the real span. Excluded points after it are its future."""
         if (gaps := self.gaps) is None:
@@ -167,7 +187,7 @@ class Series:
 
     def rows(self, index: Any) -> Self:
         """Some series of a batch, or one."""
-        arrays = {name: getattr(self, name) for name in _BY_SERIES}
+        arrays = {name: getattr(self, name) for name in (*_BY_SERIES, "limits")}
         return replace(self, **{k: v[index] for k, v in arrays.items() if v is not None})
 
     def windows(self, size: int, chosen: slice | int) -> "Series":

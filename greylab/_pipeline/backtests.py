@@ -1,14 +1,13 @@
-"""Forecasts from earlier origins, and the prediction intervals that rest on them."""
+"""Forecasts from earlier origins: the one loop that tests, selection and intervals share."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from greylab._errors import InputError, TooShortError
-from greylab._numerics import intervals
 from greylab._numerics.arrays import Array
 from greylab._numerics.series import Series
-from greylab._pipeline.pipeline import Model, Pipeline
+from greylab._pipeline.pipeline import Pipeline
 
 
 class Backtests:
@@ -46,34 +45,3 @@ class Backtests:
             forecast[..., :h] = self._made[key]
             advance()
         return result
-
-    def bounds(
-        self,
-        model: Model,
-        forecast: Array,
-        levels: Sequence[float],
-        origin: int,
-        window: int | None = None,
-        advance: Callable[[], None] = lambda: None,
-    ) -> Array:
-        """Bounds around the forecast that `model` made at the origin. Shape (levels, 2, ..., h)."""
-        series = self._series
-        # A model that must forecast its drivers is judged on having done so before.
-        foresight = not model.series.lacks_drivers(forecast.shape[-1])
-        if skipped := model.skipped:  # the uncertainty grows from the last real point
-            origin, forecast = origin - skipped, np.append(model.onward(skipped), forecast, axis=-1)
-        known, own = series.known(origin), model.parts["base"].interval
-        # A base's own intervals know nothing of a correction, or of drivers that were guessed.
-        if (
-            own
-            and "corrector" not in model.parts
-            and (foresight or not model.pipeline.takes_drivers)
-        ):
-            pairs = [own(forecast.shape[-1], level) for level in levels]
-            return intervals.in_order(known.y, forecast, np.array(pairs))[..., skipped:]
-
-        origins = intervals.past_origins(origin)
-        earlier = self.forecasts(origins, intervals.STEPS, window, foresight, advance=advance)
-        period = series.period if model.pipeline.allows_for_season else 1
-        bounds = intervals.bounds(known.y, forecast, levels, earlier, period, known.observed)
-        return bounds[..., skipped:]

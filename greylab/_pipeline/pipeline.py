@@ -10,6 +10,7 @@ from numpy.random import PCG64, Generator
 from greylab._errors import InputError
 from greylab._findings import Finding
 from greylab._numerics.arrays import Array
+from greylab._numerics.finishing import finished, finished_fit
 from greylab._numerics.fit import Fit, as_note, as_warning
 from greylab._numerics.series import Series
 from greylab._numerics.suspicion import or_model
@@ -64,13 +65,13 @@ class Pipeline:
         return self.correct(series, self.fit_base(series, seed), seed)
 
     def fit_base(self, series: Series, seed: int) -> Fit:
-        return fit_base(self.base, series.trimmed(), lambda: _generator(self.base, seed))
+        return fit_base(self.base, series.modelled().trimmed(), lambda: _generator(self.base, seed))
 
     def correct(self, series: Series, base: Fit, seed: int) -> "Model":
         model = Model(self, seed, series, {"base": base})
         if self.corrector is None:
             return model
-        series = series.trimmed()
+        series = series.modelled().trimmed()
         y = series.y
         residuals = _residuals(y[..., base.start :], finite(base.fitted)[..., base.start :])
         if not residuals.size:
@@ -113,7 +114,9 @@ class Model:
             fitted[..., -np.shape(correction.fitted)[-1] :] += correction.fitted
         if first := self.series.real_span.start:
             fitted = np.append(fitted[..., :1].repeat(first, axis=-1), fitted, axis=-1)
-        return np.append(fitted, self.onward(self.skipped), axis=-1) if self.skipped else fitted
+        if self.skipped:
+            fitted = np.append(fitted, self.onward(self.skipped), axis=-1)
+        return finished_fit(self.series, fitted)
 
     @property
     def skipped(self) -> int:
@@ -127,11 +130,12 @@ class Model:
 
     def predict(self, h: int) -> Array:
         """The h values after the end of the series."""
-        skipped = self.skipped
-        return self.onward(skipped + h)[..., skipped:] if skipped else self.onward(h)
+        if self.series.is_plain:
+            return self.onward(h)
+        return finished(self.series, self.onward(self.skipped + h))[..., self.skipped :]
 
     def onward(self, h: int) -> Array:
-        """The h values after the last real point."""
+        """The h values of the modelled series after the last real point."""
         base, correction = self.parts["base"], self.parts.get("corrector")
         if correction is None:
             return base.predict(h)
@@ -169,7 +173,8 @@ class Model:
     def online(self) -> bool:
         """Whether every part learns as it goes, so that `update` refits nothing."""
         complete = len(self.parts) == len(self.pipeline.active)
-        return complete and not self.selection and all(fit.update for fit in self.parts.values())
+        direct = self.series.is_plain and not self.selection
+        return complete and direct and all(fit.update for fit in self.parts.values())
 
     def updated_base(self, values: Array) -> Fit:
         if update := self.parts["base"].update:
@@ -178,7 +183,7 @@ class Model:
 
     def update(self, values: Array, base: Fit | None = None) -> "Model":
         """The model of the longer series. `base` is `updated_base(values)`, if that is at hand."""
-        if self.selection or self.series.excludes:
+        if self.selection or not self.series.is_plain:
             return (self.selection or self.pipeline).fit(self.series.extended(values), self.seed)
         series, base = self.series.extended(values), base or self.updated_base(values)
         if not self.online:

@@ -9,6 +9,7 @@ from greylab._data.assembly.exclusions import with_exclusions
 from greylab._data.assembly.faults import Faults
 from greylab._data.assembly.filling import fill, fill_drivers
 from greylab._data.assembly.filters import keep_series, keep_span
+from greylab._data.assembly.running_totals import with_running_totals
 from greylab._data.assembly.sorted_points import Rows, arrange, offsets_of, past, thin, trim
 from greylab._data.assembly.time_checks import check_steps, check_times
 from greylab._data.assembly.uneven_times import check_uneven
@@ -62,6 +63,7 @@ def assemble(points: Points, options: ReadOptions, name: str, notes: Notes) -> P
     undated = not options.period and timeline.scale.unit == "number" and not timeline.counts_years
     panel = Panel(ids, offsets, values, timeline, periods, filled, drivers, undated)
     remark(panel, timeline, notes)
+    panel = with_running_totals(replace(panel, measure=points.measure), options, notes)
     panel = with_exclusions(panel, options, notes)
     first = summary(panel, timeline, points, name)
     return replace(panel, findings=(first, *notes, *faults.failures()), id_parts=points.id_parts)

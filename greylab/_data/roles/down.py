@@ -66,6 +66,8 @@ def read_down(table: Table, options: ReadOptions, notes: Notes) -> Points:
     points = Points(
         ids, offsets, order, times, values, unread, cite, source, True, drivers, faults, parts
     )
+    if width == 1:
+        points = replace(points, measure=str(titles[roles.values[0]]))
     return replace(points, unit_at=lambda at: table.unit(at % height, roles.values[at // height]))
 
 

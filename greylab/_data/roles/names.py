@@ -53,6 +53,11 @@ CODE = re.compile(
     r"(^| )(codes?|ids?|iso ?\d?|m49|fips|coordinate|(column|sort) order|unit mult\w*|base per\w*)$"
     r"|コード|代码|编码"
 )
+_RATE = re.compile(
+    r"\b(growth|change|increase|inflation|cpi|ind(ex|ices|ice)|yoy|qoq|y/y|interest|yield|return"
+    r"|margin|balance|of gdp|of gni|gross|wachstum\w*|\w*ver(ä|ae)nderung\w*|variaci[oó]n"
+    r"|croissance|crecimiento)\b|annual %|= ?100|同比|环比|增长|增速|指数|前年比|増減"
+)
 GROWTH = re.compile(
     r"\b(growth|yoy|qoq|ver(ä|ae)nderung\w*|variaci[oó]n)\b|^(change|share)$"
     r"|\bchange (%|on|from|over)|(%|percent|percentage|pct|annual|yearly) change"
@@ -98,6 +103,11 @@ def words(name: Any) -> str:
     """A name as lower-case words, without a closing remark in brackets."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", cell_text(name)))
     return " ".join(re.findall(r"[^\W_]+|%", re.sub(r"(?<=.)\([^%]*\)\s*$", "", text).lower()))
+
+
+def is_rate(name: Any) -> bool:
+    """Whether a name is that of a percentage that can pass 0 or 100, unlike a share."""
+    return bool(_RATE.search(cell_text(name).replace("_", " ").lower()))
 
 
 def is_derived(name: Any) -> bool:

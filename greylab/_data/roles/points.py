@@ -37,6 +37,7 @@ class Points:
     faults: Mapping[Any, InputError] = field(default_factory=dict)  # by id
     id_parts: Mapping[Any, tuple[str, ...]] = field(default_factory=dict)  # as in a `Panel`
     unit_at: Callable[[int], str] = lambda _: ""  # the unit that the table gives for a point
+    measure: str = ""  # the name of the column of values, if there is just one
 
 
 @dataclass(frozen=True)

@@ -44,8 +44,9 @@ class Explanations:
             outcome.block.series,
             outcome.predictions.outlook,
         )
+        period = 1 if series.cumulative else min(series.period, series.n)
         with np.errstate(all="ignore"):
-            facts = _facts(median_over_seeds(outlook.paths), min(series.period, series.n))
+            facts = _facts(median_over_seeds(outlook.paths), period)
         for name, values in (facts | {"origin": origin}).items():
             self.facts[name][rows] = values
         self.driver_steps[rows] = outlook.driver_steps

@@ -18,6 +18,11 @@ class Rollup:
         self._runner, self._parts = runner, list[pd.DataFrame]()
         span = runner.plan.rollup
         self._calendar = Calendar.of(runner.panel, span) if span else None
+        if span and runner.panel.cumulative:
+            raise InputError(
+                "Running totals are sums already.",
+                Remedy("Leave out {}, and read the last forecast of each.", {"rollup": span}),
+            )
         if span and not runner.plan.horizon:
             raise InputError(
                 f"There is no forecast to sum by {span}.",

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from greylab._data.wording import time_text
 from greylab._errors import InputError
 from greylab._limits import MAX_HORIZON, MAX_POINTS, MAX_SEEDS, MIN_POINTS
+from greylab._numerics.limits import check_order
 from greylab._numerics.series import Series
 from greylab._pipeline.settings import check_fields, checked, checked_level, is_list, setting
 
@@ -31,6 +32,12 @@ class Plan:
     rollup: Literal["year", "quarter", "month"] | None = setting(
         None, "year, quarter or month: sums over each, with their intervals"
     )
+    floor: float | Literal["auto"] | None = setting(
+        None, "no forecast or bound falls below it; auto is 0 for a share"
+    )
+    cap: float | Literal["auto"] | None = setting(
+        None, "no forecast or bound rises above it; auto is 100 % for a share"
+    )
     level: object = setting(None, "prediction intervals in per cent, as [80,95]")
     seed: int = setting(0, "the first seed", low=0, high=2**32)
     seeds: int = setting(10, "how many seeds", low=1, high=MAX_SEEDS)
@@ -46,6 +53,7 @@ class Plan:
             raise InputError("A window or a step needs the rolling protocol: protocol=rolling.")
         if not isinstance(self.until, int | str | None):  # so that it can be saved
             object.__setattr__(self, "until", time_text(self.until))
+        check_order(self.floor, self.cap)
         _ = self.levels  # checks them
 
     @cached_property
@@ -61,7 +69,7 @@ class Plan:
 
     def learns_online(self, series: Series) -> bool:
         """Whether the test may update one model, in place of a refit at each origin."""
-        bare = series.filled is None and series.drivers is None
+        bare = series.is_plain and series.filled is None and series.drivers is None
         return self.protocol == "online" and bare and not self.levels
 
     def most_held_out(self, n: NDArray[np.int64]) -> NDArray[np.int64]:

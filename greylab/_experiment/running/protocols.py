@@ -14,6 +14,7 @@ from greylab._numerics.series import Series
 from greylab._pipeline.backtests import Backtests
 from greylab._pipeline.pipeline import Model, Pipeline
 from greylab._pipeline.selection import Selection
+from greylab._pipeline.uncertainty import Uncertainty
 from greylab._progress import tick
 
 _KEPT_FITS = 64
@@ -39,7 +40,7 @@ class Protocol:
         Bounds have the shape (levels, 2, ..., test + horizon).
         """
         plan, y, n = self._plan, self._series.y, self._series.n
-        self._seed, self._backtests = seed, Backtests(self._pipeline, self._series, seed)
+        self._seed, self._uncertainty = seed, Uncertainty(self._pipeline, self._series, seed)
         final = trained = self._fit(n - test, plan.window)
         parts = list(self._test(trained, n - test)) if test else [self._unbounded(y[..., :0])]
         if plan.horizon:
@@ -59,13 +60,16 @@ class Protocol:
         series, foresight = self._series, self._plan.future_drivers == "given"
         origins = self._plan.earlier_origins(series.n, test, series.period)
         # A breakdown here must not cost the series its result.
-        return self._backtests.forecasts(origins, test, None, foresight, tolerated=Exception)
+        backtests = Backtests(self._pipeline, self._series, self._seed)
+        return backtests.forecasts(origins, test, None, foresight, tolerated=Exception)
 
     def expected_error(self, model: Model, span: slice) -> Array:
         """The mean sMAPE that the last run's model expects of itself over this span."""
         window = self._plan.window if span.start < self._series.n else None
         forecast = model.predict(span.stop - span.start)
-        bounds = self._backtests.bounds(model, forecast, outlook.LEVELS, span.start, window)
+        bounds = self._uncertainty.bounds(
+            model, forecast.shape[-1], outlook.LEVELS, span.start, window
+        )
         return outlook.expected_error(forecast, bounds)
 
     def _test(self, trained: Model, split: int) -> Iterator[tuple[Array, Array]]:
@@ -118,7 +122,7 @@ class Protocol:
         forecast, levels = model.predict(h), self._plan.levels
         if not levels:
             return self._unbounded(forecast)
-        return forecast, self._backtests.bounds(model, forecast, levels, origin, window)
+        return forecast, self._uncertainty.bounds(model, h, levels, origin, window)
 
     def _unbounded(self, forecast: Array) -> tuple[Array, Array]:
         return forecast, np.empty((len(self._plan.levels), 2, *forecast.shape))

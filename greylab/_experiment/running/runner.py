@@ -13,6 +13,7 @@ from greylab._experiment.running import checks
 from greylab._experiment.running.engines import Engine
 from greylab._experiment.running.horizons import already_there, horizon_findings, horizons
 from greylab._experiment.running.plan import Plan
+from greylab._experiment.running.ranges import beyond_limits, with_limits
 from greylab._experiment.running.run_log import RunLog
 from greylab._experiment.running.sizes import check_memory, check_refits
 from greylab._experiment.running.tasks import Block, Predictions, Task, make_tasks, run_task
@@ -46,6 +47,8 @@ class Runner:
         self.log.note(horizon_findings(plan, panel))
         self.horizons = horizons(plan, panel)
         plan = replace(plan, horizon=int(self.horizons.max()))
+        panel, shares = with_limits(panel, plan)
+        self.log.flag(np.arange(len(panel)), shares)
         self.pipeline, self.plan, self.panel = pipeline, plan, panel
         self.seeds = range(plan.seed, plan.seed + (plan.seeds if pipeline.uses_seed else 1))
         check_memory(plan, panel.lengths, len(self.seeds))
@@ -98,13 +101,16 @@ class Runner:
         past = (self.horizons == 0) & (self.plan.until is not None) & ~short
         for row in np.flatnonzero(past).tolist():
             self.log.fail(row, already_there(self.plan, self.panel, row))
-        return np.flatnonzero(~short & ~past)
+        beyond = beyond_limits(self.panel, self.plan)
+        for row, failure in beyond.items():
+            self.log.fail(row, failure)
+        return np.setdiff1d(np.flatnonzero(~short & ~past), list(beyond), assume_unique=True)
 
     def _conclude(self, plan: Plan, block: Block, predictions: Predictions) -> Outcome:
         """Take the medians over seeds, and log what went wrong or looks suspect."""
         pipeline, log = self.pipeline, self.log
         predicted, bounds = map(median_over_seeds, (predictions.predicted, predictions.bounds))
-        if len(self.seeds) > 1:
+        if len(self.seeds) > 1 and block.series.limits is None:  # near a limit, intervals narrow
             widened(bounds[..., block.test :])
             if plan.protocol == "holdout":
                 widened(bounds[..., : block.test])
