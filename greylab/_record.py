@@ -14,9 +14,9 @@ from typing import Any
 
 from greylab._errors import InputError
 from greylab._experiment.comparing.entries import read_summary
-from greylab._experiment.job import Job, without_password
+from greylab._experiment.job import Job
 from greylab._experiment.results.evaluation import Evaluation
-from greylab._experiment.tracking.store import brief
+from greylab._experiment.tracking.store import brief, without_password
 from greylab._experiment.tracking.tracker import Tracker
 from greylab._findings import Finding
 from greylab._progress import progress

@@ -11,21 +11,22 @@ from typing import Any
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
-from greylab._errors import InputError, unknown
+from greylab._errors import InputError, require_known
 from greylab._experiment.keys import DATA_SETTINGS, KEYS, PLAN_SETTINGS, takes_text
 from greylab._pipeline.components import ROLES
 from greylab._pipeline.settings import checked
 
+_PATH_KEYS = ("out", "config", "data_dir")
 # Their values are taken as typed.
 TEXT_KEYS = frozenset(
-    {"out", "config", "data_dir", "tracking.uri", "tracking.experiment", "engine.address"}
-    | {"data.path"}
+    {*_PATH_KEYS, "data.path", "tracking.uri", "tracking.experiment", "engine.address"}
     | {f"data.{key}" for key, each in DATA_SETTINGS.items() if takes_text(each)}
     | {key for key, each in PLAN_SETTINGS.items() if takes_text(each)}
 )
 FILE_GROUPS = ("model", "data", "protocol", "tracking", "engine", "experiment")
+BOARD_KEYS = ("view", "metric", "series")
 # The first part of each key that greylab has itself. A --config-dir may add others.
-_ROOTS = {*KEYS, *FILE_GROUPS, "config", "view", "metric", "series", "hydra/launcher"} - {"case"}
+_ROOTS = {*KEYS, *FILE_GROUPS, *BOARD_KEYS, "config", "hydra/launcher"} - {"case"}
 _MULTIRUN = ("-m", "--multirun")
 _FLAGS_WITH_VALUE = {
     "--config-dir": "-cd",
@@ -34,16 +35,21 @@ _FLAGS_WITH_VALUE = {
     "--cfg": "-c",
     "--package": "-p",
 }
-_PATH_KEYS = ("out", "config", "data_dir")
 _NOT_REPEATED = ("out", "resume")
 
 
 @dataclass
 class Arguments:
+    """A command line, sorted into settings and flags."""
+
     typed: dict[str, str] = field(default_factory=dict)  # key -> value, as the user gave it
     flags: dict[str, str] = field(default_factory=dict)  # Hydra's own
     multirun: bool = False
     hydra_folder: str | None = None  # stands for out=, and may hold interpolations
+
+    @property
+    def flag_words(self) -> list[str]:
+        return [word for pair in self.flags.items() for word in pair]
 
     def text(self, key: str) -> str | None:
         """The value of a text key, without the quotes that a Hydra user may have added."""
@@ -82,9 +88,8 @@ class Arguments:
             for key, value in settings.items()
             if key not in _NOT_REPEATED and (chosen is None or not is_hydra_key(key))
         ]
-        flags = [shlex.quote(word) for pair in self.flags.items() for word in pair]
         program = "greylab -m" if self.multirun and chosen is None else "greylab"
-        return " ".join([program, *flags, *words])
+        return " ".join([program, *map(shlex.quote, self.flag_words), *words])
 
 
 def parse(words: Iterable[str]) -> Arguments:
@@ -134,21 +139,17 @@ def _is_own(key: str) -> bool:
 
 
 def _is_removable(key: str) -> bool:
-    """A component's setting then falls back on its default."""
+    """Whether ~ may remove the key. A component's setting then falls back on its default."""
     root, _, setting = key.partition(".")
     return not _is_own(key) or (root in ROLES and setting not in ("", "name"))
 
 
-def parse_options(command: str, words: Iterable[str], **defaults: Any) -> dict[str, Any]:
-    """The key=value options of a command that needs no Hydra; `a_b` also answers to `a.b`."""
-    arguments = parse(words)
-    options = dict(defaults)
-    names = {key.replace("tracking_", "tracking."): key for key in defaults}
-    for key in [*arguments.typed, *arguments.flags, *(["-m"] if arguments.multirun else [])]:
-        if key not in names:
-            raise unknown(f"setting of greylab {command}:", key, names)
-        options[names[key]] = arguments.text(key)
-    return options
+def parse_options(command: str, words: list[str], *keys: str, **defaults: str) -> dict[str, Any]:
+    """The key=value options of a command that needs no Hydra. `keys` default to None."""
+    arguments, options = parse(words), dict.fromkeys(keys) | defaults
+    given = [*arguments.typed, *arguments.flags, *(word for word in words if word in _MULTIRUN)]
+    require_known(f"setting of greylab {command}:", given, options)
+    return options | {key: arguments.text(key) for key in given}
 
 
 def whole_number(key: str, text: str, low: int, high: float = math.inf) -> int:
@@ -168,7 +169,7 @@ def literal(value: Any) -> str:
 
 
 def _with_powers(key: str, value: str) -> str:
-    """Hydra's grammar has no ^."""
+    """A formula with ** for ^, which Hydra's grammar lacks."""
     return value.replace("^", "**") if key.endswith("base.terms") else value
 
 

@@ -15,28 +15,18 @@ from greylab._report.showing import Showing
 
 
 def command(words: list[str]) -> int:
+    keys = ("tracking.experiment", "tracking.uri", "sweep", "metric", "series", "out")
     options = parse_options(
-        "compare",
-        words,
-        experiment=DEFAULT_EXPERIMENT,
-        tracking_experiment=None,
-        tracking_uri=None,
-        sweep=None,
-        metric=None,
-        view="leaderboard",
-        series=None,
-        format="table",
-        out=None,
+        "compare", words, *keys, experiment=DEFAULT_EXPERIMENT, view="leaderboard", format="table"
     )
     showing = Showing(options["view"], options["format"], options["metric"], options["series"])
-    experiment = options["tracking_experiment"] or options["experiment"]
+    experiment = options["tracking.experiment"] or options["experiment"]
     folder = Path(options["out"] or OUTPUTS / new_id()).expanduser()
     command = without_password(shlex.join(["greylab", "compare", *words]))
-    uri = options["tracking_uri"]
     with (
         staged(folder, showing.files) as draft,
         progress("Reading the runs"),
-        reading(uri) as store,
+        reading(options["tracking.uri"]) as store,
     ):
         board = showing.board(entries_of_store(store, experiment, options["sweep"]))
         text, missing = showing.write(board, draft, command)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import hydra
 from hydra.conf import HydraConf
@@ -67,14 +67,9 @@ def launch(task: Callable[[DictConfig], None], words: list[str]) -> None:
         sys.argv = typed
 
 
-def task_overrides() -> list[str]:
-    """The overrides of the job that the launcher is running, with interpolations as typed."""
-    return cast(list[str], OmegaConf.to_container(HydraConfig.get().overrides.task))
-
-
 @contextmanager
 def composer() -> Iterator[Callable[[list[str]], dict[str, Any]]]:
-    """Gives a function from overrides to a config, without running a job."""
+    """Give a function from overrides to a config, without running a job."""
     with _plain_errors(), hydra.initialize_config_dir(str(CONF), version_base="1.3"):
         yield lambda overrides: to_plain(hydra.compose("config", overrides))
 

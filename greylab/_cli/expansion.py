@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Iterator
-from functools import reduce
 from itertools import product
 from typing import Any
 
@@ -18,20 +17,18 @@ def job_configs(words: list[str]) -> Iterator[tuple[list[str], dict[str, Any]]]:
     Jobs that differ only in their components' numbers share one composition.
     """
     overrides = {each.get_key_element(): each for each in map(parse_override, words)}
-    independent = [key for key in overrides if _is_independent(key, overrides)]
+    separate = [key for key in overrides if _is_separate(overrides[key], words)]
     composed: dict[tuple[str, ...], dict[str, Any]] = {}
     with composer() as compose:
         for values in product(*map(_values, overrides.values())):
             job = {key: f"{key}={value}" for key, value in zip(overrides, values, strict=True)}
-            settings = {key: parse_override(job[key]).value() for key in independent}
-            numbers = {key: v for key, v in settings.items() if isinstance(v, int | float)}
-            shared = tuple(word for key, word in job.items() if key not in numbers)
+            shared = tuple(job[key] for key in job if key not in separate)
             if shared not in composed:
                 composed[shared] = compose([*job.values()])
             config = copy.deepcopy(composed[shared])
-            for key, number in numbers.items():
-                *groups, name = overrides[key].key_or_group.split(".")
-                reduce(dict.__getitem__, groups, config)[name] = number
+            for override in (parse_override(job[key]) for key in separate):
+                role, name = override.key_or_group.split(".")
+                config[role][name] = override.value()
             yield [*job.values()], config
 
 
@@ -41,17 +38,12 @@ def _values(override: Override) -> list[str]:
     return [override.get_value_element_as_str()]
 
 
-def _is_independent(key: str, overrides: dict[str, Override]) -> bool:
-    """Whether it sweeps a component's setting, by name, that no other override reaches."""
-    name = overrides[key].key_or_group
-    role, *settings = name.split(".")
-    others = [each.key_or_group for at, each in overrides.items() if at != key]
+def _is_separate(override: Override, words: list[str]) -> bool:
+    """Whether it sweeps numbers through a component's setting that no other word names."""
+    role, *setting = override.key_or_group.split(".")
     return (
-        overrides[key].is_sweep_override()
-        and role in ROLES
-        and bool(settings)
-        and all(setting.isidentifier() for setting in settings)
-        and not any(
-            other.startswith(name) or name.startswith(other) for other in others if other != role
-        )
+        override.is_sweep_override()
+        and (role in ROLES and len(setting) == 1)
+        and all(isinstance(value, int | float) for value in override.sweep_iterator())
+        and sum(override.key_or_group in word for word in words) == 1
     )

@@ -39,8 +39,9 @@ def _components(role: str) -> Table:
             rows.append([name, " ".join([f"The same as {original}", *changes]) + "."])
             continue
         summary = (inspect.getdoc(component) or "").partition("\n")[0]
-        outside = f" [plugin {known.owners[role, name]}]" * (type(component) in known.versions)
-        rows.append([name, summary + outside])
+        if type(component) in known.versions:
+            summary += f" [plugin {known.owners[role, name]}]"
+        rows.append([name, summary])
         own = [field for field in fields(component) if role != "base" or field.name not in _COMMON]
         rows += [_setting(f.name, values[f.name], f.metadata.get("help", "")) for f in own]
     if role == "base":
@@ -63,9 +64,8 @@ def _files(group: str) -> Table:
             return " ".join(f"{role}={choice}" for role, choice in preset(name).items())
         option = read_option(group, name)
         if group == "data":
-            return option["dataset"]["source"] + " (needs data_dir=)" * (
-                "file" in option["dataset"]
-            )
+            source = option["dataset"]["source"]
+            return f"{source} (needs data_dir=)" if "file" in option["dataset"] else source
         return f"{option['case']['method']}, from the paper {option['case']['paper']}"
 
     return Table(f"{group}=", ["", ""], [[name, about(name)] for name in choices(group)], "ll")

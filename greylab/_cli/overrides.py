@@ -20,58 +20,48 @@ from greylab._pipeline.registry import registry
 
 
 def as_words(overrides: Mapping[str, str]) -> list[str]:
-    """The overrides as words of Hydra's command line.
+    return [f"{key_for_hydra(key, overrides)}={value}" for key, value in overrides.items()]
+
+
+def key_for_hydra(key: str, overrides: Mapping[str, str]) -> str:
+    """The key as Hydra gets it.
 
     Hydra would check a swept option's settings against the default option. So those are forced
     in, and checked when each job is built.
     """
-    words = []
-    for key, value in overrides.items():
-        group, _, setting = key.partition(".")
-        has_settings = any(other.startswith(f"{key}.") for other in overrides)
-        if setting == "optimizer" and has_settings and not value.startswith("{"):
-            key += ".name"
-        if group == "select" and setting:  # flat, since both base and base.window may be selected
-            key = f"select.{setting.replace('.', '__')}"
-        if setting and group in (*ROLES, "protocol", "select"):
-            key = f"++{key}"
-        words.append(f"{key}={value}")
-    return words
+    group, _, setting = key.partition(".")
+    has_settings = any(other.startswith(f"{key}.") for other in overrides)
+    if setting == "optimizer" and has_settings and not overrides[key].startswith("{"):
+        key += ".name"
+    if group == "select" and setting:  # flat, since both base and base.window may be selected
+        key = f"select.{setting.replace('.', '__')}"
+    return f"++{key}" if setting and group in (*ROLES, "protocol", "select") else key
 
 
-def count_jobs(overrides: Mapping[str, str], multirun: bool, config_dir: str | None) -> int:
-    """Check each override's grammar and each group's choices, and count the sweep's jobs."""
+def checked_values(
+    overrides: Mapping[str, str], multirun: bool, config_dir: str | None
+) -> dict[str, list[str]]:
+    """Each key's values: one, or those of its sweep. A user's own experiment may add keys."""
+    values = dict(_values(overrides, multirun, config_dir))
     if multirun and (config_dir or any("hydra.sweeper" in key for key in overrides)):
-        overrides = _sweeper_params(overrides, config_dir) | dict(overrides)
-    counts = {key: len(values) for key, values in _values(overrides, multirun, config_dir)}
-    if (total := math.prod(counts.values())) > MAX_SWEEP_JOBS:
-        widest = max(counts, key=counts.__getitem__)
+        first, params = {key: each[0] for key, each in values.items()}, {}
+        with suppress(Exception):  # the launch meets the same fault, and explains it
+            given = hydra_config(as_words(first), config_dir).sweeper.params
+            params = {str(key): str(text) for key, text in given.items() if key not in values}
+        values |= _values(params, multirun, config_dir)
+    if math.prod(map(len, values.values())) > MAX_SWEEP_JOBS:
+        widest = max(values, key=lambda key: len(values[key]))
         seeds = " seeds=30 runs 30 seeds inside each job." if widest == "seed" else ""
         raise InputError(
             f"The sweep has more than {MAX_SWEEP_JOBS:,} jobs, which is the limit. "
             f"Give {widest} fewer values, or split the sweep.{seeds}"
         )
-    return total
-
-
-def first_job(overrides: Mapping[str, str], config_dir: str | None) -> dict[str, str]:
-    """The overrides with each sweep narrowed to its first value."""
-    return {key: values[0] for key, values in _values(overrides, True, config_dir)}
-
-
-def _sweeper_params(overrides: Mapping[str, str], config_dir: str | None) -> dict[str, str]:
-    """What hydra.sweeper.params sweeps, which a user's own experiment may set."""
-    words = as_words(first_job(overrides, config_dir))
-    with suppress(Exception):  # the launch meets the same fault, and explains it
-        params = hydra_config(words, config_dir).sweeper.params
-        return {str(key): str(text) for key, text in params.items()}
-    return {}
+    return values
 
 
 def _values(
     overrides: Mapping[str, str], multirun: bool, config_dir: str | None
 ) -> Iterator[tuple[str, list[str]]]:
-    """Each key with its values: one, or those of its sweep."""
     groups = {role: registry().choices(role) for role in ROLES}
     for group in FILE_GROUPS:
         groups[group] = [*choices(group), *_own_options(config_dir, group)]
@@ -111,10 +101,9 @@ def _check_some_component_has(key: str) -> None:
 
 def _several_values(key: str, text: str) -> InputError:
     takes_list = key in ("level", "data.values") or key.endswith("range") or "select." in key
-    remedy = (
-        f"Write {key}=[{text}]" if takes_list and "(" not in text else "Add -m to sweep over them"
-    )
-    return InputError(f"{key}={text} holds several values. {remedy}.")
+    if takes_list and "(" not in text:
+        return InputError(f"{key}={text} holds several values. Write {key}=[{text}].")
+    return InputError(f"{key}={text} holds several values. Add -m to sweep over them.")
 
 
 def _own_options(config_dir: str | None, group: str) -> list[str]:

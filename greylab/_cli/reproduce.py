@@ -50,7 +50,7 @@ Results = dict[str, list[Row]]  # under "cases", "spread" and "switching"
 
 def command(words: list[str]) -> int:
     options = parse_options(
-        "reproduce", words, data_dir=None, paper=None, seeds=None, jobs="-1", format="table"
+        "reproduce", words, "data_dir", "paper", "seeds", jobs="-1", format="table"
     )
     form = checked("format", options["format"], Literal[FORMATS])
     cases = {name: read_option("experiment", name)["case"] for name in conf_options("experiment")}
@@ -92,7 +92,7 @@ def judge(by_seed: Array, printed: float, of_mean: bool = False) -> Row:
 
 
 def count_figures(rows: list[Row]) -> dict[str, int]:
-    """Each printed figure once, by the best of its cases. The first case decides a miss's side."""
+    """Count the printed figures by the best verdict of their cases. The first has a miss's side."""
     figures: dict[tuple[str, ...], list[Row]] = {}
     for row in rows:
         if row["printed"] is not None:
@@ -183,7 +183,7 @@ def _figure(
 
 
 def _switching(job: Job, result: Evaluation, printed: int) -> Row:
-    """When a corrector that is on from the start begins to beat its base. Points count from 1."""
+    """Find the point, from 1, at which a corrector that is always on begins to beat its base."""
     y = result.forecast["y"].dropna().to_numpy()
     # An online model's fitted values are its one-step predictions.
     models = [job.pipeline.fit(Series(y), int(seed)) for seed in result.by_seed.index]

@@ -1,20 +1,21 @@
 """`greylab key=value ...`: one run, or with -m a sweep."""
 
+import math
 import re
 from typing import Any
 
 from omegaconf import DictConfig
 
-from greylab._cli.arguments import Arguments, literal, parse
+from greylab._cli.arguments import BOARD_KEYS, Arguments, literal, parse
 from greylab._cli.composition import composer, launch, needs_launcher, register_components, to_plain
 from greylab._cli.console import DONE, say
 from greylab._cli.hydra_settings import resolve_folder, take_hydra_settings
 from greylab._cli.one_job import run_job
-from greylab._cli.overrides import as_words, count_jobs, first_job
+from greylab._cli.overrides import as_words, checked_values
 from greylab._cli.saved_config import as_overrides, follow_move, read_config, take_config_file
-from greylab._cli.sweep import run_sweep, take_showing
+from greylab._cli.sweep import Sweep, run_sweep
 from greylab._errors import InputError, require_known
-from greylab._numerics.metrics import METRICS
+from greylab._experiment.comparing.leaderboard import SCORES
 from greylab._report.showing import Showing
 
 
@@ -24,8 +25,7 @@ def command(words: list[str]) -> int:
     arguments = parse(words)
     for note in take_hydra_settings(arguments):
         say(note, "note")
-    showing = take_showing(arguments) if arguments.multirun else None
-    _check_showing(arguments, showing)
+    showing = _take_showing(arguments)
     config_file = take_config_file(arguments)
     saved = read_config(config_file) if config_file else {}
     if config_file and not arguments.typed.keys() & {"data", "data.path", "data.values"}:
@@ -34,24 +34,23 @@ def command(words: list[str]) -> int:
     overrides = as_overrides(saved, arguments.typed) | arguments.overrides()
     register_components()
     config_dir = arguments.flags.get("--config-dir")
-    total = count_jobs(overrides, arguments.multirun, config_dir)
-    if folder := arguments.hydra_folder:
-        folder = resolve_folder(folder, as_words(first_job(overrides, config_dir)), config_dir)
-        arguments.typed["out"], overrides["out"] = folder, literal(folder)
-    if showing and "--cfg" in arguments.flags:
-        if total > 1:
-            say(f"This is the config of the first of {total:,} jobs.", "note")
-        overrides = first_job(overrides, config_dir)
-        showing = None
-    for_hydra = [word for pair in arguments.flags.items() for word in pair]
-    for_hydra += as_words(overrides)
-    if showing:
-        return run_sweep(arguments, for_hydra, total, showing)
-    if needs_launcher(arguments.flags, for_hydra):
-        config = _launched(for_hydra)
+    values = checked_values(overrides, arguments.multirun, config_dir)
+    total = math.prod(map(len, values.values()))
+    first_job = {key: values[key][0] for key in overrides}
+    if arguments.hydra_folder:
+        folder = resolve_folder(arguments.hydra_folder, as_words(first_job), config_dir)
+        arguments.typed["out"] = folder
+        overrides["out"] = first_job["out"] = literal(folder)
+    if showing and "--cfg" not in arguments.flags:
+        return run_sweep(Sweep(arguments, overrides, values, total), showing)
+    if total > 1:
+        say(f"This is the config of the first of {total:,} jobs.", "note")
+    words = [*arguments.flag_words, *as_words(first_job if showing else overrides)]
+    if needs_launcher(arguments.flags, words):
+        config = _launched(words)
     else:
         with composer() as compose:
-            config = compose(for_hydra)
+            config = compose(words)
     if config is None:  # --cfg printed it
         return DONE
     return run_job(config, arguments.command(), config_file, saved.get("recorded", {}))
@@ -78,15 +77,19 @@ def _launched(words: list[str]) -> dict[str, Any] | None:
     return configs[0] if configs else None
 
 
-def _check_showing(arguments: Arguments, showing: Showing | None) -> None:
-    """Before any job runs, since the leaderboard comes last."""
-    for key in ("view", "metric", "series"):
-        if key in arguments.typed:
+def _take_showing(arguments: Arguments) -> Showing | None:
+    """Take out the settings of a sweep's leaderboard, which its jobs do not have."""
+    view, metric, series = map(arguments.text, BOARD_KEYS)
+    for key in BOARD_KEYS:
+        if arguments.typed.pop(key, None) and not arguments.multirun:
             other = ", or write data.series= to run some series only" if key == "series" else ""
             raise InputError(f"{key}= belongs to a leaderboard. Add -m to get one{other}.")
-    names = re.findall(r"[^][,\s]+", (showing and showing.metric) or "")
-    valid = [f"{split}_{name}" for split in ("test", "fit") for name in METRICS]
-    require_known("metric", [name for name in names if not name.startswith("test_msis_")], valid)
+    if not arguments.multirun:
+        return None
+    showing = Showing(view or "leaderboard", arguments.typed.get("format", "table"), metric, series)
+    # Now, and not once all the jobs have run.
+    require_known("metric", [m for m in showing.metrics if not m.startswith("test_msis_")], SCORES)
+    return showing
 
 
 def _complete(words: list[str]) -> int:

@@ -1,22 +1,23 @@
-"""A multirun. Jobs may run on other machines, so each leaves its outcome in a file."""
+"""A sweep. Its jobs may run on other machines, so each leaves its outcome in a file."""
 
 import json
 import re
 import shutil
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from hydra.core.hydra_config import HydraConfig
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 
-from greylab._cli.arguments import TEXT_KEYS, Arguments, literal
-from greylab._cli.composition import launch, needs_launcher, task_overrides, to_plain
+from greylab._cli.arguments import TEXT_KEYS, Arguments, is_file, literal
+from greylab._cli.composition import launch, needs_launcher, to_plain
 from greylab._cli.console import BAD_INPUT, DONE, PARTLY_FAILED, say
 from greylab._cli.expansion import job_configs
+from greylab._cli.overrides import as_words, key_for_hydra
 from greylab._errors import InputError, describe
 from greylab._experiment.comparing.entries import entry_of_folder
 from greylab._experiment.job import Job
@@ -30,171 +31,182 @@ from greylab._report.rankings import PAGE
 from greylab._report.showing import Showing
 from greylab._report.tables import metric
 
+_NUMBER = re.compile(r"-?\d")
+_MOST_LISTED = 10
+
+
+@dataclass
+class Outcome:
+    """How a job ended: with a folder of results, or with the cause of its failure."""
+
+    job: str
+    status: str = ""
+    folder: str = ""
+    cause: str = ""
+    refused: bool = False  # the input was at fault
+    incomplete: bool = False  # some series or seeds failed
+    missing: Sequence[str] = ()  # a line for each file that could not be made
+    notes: Sequence[str] = ()
+
+    @classmethod
+    def failed(cls, job: str, error: BaseException) -> "Outcome":
+        cause = describe(error)
+        return cls(job, f"FAILED: {cause}", cause=cause, refused=isinstance(error, InputError))
+
 
 @dataclass(frozen=True)
 class Sweep:
     arguments: Arguments
+    overrides: Mapping[str, str]
+    values: Mapping[str, list[str]]  # those that each key takes
     total: int
-    id: str
-    folder: Path
+    id: str = field(default_factory=new_id)
 
     @property
-    def outcomes(self) -> Path:
+    def folder(self) -> Path:
+        return Path(self.arguments.text("out") or OUTPUTS / self.id).expanduser()
+
+    @property
+    def _shared(self) -> Path:
+        """The folder in which jobs leave their outcomes, and word of what is out of order."""
         return self.folder / f".jobs-{self.id}"
 
-    def run_job(self, number: int, overrides: list[str], config: dict[str, Any]) -> None:
-        """Never raises for a fault of the job, so that the others go on."""
-        chosen = dict(override.removeprefix("++").split("=", 1) for override in overrides)
-        for key in TEXT_KEYS:
-            chosen.pop(key, None)
-        for key in ("path", "drivers"):  # the text that can be swept
-            if f"data.{key}" in self.arguments.typed:
-                chosen[f"data.{key}"] = str(config["data"][key])
-        typed = self.arguments.typed
-        name = " ".join(
-            f"{k}={v}" for k, v in chosen.items() if typed.get(k, v).lower() != v.lower()
-        )
-        outcome = self._outcome(config, self.arguments.command(chosen))
-        self.report(number, name or outcome.get("label", "the job"), outcome)
-
-    def report(self, number: int, name: str, outcome: dict[str, Any]) -> None:
-        """Leave a job's outcome in its file, and print its line."""
-        draft = self.outcomes / f"{number}.draft"
-        draft.write_text(json.dumps(outcome | {"job": name}))
-        draft.replace(draft.with_suffix(".json"))
-        status = f"FAILED: {outcome['cause']}" if "cause" in outcome else outcome["status"]
-        say(f"[{len(list(self.outcomes.glob('*.json')))}/{self.total}] {name}: {status}")
-
-    def _outcome(self, config: dict[str, Any], command: str) -> dict[str, Any]:
-        """A cluster that is down is waited for once."""
-        address = config["engine"].get("address")
-        down = self.outcomes / f"down-{zlib.crc32(str(address).encode())}"
-        with suppress(OSError, ValueError):
-            return json.loads(down.read_text())
+    def run(self) -> list[Outcome]:
+        """Run the jobs. If the launcher breaks down, those that are done still count."""
+        self._shared.mkdir()
         try:
-            return self._execute(config, command)
-        except (Exception, SystemExit) as error:
-            outcome = _failure(error)
-            if address and isinstance(error, NoClusterError | ConnectionError):
-                down.write_text(json.dumps(outcome))
-            return outcome
+            try:
+                with progress("Sweep", self.total, count=lambda: len(self._ended())):
+                    self._run_jobs()
+            except (InputError, ChildProcessError) as error:
+                if not self._ended():
+                    raise
+                say(f"{error} resume=true skips the jobs that are done.", "error")
+            return [Outcome(**json.loads(file.read_text())) for file in self._ended()]
+        finally:
+            shutil.rmtree(self._shared, ignore_errors=True)
 
-    def _execute(self, config: dict[str, Any], command: str) -> dict[str, Any]:
+    def _ended(self) -> list[Path]:
+        return sorted(self._shared.glob("*.json"), key=lambda file: int(file.stem))
+
+    def _run_jobs(self) -> None:
+        words = [*self.arguments.flag_words, *as_words(self.overrides)]
+        if not needs_launcher(self.arguments.flags, words):
+            for number, job in enumerate(job_configs(words)):
+                self.run_job(number, *job)
+            return
+        words += [f"hydra.sweep.dir={literal(str(self._shared))}", "hydra.sweep.subdir=."]
+        if "submitit" in self.arguments.typed.get("hydra/launcher", ""):
+            logs = self.folder / "submitit" / "%j"
+            words.append(f"hydra.launcher.submitit_folder={literal(str(logs))}")
+        launch(self._launched, ["-m", *words, "hydra.job.chdir=false"])
+
+    def _launched(self, config: DictConfig) -> None:
+        number = HydraConfig.get().job.num
+        overrides: Any = OmegaConf.to_container(HydraConfig.get().overrides.task)  # unresolved
+        try:
+            plain = to_plain(config)
+        except InputError as error:
+            return self._report(number, Outcome.failed(f"job {number + 1}", error))
+        with progress("Job", show=False):  # a worker must not draw over the sweep's bar
+            return self.run_job(number, overrides, plain)
+
+    def run_job(self, number: int, overrides: list[str], config: dict[str, Any]) -> None:
+        """Run one job and report on it. Its faults are not raised, so that the others go on."""
+        given = dict(override.split("=", 1) for override in overrides)
+        typed = self.arguments.typed.keys() - TEXT_KEYS
+        keys = {key_for_hydra(key, self.overrides): key for key in typed}
+        chosen = {keys[key]: value for key, value in given.items() if key in keys}
+        for key in ("path", "drivers"):  # the text that can be swept
+            chosen[f"data.{key}"] = str(config["data"][key])
+        swept = [key for key in self.values if len(self.values[key]) > 1 and key in chosen]
+        name = " ".join(f"{key}={chosen[key]}" for key in swept)
+        address = config["engine"].get("address")
+        down = self._shared / f"down-{zlib.crc32(str(address).encode())}"
+        try:
+            if down.exists():  # a cluster that is down is waited for once
+                outcome = replace(Outcome(**json.loads(down.read_text())), job=name)
+            else:
+                outcome = self._execute(name, config, self.arguments.command(chosen))
+        except (Exception, SystemExit) as error:
+            outcome = Outcome.failed(name or "the job", error)
+            if address and isinstance(error, NoClusterError | ConnectionError):
+                self._leave(outcome, down, number)
+        self._report(number, outcome)
+
+    def _execute(self, name: str, config: dict[str, Any], command: str) -> Outcome:
         job = Job.of({**config, "format": "table"})
         readable = re.sub(r"[^\w+.]+", "-", f"{job.label.split()[0]}-{job.dataset.name}")[:60]
         folder = self.folder / f"{readable}-{job.fingerprint[:8]}"
-        record = Record(job, folder, command, self.id)
-        failed = self.outcomes / "untracked"  # a file, so that jobs elsewhere are spared too
-        record.untracked = failed.exists()
+        untracked = self._shared / "untracked"
+        record = Record(job, folder, command, self.id, untracked=untracked.exists())
         record.save()
         record.track()
         for warning in record.warnings:
             with suppress(FileExistsError):  # a job beside this one has said so
-                failed.touch(exist_ok=False)
+                untracked.touch(exist_ok=False)
                 say(str(warning), "warning")
         summary = record.summary
-        scores, failures = summary["metrics"], len(summary["failures"])
-        names = ("test_mape", "test_smape", "fit_mape", "fit_smape")
-        name = next(name for name in names if scores[name] is not None)
-        status = f"{name} {metric(name, scores[name])}" + ", finished before" * record.resumed
-        if failures:
-            first = summary["failures"][0]
-            status += f"; {failures:,} failed, first '{first['unique_id']}': {first['cause']}"
-        notes = job.dataset.panel.notes if job.dataset.own else ()
-        return {
-            "label": job.label,
-            "folder": str(folder),
-            "status": status,
-            "failures": failures,
-            "missing": [f"In {folder}: {failure}" for failure in record.failures],
-            "notes": notes,
-        }
-
-
-def _failure(error: BaseException) -> dict[str, Any]:
-    return {"cause": describe(error), "refused": isinstance(error, InputError)}
-
-
-def take_showing(arguments: Arguments) -> Showing:
-    """A sweep's own settings, which its jobs do not have."""
-    view, metric, series = map(arguments.text, ("view", "metric", "series"))
-    for key in ("view", "metric", "series"):
-        arguments.typed.pop(key, None)
-    return Showing(view or "leaderboard", arguments.typed.get("format", "table"), metric, series)
-
-
-def _tuning_notes(arguments: Arguments) -> Iterator[str]:
-    for key, text in arguments.typed.items():
-        swept = re.fullmatch(r"range\(.*\)|[^][]*,[^][]*", text) and re.search(
-            r"(^|[,(])-?\.?\d", text
+        return Outcome(
+            name or job.label,
+            _status(summary, record.resumed),
+            str(folder),
+            incomplete=bool(summary["failures"]),
+            missing=[f"In {folder}: {failure}" for failure in record.failures],
+            notes=job.dataset.panel.notes if job.dataset.own else (),
         )
-        if swept and "." in key and key.partition(".")[0] in ROLES:
-            listed = text if "(" not in text else "..."
+
+    def _report(self, number: int, outcome: Outcome) -> None:
+        self._leave(outcome, self._shared / f"{number}.json", number)
+        say(f"[{len(self._ended())}/{self.total}] {outcome.job}: {outcome.status}")
+
+    def _leave(self, outcome: Outcome, file: Path, number: int) -> None:
+        """Write under another name first, so that no other job reads half a file."""
+        draft = self._shared / f"{number}.draft"
+        draft.write_text(json.dumps(vars(outcome)))
+        draft.replace(file)
+
+
+def _status(summary: dict[str, Any], resumed: bool) -> str:
+    scores, failures = summary["metrics"], summary["failures"]
+    names = ("test_mape", "test_smape", "fit_mape", "fit_smape")
+    name = next(name for name in names if scores[name] is not None)
+    status = f"{name} {metric(name, scores[name])}"
+    if resumed:
+        status += ", finished before"
+    if failures:
+        first = failures[0]
+        status += f"; {len(failures):,} failed, first '{first['unique_id']}': {first['cause']}"
+    return status
+
+
+def _tuning_notes(values: Mapping[str, list[str]]) -> Iterator[str]:
+    for key, taken in values.items():
+        role, _, setting = key.partition(".")
+        if role in ROLES and setting and taken[1:] and any(map(_NUMBER.match, taken)):
+            listed = ",".join(taken) if len(taken) <= _MOST_LISTED else "..."
             yield (
                 f"Picking the best {key} from this sweep uses the test points, which flatters it. "
                 f"select.{key}=[{listed}] chooses inside the training data."
             )
 
 
-def _launch_jobs(sweep: Sweep, run_jobs: Callable[[], None]) -> None:
-    """If the launcher breaks down, the jobs that are done still get their leaderboard."""
-
-    def ended() -> int:
-        return len(list(sweep.outcomes.glob("*.json")))
-
-    try:
-        with progress("Sweep", sweep.total, count=ended):
-            run_jobs()
-    except (InputError, ChildProcessError) as error:
-        if not ended():
-            raise
-        say(f"{error} resume=true skips the jobs that are done.", "error")
-
-
-def run_sweep(arguments: Arguments, words: list[str], total: int, showing: Showing) -> int:
-    sweep_id = new_id()
-    folder = Path(arguments.text("out") or OUTPUTS / sweep_id).expanduser()
-    sweep = Sweep(arguments, total, sweep_id, folder)
-
-    def task(config: DictConfig) -> None:
-        number, overrides = HydraConfig.get().job.num, task_overrides()
-        try:
-            plain = to_plain(config)
-        except InputError as error:
-            return sweep.report(number, f"job {number + 1}", _failure(error))
-        with progress("Job", show=False):  # a worker must not draw over the sweep's bar
-            return sweep.run_job(number, overrides, plain)
-
-    def run_jobs() -> None:
-        if not needs_launcher(arguments.flags, words):
-            for number, job in enumerate(job_configs(words)):
-                sweep.run_job(number, *job)
-            return
-        place = [f"hydra.sweep.dir={literal(str(sweep.outcomes))}", "hydra.sweep.subdir=."]
-        if "submitit" in arguments.typed.get("hydra/launcher", ""):
-            place += [f"hydra.launcher.submitit_folder={literal(str(folder / 'submitit' / '%j'))}"]
-        launch(task, ["--multirun", *words, *place, "hydra.job.chdir=false"])
-
-    source = arguments.text("data.path")
-    inputs = [Path(source)] if source and Path(source).is_file() else []
+def run_sweep(sweep: Sweep, showing: Showing) -> int:
+    """Run the jobs, save and print their leaderboard, and give the exit status."""
+    folder, source = sweep.folder, sweep.arguments.text("data.path")
+    inputs = [Path(source)] if source and is_file(source) else []
     with staged(folder, showing.files, inputs) as draft:
-        sweep.outcomes.mkdir()
-        try:
-            _launch_jobs(sweep, run_jobs)
-            files = sorted(sweep.outcomes.glob("*.json"), key=lambda file: int(file.stem))
-            outcomes = [json.loads(file.read_text()) for file in files]
-        finally:
-            shutil.rmtree(sweep.outcomes, ignore_errors=True)
-        done = [outcome for outcome in outcomes if "folder" in outcome]
-        failed = [outcome for outcome in outcomes if "cause" in outcome]
+        outcomes = sweep.run()
+        done = [outcome for outcome in outcomes if outcome.folder]
+        failed = [outcome for outcome in outcomes if not outcome.folder]
         if not done:
-            say(f"All {total} jobs failed.", "error")
-            return BAD_INPUT if all(outcome["refused"] for outcome in failed) else PARTLY_FAILED
-        board = showing.board(entry_of_folder(Path(outcome["folder"])) for outcome in done)
-        board.notes += _tuning_notes(arguments)
-        failures = [{"job": outcome["job"], "cause": outcome["cause"]} for outcome in failed]
-        extra = {"sweep": sweep_id, "out": str(folder), "failed_jobs": failures}
-        command, refusal = without_password(arguments.command()), None
+            say(f"All {sweep.total} jobs failed.", "error")
+            return BAD_INPUT if all(outcome.refused for outcome in failed) else PARTLY_FAILED
+        board = showing.board(entry_of_folder(Path(outcome.folder)) for outcome in done)
+        board.notes += _tuning_notes(sweep.values)
+        failures = [{"job": outcome.job, "cause": outcome.cause} for outcome in failed]
+        extra = {"sweep": sweep.id, "out": str(folder), "failed_jobs": failures}
+        command, refusal = without_password(sweep.arguments.command()), None
         try:
             text, missing = showing.write(board, draft, command, extra)
         except InputError as error:  # a mistyped series= must not cost the sweep its leaderboard
@@ -202,19 +214,16 @@ def run_sweep(arguments: Arguments, words: list[str], total: int, showing: Showi
             refusal = error
     if text or (folder / showing.workbook).exists():
         print(text or folder / showing.workbook, flush=True)
-    for note in dict.fromkeys(
-        [note for outcome in done for note in outcome["notes"]] + board.notes
-    ):
+    for note in dict.fromkeys([note for each in done for note in each.notes] + board.notes):
         say(note, "note")
-    for outcome in failed:
-        say(f"{outcome['job']}: {outcome['cause']}", "error")
-    lost = [*(line for outcome in done for line in outcome["missing"]), *map(str, missing)]
-    for line in lost:
+    errors = [f"{outcome.job}: {outcome.cause}" for outcome in failed]
+    errors += [*(line for outcome in done for line in outcome.missing), *map(str, missing)]
+    for line in errors:
         say(line, "error")
     shown = folder if missing else folder / PAGE
-    say(f"Sweep {sweep_id}: {len(done)} of {total} jobs done. Open {shown}.")
+    say(f"Sweep {sweep.id}: {len(done)} of {sweep.total} jobs done. Open {shown}.")
     if refusal:
         say(f"{refusal} It was left out. To show one, run again with resume=true.", "error")
         return BAD_INPUT
-    complete = len(done) == total and not any(outcome["failures"] for outcome in done)
-    return DONE if complete and not lost else PARTLY_FAILED
+    complete = len(done) == sweep.total and not any(outcome.incomplete for outcome in done)
+    return DONE if complete and not errors else PARTLY_FAILED

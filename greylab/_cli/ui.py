@@ -29,18 +29,11 @@ _MOST_PARAMS, _RUNS_SAMPLED = 8, 200
 
 
 def command(words: list[str]) -> int:
-    options = parse_options(
-        "ui",
-        words,
-        experiment=DEFAULT_EXPERIMENT,
-        tracking_experiment=None,
-        tracking_uri=None,
-        port=None,
-        browser="true",
-    )
+    keys = ("tracking.experiment", "tracking.uri", "port")
+    options = parse_options("ui", words, *keys, experiment=DEFAULT_EXPERIMENT, browser="true")
     browse = checked("browser", options["browser"], Literal["true", "false"]) == "true"
-    with reading(options["tracking_uri"]) as store:
-        experiment = find_experiment(store, options["tracking_experiment"] or options["experiment"])
+    with reading(options["tracking.uri"]) as store:
+        experiment = find_experiment(store, options["tracking.experiment"] or options["experiment"])
         page = _runs_page(store.client, experiment.experiment_id)
     if store.uri.startswith(("http://", "https://")):
         _open(without_password(store.uri).rstrip("/") + page, browse)
@@ -49,7 +42,7 @@ def command(words: list[str]) -> int:
 
 
 def _runs_page(client: Any, experiment_id: str) -> str:
-    """MLflow hides metrics and params unless a saved view, a tag of the experiment, names them."""
+    """Save a view of the runs, and give its address. MLflow would hide metrics and params."""
     values = defaultdict(set)
     runs = client.search_runs([experiment_id], max_results=_RUNS_SAMPLED)
     for run in runs:

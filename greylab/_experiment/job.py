@@ -90,7 +90,7 @@ class Job:
 
     @property
     def analyst_command(self) -> str | None:
-        """The command that runs `auto` on the user's file, read as it is now."""
+        """The command that runs the recommended model on the user's file, read as it is now."""
         data = self.config["data"]
         if data["path"] is None or data["uneven"]:
             return None
@@ -107,7 +107,7 @@ class Job:
 
     @property
     def split(self) -> str:
-        """Runs on the same data are comparable when this is the same."""
+        """The test in words. Runs on the same data are comparable when this is the same."""
         plan, held_out = self.plan, self.plan.held_out(self.dataset.panel.lengths)
         test = held_out[0] if held_out.min() == held_out.max() else "a fifth"
         parts = [plan.protocol, f"test {test}"]
@@ -160,7 +160,7 @@ class Job:
 
     @cached_property
     def fingerprint(self) -> str:
-        """The same for jobs that must give the same results."""
+        """The job's identity, which is the same for jobs that must give the same results."""
         refused = [str(failure.unique_id) for failure in self.dataset.panel.failures]
         identity = [
             self.settings,

@@ -57,10 +57,12 @@ class Showing:
             names.append(self.workbook)
         return names
 
+    @property
+    def metrics(self) -> list[str]:
+        return list(dict.fromkeys(re.findall(r"[^][,\s]+", self.metric or "")))
+
     def board(self, entries: Iterable[Entry]) -> Leaderboard:
-        return Leaderboard(
-            entries, list(dict.fromkeys(re.findall(r"[^][,\s]+", self.metric or "")))
-        )
+        return Leaderboard(entries, self.metrics)
 
     def write(
         self, board: Leaderboard, folder: Path, command: str, extra: dict[str, Any] | None = None

@@ -154,3 +154,14 @@ def test_a_broken_interpolation_is_refused(cli, flags):
     assert result.status == 2
     assert "'nothing' not found" in result.err
     assert "Error executing" not in result.err
+
+
+def test_a_job_is_named_and_repeated_by_the_keys_as_typed(cli, monkeypatch):
+    jobs = []
+    monkeypatch.setattr(
+        sweep.Sweep, "_execute", lambda _, name, __, line: jobs.append((name, line))
+    )
+    monkeypatch.setattr(sweep.Sweep, "_report", lambda *_: None)
+    main(["-m", "base.optimizer=ga,de", "base.optimizer.population=9", "model=nn"])
+    command = "greylab base.optimizer=de base.optimizer.population=9 model=nn"
+    assert jobs[1] == ("base.optimizer=de", command)

@@ -15,6 +15,7 @@ from greylab._numerics.metrics import METRICS
 from greylab._pipeline.compose import shortened
 from greylab._version import FORMAT, RENAMED_BASES
 
+SCORES = tuple(f"{split}_{name}" for split in ("test", "fit") for name in METRICS)
 MIN_SERIES = 6  # with fewer, no Wilcoxon test can reach p < 0.05
 _DIGITS = 10  # scores that agree this far are tied
 
@@ -37,10 +38,7 @@ class Entry:
 
 
 class Leaderboard:
-    """Of runs of one method on the same data and split, the last one given counts.
-
-    The first metric ranks.
-    """
+    """Runs ranked by the first metric. Of runs that repeat each other, the last counts."""
 
     def __init__(self, entries: Iterable[Entry], metrics: Sequence[str] = ()) -> None:
         given = [replace(entry, method=shortened(entry.method)) for entry in _told_apart(entries)]
@@ -67,10 +65,8 @@ class Leaderboard:
         self.significance = self._test()
 
     def _choose_metric(self, entries: list[Entry], wanted: str | None) -> str:
-        valid = [f"{split}_{name}" for split in ("test", "fit") for name in METRICS]
-        valid += {
-            name for e in entries for name in e.metrics if re.fullmatch(r"test_msis_[\d.]+", name)
-        }
+        stored = {name for entry in entries for name in entry.metrics}
+        valid = [*SCORES, *(name for name in stored if re.fullmatch(r"test_msis_[\d.]+", name))]
         if wanted is not None and wanted not in valid:
             raise unknown("metric", wanted, valid)
         if not entries:
@@ -92,7 +88,7 @@ class Leaderboard:
         return self._ranked_score(entry), entry.method
 
     def _ranked_score(self, entry: Entry) -> float:
-        """Infinite for a run that cannot be ranked."""
+        """The score that ranks a run; infinite if it cannot be ranked."""
         score = entry.metrics.get(self.metric)
         if score is None or entry.metrics["series_incomplete"]:
             return np.inf
@@ -139,7 +135,7 @@ class Leaderboard:
         return result | significance_tests(scores[ranks.index])
 
     def _scores_by_series(self) -> pd.DataFrame:
-        """A column for each method. A series counts once, however many splits it was run on."""
+        """Scores with series down and methods across. A series counts once, whatever its splits."""
         ranked: dict[str, list[Entry]] = {}
         for (digest, _), group in self.runs.items():
             usable = [entry for entry in group if self._ranked_score(entry) < np.inf]
@@ -163,7 +159,7 @@ class Leaderboard:
 
 
 def _baselines(runs: list[Entry], metrics: Sequence[str]) -> Iterator[Entry]:
-    """Those that have a score and were not run themselves."""
+    """An entry for each baseline that has a score and was not run itself."""
     for name in [name for name in BASELINES if all(run.method != name for run in runs)]:
         scored = [run for run in runs if run.metrics.get(f"{name}_{metrics[0]}") is not None]
         if scored:
@@ -175,7 +171,7 @@ def _baselines(runs: list[Entry], metrics: Sequence[str]) -> Iterator[Entry]:
 
 
 def _told_apart(entries: Iterable[Entry]) -> Iterator[Entry]:
-    """Where a name has stood for two methods, earlier runs take the name that theirs has now."""
+    """Rename the runs of earlier releases, where their name has since passed to another method."""
     parts = [(entry, *entry.method.partition("+")) for entry in entries]
     latest = {base: entry.format for entry, base, _, _ in sorted(parts, key=lambda p: p[0].format)}
     for entry, base, plus, rest in parts:

@@ -11,9 +11,6 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Literal
 
-from filelock import FileLock
-from sqlalchemy import Engine, NullPool, create_engine, event, inspect, text
-
 _LOCK_SECONDS = 120
 _OWN_RUNS = """
     SELECT run_uuid, experiment_id, artifact_uri FROM runs JOIN tags USING (run_uuid)
@@ -21,8 +18,12 @@ _OWN_RUNS = """
 """
 
 
-def contents(uri: str) -> Literal["nothing", "a store", "other tables"]:
+def contents(uri: str, file: Path | None) -> Literal["nothing", "a store", "other tables"]:
     """What a database holds. MLflow would add its tables to any that it is asked to read."""
+    if file and not file.exists():
+        return "nothing"
+    from sqlalchemy import NullPool, create_engine, inspect
+
     with create_engine(uri, poolclass=NullPool).connect() as connection:
         found = inspect(connection)
         tables = {*found.get_table_names(), *found.get_view_names()}
@@ -39,7 +40,11 @@ def contents(uri: str) -> Literal["nothing", "a store", "other tables"]:
 @contextmanager
 def locked(uri: str, file: Path | None) -> Iterator[None]:
     """Keep other greylab processes out. Two that create a store at once break it for good."""
-    if file is not None:
+    from filelock import FileLock
+    from sqlalchemy import NullPool, create_engine, text
+
+    if file:
+        file.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(f"{file}.lock", timeout=_LOCK_SECONDS):
             yield
     elif uri.startswith("postgresql"):
@@ -58,6 +63,7 @@ def artifact_folder(file: Path) -> Path:
 def create_sqlite(file: Path) -> None:
     """Build a store under another name, so that a killed process leaves no half-made one."""
     from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+    from sqlalchemy import Engine, event
 
     def connect(dialect: Any, record: Any, arguments: list[str], options: Any) -> Any:
         """Skip the wait for the disk after each of MLflow's hundreds of steps."""

@@ -1,11 +1,10 @@
-"""Bounds each wait for an MLflow server. Its timeouts count for a read, so a trickle beats them."""
+"""Limits each wait for an MLflow server. MLflow's own timeouts miss an answer that trickles."""
 
 import os
-import threading
 from collections.abc import Callable
-from concurrent.futures import Future
 from contextvars import copy_context
 from functools import partial
+from multiprocessing.pool import ThreadPool
 from typing import Any
 
 from greylab._errors import InputError
@@ -15,7 +14,7 @@ _TRANSFERS = ("log_artifact", "download_artifacts")  # a large file may rightly 
 
 
 def probe(uri: str) -> None:
-    """MLflow would wait minutes for a server that accepts and never answers."""
+    """Refuse a server that does not answer at once. MLflow would wait minutes for it."""
     import requests
 
     ask = partial(requests.get, f"{uri.rstrip('/')}/health", timeout=_PROBE_SECONDS, stream=True)
@@ -44,20 +43,12 @@ class Impatient:
 
 
 def _within(seconds: float, call: Callable[[], Any]) -> Any:
-    answer: Future[Any] = Future()
-
-    def wait() -> None:
-        try:
-            answer.set_result(call())
-        except BaseException as error:
-            answer.set_exception(error)
-
-    # Unlike a pool's thread, one that is left behind does not hold up the exit.
-    thread = threading.Thread(target=copy_context().run, args=[wait], daemon=True)
-    thread.start()
-    thread.join(seconds)
-    if not answer.done():
+    # Unlike an executor's thread, this pool's does not hold up the exit if it is left behind.
+    with ThreadPool(1) as pool:
+        answer = pool.apply_async(copy_context().run, [call])
+        answer.wait(seconds)
+    if not answer.ready():
         raise TimeoutError(
             f"The server took over {seconds:g} s to answer. MLFLOW_HTTP_REQUEST_TIMEOUT sets that."
         )
-    return answer.result()
+    return answer.get()

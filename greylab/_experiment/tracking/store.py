@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from greylab._errors import InputError, describe
+from greylab._experiment.tracking import database
 from greylab._experiment.tracking.server import Impatient, probe
 
 DEFAULT_EXPERIMENT = "greylab"
@@ -40,23 +41,24 @@ class Store:
         self.file = Path(self.uri.removeprefix(_SQLITE).split("?")[0]) if local else None
         for name, value in _QUIET.items():
             os.environ.setdefault(name, value)
-        if self.uri.startswith(("http://", "https://")):
+        if on_server := self.uri.startswith(("http://", "https://")):
             probe(self.uri)
-            self.client: Any = Impatient(_client(self.uri))
         elif self.uri.startswith(_DATABASES):
-            self.client = self._open_database(create)
-        else:
-            self.client = _client(self.uri)
+            self._check_contents(create)
+        from mlflow import MlflowClient
 
-    def _open_database(self, create: bool) -> Any:
-        from greylab._experiment.tracking import database
+        logging.getLogger("mlflow").setLevel(logging.ERROR)
+        with database.locked(self.uri, self.file):
+            if self.file:
+                if database.contents(self.uri, self.file) == "nothing":
+                    database.create_sqlite(self.file)
+                database.follow_move(self.file)
+            client = MlflowClient(_in_full(self.uri) if self.file else self.uri)
+        self.client: Any = Impatient(client) if on_server else client
 
-        def contents() -> str:
-            return (
-                "nothing" if self.file and not self.file.exists() else database.contents(self.uri)
-            )
-
-        place, found = self.file or without_password(self.uri), contents()
+    def _check_contents(self, create: bool) -> None:
+        found = database.contents(self.uri, self.file)
+        place = self.file or without_password(self.uri)
         if found != "a store" and not create:
             raise InputError(
                 f"There is no MLflow store at {place}. Run greylab in this folder first, "
@@ -66,35 +68,19 @@ class Store:
             raise InputError(
                 f"{place} is no MLflow store, and holds other tables. Name a new or empty database."
             )
-        if self.file is None:
-            with database.locked(self.uri, None):
-                return _client(self.uri)
-        self.file.parent.mkdir(parents=True, exist_ok=True)
-        with database.locked(self.uri, self.file):
-            if found == "nothing" and contents() == "nothing":  # another may have been first
-                _load_mlflow()
-                database.create_sqlite(self.file)
-            database.follow_move(self.file)
-            return _client(_anchored(self.uri))
 
     def experiment_id(self, name: str) -> str:
         """The experiment's id; it is created if need be."""
-        from greylab._experiment.tracking import database
-
-        with database.locked(self.uri, self.file):
-            return self._experiment_id(
-                name, self.file and database.artifact_folder(self.file).as_uri()
-            )
-
-    def _experiment_id(self, name: str, artifacts: str | None) -> str:
         from mlflow.exceptions import MlflowException
 
-        if (experiment := self.client.get_experiment_by_name(name)) is None:
-            try:
-                return self.client.create_experiment(name, artifacts, _NOT_GENAI)
-            except MlflowException:  # on a server, another process may have been first
-                if (experiment := self.client.get_experiment_by_name(name)) is None:
-                    raise
+        artifacts = self.file and database.artifact_folder(self.file).as_uri()
+        with database.locked(self.uri, self.file):
+            if (experiment := self.client.get_experiment_by_name(name)) is None:
+                try:
+                    return self.client.create_experiment(name, artifacts, _NOT_GENAI)
+                except MlflowException:  # on a server, another process may have been first
+                    if (experiment := self.client.get_experiment_by_name(name)) is None:
+                        raise
         if experiment.lifecycle_stage != "active":
             raise InputError(
                 f"The experiment '{name}' was deleted and still blocks its name. Restore it in "
@@ -103,30 +89,16 @@ class Store:
         return experiment.experiment_id
 
 
-def _load_mlflow() -> Any:
-    import mlflow
-
-    logging.getLogger("mlflow").setLevel(logging.ERROR)
-    return mlflow
-
-
-def _client(uri: str) -> Any:
-    return _load_mlflow().MlflowClient(uri)
-
-
-def _anchored(uri: str) -> str:
-    """An SQLite address with its path in full, where an address can hold that.
-
-    MLflow keeps a connection for each address, even after the working folder has changed.
-    """
-    if re.search(r"[%?]", str(Path.cwd())):
+def _in_full(uri: str) -> str:
+    """An SQLite address with its whole path, since MLflow keeps a connection for each address."""
+    if re.search(r"[%?]", str(Path.cwd())):  # an address cannot hold these
         return uri
     return _SQLITE + Path(uri.removeprefix(_SQLITE)).absolute().as_posix()
 
 
 @contextmanager
 def reading(uri: str | None) -> Iterator[Store]:
-    """An existing store, whose faults come as one message."""
+    """Open an existing store, and turn its faults into one message."""
     store = None
     try:
         yield (store := Store(uri, create=False))

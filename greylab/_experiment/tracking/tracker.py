@@ -1,4 +1,4 @@
-"""One MLflow run for each job. A run counts as finished only once all of it is written."""
+"""Logs each job as an MLflow run, which counts as finished only once all of it is written."""
 
 import time
 from collections.abc import Iterator, Mapping
@@ -85,7 +85,7 @@ class Tracker:
 
 
 def _flatten(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """{"base": {"name": "gm11", "alpha": 0.5}} gives base and base.alpha."""
+    """Settings under dotted keys. A component's name goes under its role alone."""
     for key, value in settings.items():
         if isinstance(value, Mapping):
             yield from _flatten(value, f"{prefix}{key}.")
@@ -109,8 +109,7 @@ def _metrics(result: Evaluation) -> Iterator[tuple[str, float, int]]:
             if np.isfinite(value):
                 yield name, value, int(step)
     for role, curve in result.convergence.items():
-        for step in np.unique(
-            np.linspace(0, len(curve) - 1, min(len(curve), _CURVE_POINTS)).round()
-        ):
-            if np.isfinite(curve[int(step)]):
-                yield f"{role}_convergence", float(curve[int(step)]), int(step)
+        spread = np.linspace(0, len(curve) - 1, min(len(curve), _CURVE_POINTS))
+        for step in np.unique(spread.round().astype(int)).tolist():
+            if np.isfinite(curve[step]):
+                yield f"{role}_convergence", float(curve[step]), step
