@@ -132,7 +132,9 @@ def views_of(result: Evaluation, rows: Iterable[int]) -> list[SeriesView]:
         for line in rollup[rollup["unique_id"].isin(list(frames.groups))].to_dict("records"):
             sums[line["unique_id"]].append(line)
     return [
-        SeriesView(frame.reset_index(drop=True), result.notation_of(row), {}, sums[name])
+        SeriesView(
+            frame.reset_index(drop=True), result.notation_of(row), result.limits_of(row), sums[name]
+        )
         for row, (name, frame) in zip(rows, frames, strict=True)
     ]
 

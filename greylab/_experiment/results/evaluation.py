@@ -23,6 +23,7 @@ from greylab._experiment.running.runner import Runner
 from greylab._experiment.running.tasks import Learned
 from greylab._findings import Finding
 from greylab._numerics.diagnostics import DIAGNOSTICS, lewis_grade
+from greylab._numerics.limits import in_force
 from greylab._pipeline.compose import component_names, label
 from greylab._plain import plain
 from greylab._remedies import Spelling
@@ -136,6 +137,14 @@ class Evaluation:
 
     def warnings_of(self, row: int) -> list[str]:
         return sentences(self._findings_of(row), "warning", 1, self.spelling)
+
+    def limits_of(self, row: int) -> dict[str, float]:
+        """The Floor and the Cap that hold for a series' future, as far as it has them."""
+        if (panel := self._panel).limits is None:
+            return {}
+        limits = np.concatenate(in_force(panel.limits[row], panel.batch(np.array([row])).y[0]))
+        named = zip(("Floor", "Cap"), limits.tolist(), strict=True)
+        return {name: limit for name, limit in named if np.isfinite(limit)}
 
     def notes_of(self, row: int) -> list[str]:
         return sentences(self._findings_of(row), "note", 1, self.spelling)
