@@ -107,3 +107,18 @@ def test_a_base_is_told_which_values_are_real(settings):
 
     greylab.forecast(frame(Y), 1, base=Spy(**settings), missing="interpolate")
     assert seen == [(~np.isnan(Y)).tolist()]
+
+
+def test_the_ensemble_weighs_its_members_by_real_values_from_real_values():
+    y = pd.Series(Y).interpolate().to_numpy()
+    cases = [(k, h) for k in range(3, 12) for h in range(1, 7) if k + h <= 12]
+    cases = [(k, h) for k, h in cases if not np.isnan(Y[k - 1] + Y[k + h - 1])]
+
+    def error(with_drift):
+        slopes = {k: with_drift * (y[k - 1] - y[0]) / (k - 1) for k, _ in cases}
+        return sum(abs(y[k - 1] + h * slopes[k] - y[k + h - 1]) / h**0.5 for k, h in cases)
+
+    base = {"name": "ensemble", "grey": False}
+    params = greylab.evaluate(frame(Y), test=0, base=base, missing="interpolate").params
+    ratio = params["base.weight_drift"] / params["base.weight_naive"]
+    assert ratio == pytest.approx(3 / 2 * (error(False) / error(True)) ** 2)

@@ -68,7 +68,8 @@ class Best(SeriesBase):
         if self.grey:
             fit = _with_network(series, rng)
         else:
-            fit = _on_positive(y, lambda values: Ensemble(grey=False).fit(values, rng))
+            walks = Ensemble(grey=False)
+            fit = _on_positive(y, lambda values: walks.fit_series(series.with_values(values), rng))
         return fit if series.period == 1 else _with_smoothing(fit, y)
 
 

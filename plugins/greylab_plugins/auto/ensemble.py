@@ -9,7 +9,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from greylab.plugin import TINY, Array, Base, Fit, fit_gm11, magnitude, mean_growth, setting
+from greylab.plugin import (
+    TINY,
+    Array,
+    Fit,
+    Series,
+    SeriesBase,
+    fit_gm11,
+    magnitude,
+    mean_growth,
+    setting,
+)
 
 # Each with its prior weight.
 MEMBERS = {"naive": 2.0, "drift": 3.0} | {
@@ -34,7 +44,7 @@ class _Trends(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Ensemble(Base):
+class Ensemble(SeriesBase):
     """Naive, drift and damped GM(1,1) trends, weighted by their out-of-sample errors."""
 
     stochastic = False
@@ -43,8 +53,8 @@ class Ensemble(Base):
 
     grey: bool = setting(True, "false leaves only naive and drift")
 
-    def fit(self, y: Array, rng: Generator) -> Fit:
-        n, names = y.shape[-1], list(MEMBERS)[: None if self.grey else 2]
+    def fit_series(self, series: Series, rng: Generator) -> Fit:
+        y, n, names = series.y, series.n, list(MEMBERS)[: None if self.grey else 2]
         origins = np.arange(max(n - _ORIGINS, _FIRST_ORIGIN), n + 1)
         trends, count = _grey_trends(y, origins), len(names)
 
@@ -61,9 +71,13 @@ class Ensemble(Base):
             return np.concatenate([walks, curves], axis=-2)[..., :count, :]
 
         times = origins[:-1, None] + np.arange(_STEPS)
-        counted = (times < n) / np.sqrt(np.arange(1, _STEPS + 1)) / (times < n).sum()
-        misses = np.abs(members(_STEPS, slice(-1)) - y[..., np.minimum(times, n - 1)[:, None]])
-        errors = (misses * counted[:, None]).sum(axis=-1).cumsum(axis=-2)[..., -1, :]
+        inside, real = np.minimum(times, n - 1), series.observed
+        # Only real values are scored, and only from a real one: a gap was filled from its end.
+        scored = (times < n) & real[..., inside] & real[..., origins[:-1, None] - 1]
+        cases = np.maximum(scored.sum(axis=(-2, -1), keepdims=True), 1)
+        counted = scored / np.sqrt(np.arange(1, _STEPS + 1)) / cases
+        misses = np.abs(members(_STEPS, slice(-1)) - y[..., inside[:, None]])
+        errors = (misses * counted[..., None, :]).sum(axis=-1).cumsum(axis=-2)[..., -1, :]
         weights = np.array([*MEMBERS.values()][:count]) / (errors / magnitude(y) + _EXACT) ** 2
         weights /= weights.cumsum(axis=-1)[..., -1:]
 
