@@ -1,0 +1,288 @@
+"""Bases and features are crossed in pairs, and the same properties hold wherever they meet.
+
+A base joins by being registered, and a feature by a row in FEATURES. Every base meets every
+feature, two at a time, and `auto` meets every pair. With CROSS_ALL=1 the other bases do too.
+"""
+
+import os
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import combinations, product
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import distinct, quick
+
+import greylab
+
+EXHAUSTIVE = bool(os.environ.get("CROSS_ALL"))
+# A test starts at ORIGIN and a forecast at END. None is whole cycles, so a slip of phase shows.
+ORIGIN, END, H = 21, 23, 5
+K = np.arange(END + H)
+PATTERN = np.resize([0.7, 1.0, 1.4, 0.9], len(K))
+
+
+@dataclass(frozen=True)
+class Feature:
+    """What a feature adds to a plain forecast of the series `a` and `b`."""
+
+    arguments: dict = field(default_factory=dict)  # of `forecast` and `evaluate`
+    settings: dict = field(default_factory=dict)  # of the base
+    data: Callable = lambda frame: frame  # changes the frame of unique_id, ds, y and x
+    in_unit: tuple[str, ...] = ()  # the arguments that are in the unit of y
+    joint: bool = False  # whether a series' result depends on the others
+    waives: tuple[str, ...] = ()  # the properties that cannot hold with it
+
+
+def second(change):
+    """Change only the series `b`, so that one batch holds both kinds."""
+    return lambda frame: frame.assign(y=frame.y.where(frame.unique_id == "a", change(frame.y)))
+
+
+def with_gaps(frame):
+    """One gap is closed in the training data, and one only after the origin."""
+    frame = frame.copy()
+    frame.loc[frame.ds.isin([9, ORIGIN - 1]), ["y", "x"]] = np.nan
+    return frame
+
+
+FEATURES = {
+    "season": Feature({"period": 4}, {"seasonal": "test"}),
+    "drivers": Feature({"drivers": ["x"]}),
+    "guessed drivers": Feature({"drivers": ["x"], "future_drivers": "forecast"}),
+    "window": Feature(settings={"window": 17}),
+    "buffer": Feature(settings={"buffer": "awbo"}),
+    "damping": Feature(settings={"damping": 0.8}),
+    "negative": Feature(data=second(lambda y: -y)),
+    "mixed signs": Feature(data=second(lambda y: y - 55)),
+    "counts": Feature(data=lambda frame: frame.assign(y=frame.y // 6), waives=("unit",)),
+    "gap": Feature({"missing": "interpolate"}, data=with_gaps, waives=("pattern", "selection")),
+    "corrector": Feature({"corrector": "markov"}),
+    "intervals": Feature({"level": [80, 95]}),
+    "select": Feature({"select": {"base.anchor": [False, True]}}),
+}
+
+BASES = {name: quick(base) for name, base in distinct("base").items()}
+# With these terms `general` is another model, whose paths no registered base takes.
+BASES["general with seasons"] = replace(BASES["general"], terms=("season",))
+BASES["general with drivers"] = replace(BASES["general"], terms=("1", "drivers"))
+# These take seconds a case, so they meet each feature once, among the slow tests.
+COSTLY = ("arima", "ets")
+DRIVERS_OPTIONAL = ("auto", "blend")
+STATSFORECAST = (*COSTLY, "theta")
+
+# The bases that cannot have a property.
+WAIVED = {
+    "unit": (
+        "gm11-online",  # its shift is in the unit of the data
+        *STATSFORECAST,  # their searches are not ours
+    ),
+    # These equations have no constant solution for a season to repeat on.
+    "pattern": ("verhulst", "ngm11", "gm1n", "gm0n"),
+}
+# A base, or None for any, with the features that it refuses and the words that name the cause.
+REFUSED = []
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    crossed: tuple[str, ...]
+
+    def __str__(self):
+        return "-".join([self.name, *self.crossed]).replace(" ", "_")
+
+    @cached_property
+    def features(self):
+        """Those that are crossed, and the season or drivers that the base cannot do without."""
+        base, names = BASES[self.name], set(self.crossed)
+        if base.has_seasons and base.needs_period:
+            names.add("season")
+        if base.takes_drivers and self.name not in DRIVERS_OPTIONAL:
+            names.add("drivers")
+        return [feature for name, feature in FEATURES.items() if name in names]
+
+    @cached_property
+    def arguments(self):
+        arguments, settings = {}, {}
+        for feature in self.features:
+            arguments |= feature.arguments
+            settings |= feature.settings
+        if BASES[self.name].has_seasons:
+            settings.pop("seasonal", None)  # its own season is the one to test
+        return arguments | {"base": replace(BASES[self.name], **settings)}
+
+    @property
+    def drivers_are_given(self):
+        return "drivers" in self.arguments and "future_drivers" not in self.arguments
+
+    def frame(self, exact=False):
+        """Two noisy series that grow and follow x; or, if `exact`, a pattern and nothing else."""
+        rng = np.random.default_rng(zlib.crc32(str(self).encode()))
+        x = 20 + 0.3 * K + rng.normal(size=(2, len(K)))
+        y = 11 * np.sqrt(x) * np.exp(0.01 * K + rng.normal(0, 0.01, x.shape))
+        y = np.full_like(y, 52.3) if exact else y
+        y = y * PATTERN if "period" in self.arguments else y
+        ids = {"unique_id": np.repeat(["a", "b"], len(K)), "ds": np.tile(K, 2)}
+        frame = pd.DataFrame(ids | {"y": y.ravel(), "x": x.ravel()})
+        for feature in self.features:
+            frame = feature.data(frame)
+        return frame
+
+    def call(self, function, frame, steps, **changes):
+        arguments = self.arguments | {"seeds": 1, "progress": False} | changes
+        frame = frame if "drivers" in arguments else frame.drop(columns="x")
+        return function(frame, steps, **arguments)
+
+    def forecast(self, frame, end=END, **changes):
+        """Forecast from the values before `end`, and any drivers that are given."""
+        known = frame.assign(y=frame.y.where(frame.ds < end))
+        known = known[known.ds < (end + H if self.drivers_are_given else end)]
+        table = self.call(greylab.forecast, known, H, **changes)
+        assert not table.attrs["failures"]
+        return table
+
+    def holdout(self, frame):
+        """The fitted values, and the forecasts from ORIGIN."""
+        return self.call(greylab.evaluate, frame[frame.ds < ORIGIN + H], H).forecast
+
+    def each(self, run, *frames):
+        """Run several frames: as one panel, which is quicker, if their series stand alone."""
+        if any(feature.joint for feature in self.features):
+            return [run(frame) for frame in frames]
+        named = [each.assign(unique_id=str(i) + each.unique_id) for i, each in enumerate(frames)]
+        table = run(pd.concat(named, ignore_index=True))
+        which, names = table.unique_id.str[0], table.unique_id.str[1:]
+        return [table.assign(unique_id=names)[which == str(i)] for i in range(len(frames))]
+
+
+def assert_same(actual, expected, unit=1, tolerance=1e-6):
+    columns = [name for name in expected if name.startswith(("yhat", "lo-", "hi-"))]
+    assert len(expected)
+    np.testing.assert_allclose(actual[columns] / unit, expected[columns], tolerance, tolerance)
+
+
+def a_change_after_the_origin_moves_nothing(case, frame, table):
+    """Drivers that are given may move the forecasts for their own time and later."""
+    frame = frame[frame.unique_id == "b"]
+    x_from, moves_from = (ORIGIN + 2,) * 2 if case.drivers_are_given else (ORIGIN, ORIGIN + H)
+    y = frame.y.where(frame.ds < ORIGIN, -3.7 * frame.y)
+    x = frame.x.where(frame.ds < x_from, 1.3 * frame.x)
+    tables = case.each(case.holdout, frame, frame.assign(y=y, x=x))
+    assert_same(*(each[each.ds < moves_from] for each in tables))
+
+
+def a_batch_equals_its_single_series(case, frame, table):
+    for name, alone in frame.groupby("unique_id"):
+        assert_same(case.forecast(alone), table[table.unique_id == name])
+
+
+def a_change_of_unit_scales_the_result(case, frame, table):
+    units = 2.0**30, 2.0**-30  # powers of 2 change no digit, so a search takes the same path
+    frames = [frame.assign(y=unit * frame.y, x=frame.x / 64) for unit in units]
+    if sized := {key: case.arguments[key] for each in case.features for key in each.in_unit}:
+        tables = [
+            case.forecast(each, **{key: unit * value for key, value in sized.items()})
+            for each, unit in zip(frames, units, strict=True)
+        ]
+    else:
+        tables = case.each(case.forecast, *frames)
+    for scaled, unit in zip(tables, units, strict=True):
+        assert_same(scaled, table, unit)
+
+
+def an_exact_pattern_goes_on_in_phase(case, frame, table):
+    if "period" in case.arguments:
+        exact = case.frame(exact=True)
+        both = case.forecast(exact, level=None).merge(exact, on=["unique_id", "ds"])
+        assert len(both)
+        np.testing.assert_allclose(both.yhat, both.y, rtol=1e-3, atol=1e-3)
+
+
+def bounds_are_finite_and_nested(case, frame, table):
+    levels = sorted(case.arguments.get("level", []))
+    columns = [*(f"lo-{each}" for each in levels[::-1]), "yhat", *(f"hi-{each}" for each in levels)]
+    assert np.isfinite(table[columns]).all(axis=None)
+    assert (np.diff(table[columns]) >= 0).all()
+
+
+def select_scores_a_candidate_by_its_own_forecasts(case, frame, table):
+    """The manual's rule: the mean sMAPE of up to three steps, from the five latest origins."""
+    if "select" in case.arguments:
+        series, errors = frame[(frame.unique_id == "b") & (frame.ds < ORIGIN + H)], []
+        for origin in range(ORIGIN - 5, ORIGIN):
+            actual = series.y.to_numpy()[origin : min(origin + 3, ORIGIN)]
+            yhat = case.forecast(series, origin, select=None, level=None).yhat[: len(actual)]
+            errors.append(np.mean(200 * abs(actual - yhat) / (abs(actual) + abs(yhat))))
+        params = case.call(greylab.evaluate, series, H, level=None).params
+        assert params["select.smape[base.anchor=False]"] == pytest.approx(np.mean(errors))
+
+
+PROPERTIES = {
+    "origin": a_change_after_the_origin_moves_nothing,
+    "batch": a_batch_equals_its_single_series,
+    "unit": a_change_of_unit_scales_the_result,
+    "pattern": an_exact_pattern_goes_on_in_phase,
+    "bounds": bounds_are_finite_and_nested,
+    "selection": select_scores_a_candidate_by_its_own_forecasts,
+}
+
+
+def pairs_in_round(turn):
+    """Pair off the features as in a round of a tournament, so that in time each meets each."""
+    names, count = list(FEATURES), len(FEATURES)
+    partners = {i: (turn - i) % count for i in range(count)}
+    partners |= {i: (i + 1) % count for i in partners if partners[i] == i}
+    return {(names[min(pair)], names[max(pair)]) for pair in partners.items()}
+
+
+def cases():
+    for turn, name in enumerate(BASES):
+        every_pair = name == "auto" or (EXHAUSTIVE and name not in COSTLY)
+        for pair in combinations(FEATURES, 2) if every_pair else sorted(pairs_in_round(turn)):
+            slow = name in COSTLY or ("select" in pair and name != "auto")
+            yield pytest.param(Case(name, pair), marks=pytest.mark.slow if slow else ())
+
+
+@pytest.mark.parametrize("case", list(cases()), ids=str)
+def test_the_properties_hold(case):
+    if case.name in STATSFORECAST:
+        pytest.importorskip("statsforecast")
+    frame = case.frame()
+    for name, features, words in REFUSED:
+        if name in (None, case.name) and set(features) <= set(case.crossed):
+            with pytest.raises(greylab.InputError, match=words):
+                case.forecast(frame)
+            return
+    table = case.forecast(frame)
+    waived = {name for feature in case.features for name in feature.waives}
+    for name, check in PROPERTIES.items():
+        if name not in waived and case.name not in WAIVED.get(name, ()):
+            check(case, frame, table)
+
+
+def test_the_cases_cross_everything():
+    crossed = [each.values[0] for each in cases()]
+    met = {(case.name, feature) for case in crossed for feature in case.crossed}
+    assert met == set(product(BASES, FEATURES))
+    assert {case.crossed for case in crossed if case.name != "auto"} == set(
+        combinations(FEATURES, 2)
+    )
+
+
+@pytest.mark.parametrize("name", BASES)
+def test_a_base_that_lacks_its_season_or_drivers_is_refused_by_name(name):
+    if name in STATSFORECAST:
+        pytest.importorskip("statsforecast")
+    case = Case(name, ())
+    model, y = greylab.Forecaster(base=BASES[name]), case.frame().y[:END]
+    if not case.features:
+        assert np.isfinite(model.fit(y).predict(H)).all()
+        return
+    with pytest.raises(
+        greylab.InputError, match="period" if "period" in case.arguments else "drivers"
+    ):
+        model.fit(y)
