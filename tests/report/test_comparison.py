@@ -33,18 +33,22 @@ def test_the_year_by_model_table_has_the_published_column(cli):
     assert [Path("s", link.replace("%2B", "+")).exists() for link in links] == [True, True]
 
 
-def test_latex_has_booktabs_and_the_best_in_bold_and_compiles(cli):
+def test_latex_has_booktabs_and_the_best_in_bold(cli):
     table = cli(*SWEEP, "format=latex").out
     assert re.findall(r"\\textbf\{(.*?)\}", table)[-1] == "3.90"
     single = cli("data=china_gdp", "model=dgsm11", "base.harmonics=1", "format=latex").out
     assert r"\toprule" in single
     assert "| MAPE % |" in cli("model=gm", "format=markdown").out
-    if shutil.which("pdflatex"):
-        opening = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
-        Path("t.tex").write_text(f"{opening}\n{table}{single}\\end{{document}}", encoding="utf-8")
-        subprocess.run(
-            ["pdflatex", "-interaction=nonstopmode", "t"], check=True, capture_output=True
-        )
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_latex_compiles(cli):
+    single = "data=china_gdp", "model=dgsm11", "base.harmonics=1"
+    tables = "".join(cli(*words, "format=latex").out for words in (SWEEP, single))
+    opening = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    Path("t.tex").write_text(f"{opening}\n{tables}\\end{{document}}", encoding="utf-8")
+    subprocess.run(["pdflatex", "-interaction=nonstopmode", "t"], check=True, capture_output=True)
 
 
 def test_a_panel_in_a_workbook_and_one_series_of_it(cli):

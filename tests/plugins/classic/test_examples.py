@@ -10,9 +10,7 @@ from support import DATA, REFERENCE, mape, needs_data
 from greylab import Forecaster, relational_grades
 from greylab._numerics.buffers import buffered
 
-LIBRARIES = DATA / "library_examples.json"
-PUBLISHED = json.loads((REFERENCE / "more_examples.json").read_text())
-EXAMPLES = PUBLISHED + (json.loads(LIBRARIES.read_text()) if LIBRARIES.exists() else [])
+FILES = {"published": REFERENCE / "more_examples.json", "library": DATA / "library_examples.json"}
 BASES = {
     "GM(1,N)": {"name": "gm1n"},
     "GM(1,N), coefficients": {"name": "gm1n"},
@@ -57,11 +55,33 @@ RENAMED = {"Discrete grey Fourier model": {"k": "b"}}
 RENAMED["DGM(1,1), new-information accumulation"] = {"phi": "beta1", "c": "beta2"}
 LEFT_OUT = ("MGM(1,m)", "Interval")  # they need several outputs at once
 BUFFERS = {"AWBO": "awbo", "Variable-weight buffer": 0.6}
+GRADES = [f"Deng relational grade{kind}" for kind in ("", ", initial scaling", ", mean scaling")]
+IN_BOTH_FILES = {"GM(1,N)", "SGM(1,1)", "NDGM(1,1)"}
+
+
+def examples(source):
+    return {each["model"]: each for each in json.loads(FILES[source].read_text())}
+
+
+# The libraries' cases are known without their file, so that each is seen to be skipped.
+NAMES = {"published": set(examples("published"))}
+NAMES["library"] = {*BASES, *BUFFERS, *GRADES} - NAMES["published"] | IN_BOTH_FILES
+
+
+@pytest.fixture
+def example(request):
+    source, name = request.param
+    return examples(source)[name]
 
 
 def of(models):
-    chosen = [example for example in EXAMPLES if example["model"] in models]
-    return pytest.mark.parametrize("example", chosen, ids=[each["model"] for each in chosen])
+    cases = [
+        pytest.param((source, name), id=f"{source}-{name}", marks=marks)
+        for source, marks in (("published", ()), ("library", needs_data))
+        for name in models
+        if name in NAMES[source]
+    ]
+    return pytest.mark.parametrize("example", cases, indirect=True)
 
 
 @of(BASES)
@@ -96,7 +116,7 @@ def test_a_base_gives_the_printed_numbers(example):
         assert value == pytest.approx(printed, rel=1e-6), key
 
 
-@of([f"Deng relational grade{kind}" for kind in ("", ", initial scaling", ", mean scaling")])
+@of(GRADES)
 def test_relational_grades(example):
     table, scaling = np.array([example["y"], *example["drivers"]]), example["settings"]["scaling"]
     printed = list(example["params"].values())
@@ -114,9 +134,11 @@ def test_buffers(example):
     np.testing.assert_allclose(values, example["fitted"], rtol=0, atol=example["tolerance"])
 
 
-def test_no_example_is_passed_over():
-    names = {example["model"] for example in EXAMPLES} - BASES.keys() - BUFFERS.keys()
-    assert [name for name in names if not name.startswith(("Deng", *LEFT_OUT))] == []
+@pytest.mark.parametrize("source", ["published", pytest.param("library", marks=needs_data)])
+def test_no_example_is_passed_over(source):
+    stored = [each["model"] for each in json.loads(FILES[source].read_text())]
+    tested = NAMES[source] & {*BASES, *BUFFERS, *GRADES}
+    assert sorted(name for name in stored if not name.startswith(LEFT_OUT)) == sorted(tested)
 
 
 @needs_data
