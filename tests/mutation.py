@@ -31,8 +31,7 @@ from cosmic_ray.plugins import get_operator, operator_names
 ROOT = Path(__file__).resolve().parent.parent
 CACHE = ROOT / "build" / "mutation"
 SOURCES = sorted([*ROOT.glob("plugins/**/*.py"), *ROOT.glob("greylab/_numerics/*.py")])
-TOPICS = "methods optimizers settings numerics formulas bases correctors catalogue examples"
-TOPICS += " seasons drivers greynet evaluation release shortcuts"
+TOPICS = ["plugins", "numerics", "pipeline", "experiment", "releases"]  # folders of tests
 SLOW = 1.0  # seconds; a slower test is left out
 BUDGET = 8.0  # seconds of tests for each mutant, the quickest first
 PRELOADED = "numba pandas hydra scipy.stats scipy.integrate sklearn.svm matplotlib.figure"
@@ -41,15 +40,78 @@ POINTLESS = re.compile(
     r"BinaryOperator_(?!Bit)\w+_(Bit|[LR]Shift)|BinaryOperator_Bit\w+_(?!Bit)"
     r"|ComparisonOperator_(?!Is)\w+_Is|UnaryOperator_\w+_Invert|RemoveDecorator|Variable"
 )
-# Faults that once passed the tests, and that no operator makes: file, text, replacement.
+PLUGINS = "plugins/greylab_plugins"
+CROSSED = "tests/test_crossed_features.py -k "
+# Faults that once passed the tests: file, text, replacement, and the tests that must catch it.
 NAMED = [
-    ("gp_sign/__init__.py", "lambda h: feed_back(", "lambda h: -feed_back("),
-    ("pemea_bp/__init__.py", "start, search = self.train", "_, search = self.train"),
-    ("pemea_bp/search.py", "objective.draw(self.temporary, rng)", "centres[self.winners :]"),
-    ("pemea_bp/search.py", "entropy(board.points, lower, upper)", "np.log(len(board.points))"),
-    ("markov_sign.py", "np.append(observed[..., :1], one_step, axis=-1)", "observed"),
-    ("nfln_choquet/__init__.py", "sugeno(unit, self.sharpness)", "sugeno(unit, 0.8)"),
-    ("baselines.py", "- 0.1) / 0.8", "- 0.1) / 0.4"),
+    (
+        f"{PLUGINS}/gp_sign/__init__.py",
+        "lambda h: feed_back(",
+        "lambda h: -feed_back(",
+        "tests/plugins/gp_sign",
+    ),
+    (
+        f"{PLUGINS}/pemea_bp/__init__.py",
+        "start, search = self.train",
+        "_, search = self.train",
+        "tests/plugins/pemea_bp",
+    ),
+    (
+        f"{PLUGINS}/pemea_bp/search.py",
+        "objective.draw(self.temporary, rng)",
+        "centres[self.winners :]",
+        "tests/plugins/pemea_bp",
+    ),
+    (
+        f"{PLUGINS}/pemea_bp/search.py",
+        "entropy(board.points, lower, upper)",
+        "np.log(len(board.points))",
+        "tests/plugins/pemea_bp",
+    ),
+    (
+        f"{PLUGINS}/markov_sign.py",
+        "np.append(observed[..., :1], one_step, axis=-1)",
+        "observed",
+        "tests/plugins/markov_sign",
+    ),
+    (
+        f"{PLUGINS}/nfln_choquet/__init__.py",
+        "sugeno(unit, self.sharpness)",
+        "sugeno(unit, 0.8)",
+        "tests/plugins/nfln_choquet",
+    ),
+    (f"{PLUGINS}/baselines.py", "- 0.1) / 0.8", "- 0.1) / 0.4", "tests/plugins/baselines"),
+    (f"{PLUGINS}/classic/terms.py", "np.ceil(t)", "np.floor(t)", CROSSED + "with_seasons"),
+    (
+        f"{PLUGINS}/greynet/__init__.py",
+        "units.min() < 0",
+        "units.max() < 0",
+        CROSSED + "negative-intervals",
+    ),
+    (
+        f"{PLUGINS}/auto/drivers.py",
+        "jacobian = (y.shape[-1] - period)",
+        "jacobian = (y.shape[-1] - 1)",
+        CROSSED + "season-drivers",
+    ),
+    (
+        "greylab/_pipeline/selection.py",
+        "not series.lacks_drivers(1)",
+        "True",
+        CROSSED + "guessed_drivers-select",
+    ),
+    (
+        "greylab/_pipeline/base_options.py",
+        "kind, series.period if base.has_seasons else 1",
+        "kind, 1",
+        CROSSED + "sgm11",
+    ),
+    (
+        "greylab/_experiment/results/verdict.py",
+        "ours + 0 * theirs",
+        "ours",
+        "tests/experiment/test_verdict.py",
+    ),
 ]
 
 
@@ -65,11 +127,12 @@ class Mutant(NamedTuple):
 
 
 def named():
-    for name, text, replacement in NAMED:
-        file = ROOT / "plugins" / "greylab_plugins" / name
-        if text not in file.read_text():
+    """Each fixed fault, with pytest's arguments for its tests."""
+    for name, text, replacement, tests in NAMED:
+        source = (ROOT / name).read_text()
+        if text not in source:
             sys.exit(f"{name} no longer holds {text!r}. Bring NAMED up to date.")
-        yield Mutant(file, file.read_text().replace(text, replacement))
+        yield Mutant(ROOT / name, source.replace(text, replacement)), tests.split()
 
 
 def sample(count, seed):
@@ -127,7 +190,7 @@ class Survey:
 
     def write(self, tests, target):
         self.tracer.start()
-        pytest.main([str(tests), "--tb=no"], [self])
+        pytest.main([str(tests), "--tb=no", "-m", "not slow"], [self])
         self.tracer.stop()
         data = self.tracer.get_data()
         lines = {
@@ -142,7 +205,8 @@ def survey():
     """Each quick test's time, and the tests of each `file:line`."""
     seconds, lines = {}, defaultdict(set)
     CACHE.mkdir(parents=True, exist_ok=True)
-    for tests in (next(ROOT.glob(f"tests/**/test_{topic}.py")) for topic in TOPICS.split()):
+    files = [file for topic in TOPICS for file in ROOT.glob(f"tests/{topic}/**/test_*.py")]
+    for tests in [*sorted(files), ROOT / "tests" / "test_crossed_features.py"]:
         digest = hashlib.sha256(b"".join(file.read_bytes() for file in (tests, *SOURCES)))
         cached = CACHE / f"{digest.hexdigest()[:16]}.json"
         if not cached.exists():
@@ -175,18 +239,14 @@ def tests_for(mutant, seconds, lines):
 
 
 def run_with(mutant, tests):
-    class Chosen:
-        def pytest_collection_modifyitems(self, items):
-            by_name = {item.nodeid: item for item in items}
-            items[:] = [by_name[name] for name in tests]
+    """Run pytest with these arguments and the mutant loaded, and exit with its status."""
 
     def get_code(loader, name, usual=SourceFileLoader.get_code):
         is_mutant = loader.path == str(mutant.file)
         return compile(mutant.source, loader.path, "exec") if is_mutant else usual(loader, name)
 
     SourceFileLoader.get_code = get_code
-    files = sorted({name.partition("::")[0] for name in tests})
-    os._exit(pytest.main([*files, "-x", "--tb=no"], [Chosen()]))
+    os._exit(pytest.main([*tests, "-x", "--tb=no"]))
 
 
 def forked(function, *arguments, timeout=None):
@@ -205,9 +265,27 @@ def forked(function, *arguments, timeout=None):
     return status
 
 
+def judge(title, trials, timeout=None):
+    """Print the fate of each mutant under its tests, and return how many were not killed."""
+    outcomes = Counter()
+    for mutant, tests in trials:
+        status = forked(run_with, mutant, tests, timeout=timeout) if tests else 0
+        # A mutant that fails on import is killed too. Status 5 means that no test was chosen.
+        outcome = {0: "survived", 5: "survived", None: "timed out"}.get(status, "killed")
+        outcomes[outcome] += 1
+        line, before, after = mutant.change
+        print(f"{outcome:9} {mutant.file.relative_to(ROOT)}:{line}", flush=True)
+        if outcome != "killed":
+            print(f"    - {before}\n    + {after}", flush=True)
+    print(f"{title}: " + ", ".join(f"{n} {word}" for word, n in outcomes.items()), flush=True)
+    return outcomes.total() - outcomes["killed"]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sample", type=int, default=200, help="how many mutants")
+    parser.add_argument(
+        "--sample", type=int, default=200, help="how many mutants; 0 for the fixed faults alone"
+    )
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     os.chdir(ROOT)
@@ -218,22 +296,16 @@ def main():
         importlib.import_module(name)
     hypothesis.settings.register_profile("unshrunk", phases=["explicit", "generate"])
     hypothesis.settings.load_profile("unshrunk")
-    seconds, lines = survey()
-    unchanged = Mutant(SOURCES[0], SOURCES[0].read_text())
-    if forked(run_with, unchanged, list({n.partition("::")[0]: n for n in seconds}.values())):
-        sys.exit("The tests fail with no mutant.")
-    for title, mutants in (("Named", named()), ("Sampled", sample(options.sample, options.seed))):
-        outcomes = Counter()
-        for mutant in mutants:
-            tests = tests_for(mutant, seconds, lines)
-            status = forked(run_with, mutant, tests, timeout=4 * BUDGET) if tests else 0
-            outcome = {0: "survived", None: "timed out"}.get(status, "killed")
-            outcomes[outcome] += 1
-            line, before, after = mutant.change
-            print(f"{outcome:9} {mutant.file.relative_to(ROOT)}:{line}", flush=True)
-            if outcome != "killed":
-                print(f"    - {before}\n    + {after}", flush=True)
-        print(f"{title}: " + ", ".join(f"{n} {word}" for word, n in outcomes.items()), flush=True)
+    fixed, unchanged = list(named()), Mutant(SOURCES[0], SOURCES[0].read_text())
+    for tests in sorted({tuple(tests) for _, tests in fixed}):
+        if forked(run_with, unchanged, tests):
+            sys.exit(f"With no mutant, these tests fail or are missing: {' '.join(tests)}")
+    missed = judge("Named", fixed)
+    if options.sample:
+        seconds, lines = survey()
+        mutants = sample(options.sample, options.seed)
+        judge("Sampled", ((each, tests_for(each, seconds, lines)) for each in mutants), 4 * BUDGET)
+    sys.exit(1 if missed else 0)
 
 
 if __name__ == "__main__":
