@@ -1,4 +1,4 @@
-"""The conformance checks that every built-in component passes, for the authors of others."""
+"""`check_component` tests a plugin's component, as every built-in one is tested."""
 
 import inspect
 import pickle
@@ -48,7 +48,7 @@ class _Case:
     driven: bool
 
     def series(self, y: Array) -> Array:
-        """A seasonal base gets a cycle for each value."""
+        """Copy the values, each one repeated for a cycle if the base is seasonal."""
         return np.repeat(y, _PERIOD) if self.seasonal else y.copy()
 
     def drivers(self, n: int) -> Array | None:
@@ -60,7 +60,7 @@ class _Case:
         return model.fit(y, self.drivers(len(y) + 5))
 
     def arguments(self, *rows: Array, ahead: int = 0) -> dict[str, Any]:
-        """For `forecast` and `evaluate`."""
+        """Give the arguments of `forecast` and `evaluate` for a panel of these series."""
         parts = []
         for name, y in enumerate(rows):
             n = len(y) + ahead * self.driven
@@ -76,7 +76,7 @@ class _Case:
 
 
 def check_component(component: Component | type[Component]) -> None:
-    """Raise AssertionError, naming each check that the component fails."""
+    """Run every check on a component, and raise an AssertionError that names each failed one."""
     instance = component() if isinstance(component, type) else component
     if not isinstance(instance, Component):
         raise InputError(f"Give a Base, Residual, Corrector or Optimizer, not {component!r}.")
@@ -213,7 +213,7 @@ def _check_pickling(case: _Case) -> None:
 
 
 def _check_minimising(optimizer: Optimizer) -> None:
-    """On a bare objective whose free minimum lies outside the bounds."""
+    """Run the optimizer on a plain objective whose free minimum lies outside the bounds."""
     lower, upper, start = np.array([-1.0, 0]), np.array([1.0, 2]), np.array([-0.8, 0.2])
     objective = Objective(lambda x: ((x - [0.5, 3]) ** 2).sum(axis=1), lower, upper, start)
     x, convergence = optimizer.minimize(objective, np.random.default_rng(0))
