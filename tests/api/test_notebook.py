@@ -90,6 +90,7 @@ def test_a_saved_result_repeats_on_the_command_line(cli, source):
     assert "differs" not in again.err
 
 
+@pytest.mark.slow
 def test_a_logged_result_is_ranked_with_the_command_lines_and_has_its_curve(cli, tmp_path):
     from mlflow import MlflowClient
 

@@ -21,6 +21,7 @@ def future(result):
     return [row["yhat"] for row in result.json["forecast"] if row["split"] == "future"]
 
 
+@pytest.mark.slow
 def test_the_table_has_every_part(cli):
     result = cli("model=nn", "base=nngm", "corrector=gp", "out=run")
     assert result.status == 0
@@ -205,6 +206,7 @@ def test_a_failed_write_leaves_the_old_results_whole(cli, monkeypatch):
     assert {file.name: file.read_bytes() for file in Path("run").iterdir()} == before
 
 
+@pytest.mark.slow
 def test_a_saved_config_repeats_the_run_and_can_be_varied(cli):
     words = "model=nn corrector=fln corrector.optimizer.generations=9 corrector.time_range=[0,2]"
     cli(*words.split(), "protocol=rolling", "protocol.window=9", "seed=3", "seeds=2", "out=first")
@@ -252,6 +254,7 @@ def test_every_preset_selects_options_only():
         assert set(preset(name)) == {"base", "residual", "corrector"}
 
 
+@pytest.mark.slow
 def test_reproduce_runs_every_case(cli):
     result = cli("reproduce", "seeds=1", "jobs=1", "format=json")
     cases = {(row["experiment"], row["metric"]): row for row in result.json["cases"]}
@@ -281,6 +284,7 @@ def test_reproduce_runs_every_case(cli):
     assert alone["metrics"]["test_mape"] == cases["nn-residual-energy-nn", "test_mape"]["mean"]
 
 
+@pytest.mark.slow
 def test_every_base_is_a_model(cli):
     from greylab._cli.composition import composer, register_components
     from greylab._pipeline.registry import registry

@@ -76,6 +76,7 @@ def test_a_superseded_experiment_runs_as_released(cli, name, label):
     assert cli(f"experiment={name}", "seeds=1", "format=json").json["label"] == label
 
 
+@pytest.mark.slow
 def test_the_spread_and_the_switching_time_come_from_the_seeds(cli):
     found = cli("reproduce", "paper=fnagm-enagm", "seeds=3", "jobs=1", "format=json").json
     y = cosine()

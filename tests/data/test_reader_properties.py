@@ -110,6 +110,7 @@ cells = st.sampled_from(
 tables = st.lists(st.lists(cells, max_size=5).map(",".join), max_size=8).map("\n".join)
 
 
+@pytest.mark.slow
 @settings(seeded, max_examples=150)
 @given(tables.map(str.encode) | st.binary(max_size=60), st.sampled_from(["refuse", "interpolate"]))
 def test_any_file_gives_sound_series_or_one_message(path, content, missing):

@@ -12,11 +12,13 @@ from greylab._cli import sweep
 from greylab._experiment.running import engines
 
 
+@pytest.mark.slow
 def test_a_killed_joblib_worker():
     with pytest.raises(ChildProcessError, match="jobs=1"):
         list(engines.Engine(jobs=2).map(os._exit, [1, 1]))
 
 
+@pytest.mark.slow
 def test_a_sweep_outlives_its_launchers_worker(cli, no_figures, monkeypatch):
     launch = sweep.launch
 
@@ -36,6 +38,7 @@ def test_a_sweep_outlives_its_launchers_worker(cli, no_figures, monkeypatch):
     assert Path("here/leaderboard.csv").exists()
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_dies(tmp_path, monkeypatch, caplog):
     monkeypatch.setattr(engines, "_LOOK_SECONDS", 0.05)
     monkeypatch.setattr(engines, "_CONNECT_SECONDS", 2)

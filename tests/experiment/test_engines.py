@@ -23,6 +23,7 @@ def assert_same(first, second):
     pd.testing.assert_frame_equal(first.forecast, second.forecast, check_exact=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["local", "dask"])
 def test_workers_change_nothing(engine):
     assert_same(evaluate(jobs=2, engine=engine), evaluate())
@@ -47,6 +48,7 @@ class Stalling(NNGM):
 '''
 
 
+@pytest.mark.slow
 def test_a_killed_dask_worker_loses_nothing(tmp_path, monkeypatch):
     from concurrent.futures import ThreadPoolExecutor
 
@@ -79,6 +81,7 @@ def test_a_killed_dask_worker_loses_nothing(tmp_path, monkeypatch):
         assert_same(pending.result(timeout=200), evaluate())
 
 
+@pytest.mark.slow
 def test_launchers_change_nothing(cli, tmp_path):
     words = ("-m", "corrector=gp,markov", "model=nn", "seeds=2", "format=json", "tracking=none")
     expected = cli(*words).json["leaderboard"]

@@ -66,11 +66,13 @@ def test_a_sweep_carries_on_after_a_failure_and_ends_with_one_leaderboard(cli):
     assert len(list(Path("sweep").glob("*/report.html"))) == 2
 
 
+@pytest.mark.slow
 def test_a_sweep_sets_what_only_the_swept_options_have(cli):
     result = cli("-m", "corrector=gp,mlp", "corrector.lags=1", "seeds=1", "format=csv")
     assert (result.status, result.out.count("[corrector.lags=1]")) == (0, 2)
 
 
+@pytest.mark.slow
 def test_a_list_of_files_sweeps_and_a_comma_in_a_name_does_not(cli):
     for name in ("a,b.csv", "c.csv"):
         shutil.copy(INPUTS / "clean.csv", name)
@@ -88,6 +90,7 @@ def test_a_sweep_over_many_series_tests_the_differences(cli):
     assert "Holm-corrected over 3 pairs" in result.out
 
 
+@pytest.mark.slow
 def test_resume_without_tracking_skips_the_same_job_only(cli):
     shutil.copy(INPUTS / "clean.csv", "data.csv")
     words = ("data.path=data.csv", "resume=true", "format=json")

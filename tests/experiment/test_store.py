@@ -39,6 +39,7 @@ def test_an_unknown_tracker_is_refused(tmp_path, monkeypatch, capsys):
     assert "mlflow" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_moved_project_compares_resumes_and_shows_its_files(tmp_path, monkeypatch, capsys):
     def words(name):
         monkeypatch.chdir(tmp_path / name)

@@ -20,6 +20,7 @@ def runs_in(client):
     return client.search_runs([client.get_experiment_by_name("greylab").experiment_id])
 
 
+@pytest.mark.slow
 def test_four_processes_share_a_new_store_and_the_ui_shows_it(tmp_path):
     correctors = ("gp", "last", "markov", "mlp")
     words = ("model=nn", "seeds=3", "format=json")
@@ -56,6 +57,7 @@ def test_four_processes_share_a_new_store_and_the_ui_shows_it(tmp_path):
     wait_until(lambda: not listens(port))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT], ids=["kill", "ctrl-c"])
 def test_a_stopped_sweep_resumes(tmp_path, stop):
     words = ("-m", "base.alpha=0.1,0.2,0.3,0.4,0.5,0.6", "resume=true", "format=json")
@@ -76,6 +78,7 @@ def test_a_stopped_sweep_resumes(tmp_path, stop):
         assert compared["leaderboard"] == json.loads(out)["leaderboard"]
 
 
+@pytest.mark.slow
 def test_a_real_server(tmp_path):
     port = free_port()
     where = ("--host", "127.0.0.1", "--port", port, "--workers", 1)
@@ -94,6 +97,7 @@ def test_a_real_server(tmp_path):
     assert not (work / "mlruns").exists()
 
 
+@pytest.mark.slow
 def test_the_period_and_the_drivers_are_tracked(cli, tmp_path):
     from greylab._cli.main import main
 
@@ -105,6 +109,7 @@ def test_the_period_and_the_drivers_are_tracked(cli, tmp_path):
     assert "snaive_test_mape" in run.data.metrics
 
 
+@pytest.mark.slow
 def test_results_survive_a_dead_server_and_keep_no_password(tmp_path):
     uri = f"tracking.uri=http://user:secret@127.0.0.1:{free_port()}"
     out, err = finish(start(tmp_path, uri, "out=run", MLFLOW_HTTP_REQUEST_MAX_RETRIES="0"))

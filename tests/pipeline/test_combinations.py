@@ -18,6 +18,9 @@ BASES, RESIDUALS, CORRECTORS, OPTIMIZERS = (
     {name: quick(component) for name, component in distinct(role).items()}
     for role in ("base", "residual", "corrector", "optimizer")
 )
+EACH_BASE = [
+    pytest.param(name, marks=pytest.mark.slow if name == "arima" else ()) for name in BASES
+]
 Y = ENERGY[:17]
 X = 30 + np.arange(20) + np.sin(np.arange(20) ** 2)
 
@@ -56,7 +59,7 @@ def correctors_in_turn(base):
         yield {"base": BASES[base], "residual": residual, "corrector": corrector}
 
 
-@pytest.mark.parametrize("base", BASES)
+@pytest.mark.parametrize("base", EACH_BASE)
 def test_held_out_values_change_no_forecast_and_a_seed_repeats(base):
     both = Y, np.append(Y[:-3], [1.0, -5e9, 0])
     for pipeline in pipelines(base):
@@ -65,7 +68,7 @@ def test_held_out_values_change_no_forecast_and_a_seed_repeats(base):
         assert np.array_equal(first, second), pipeline
 
 
-@pytest.mark.parametrize("base", BASES)
+@pytest.mark.parametrize("base", EACH_BASE)
 @pytest.mark.parametrize(
     "plan",
     [Plan(protocol="online"), Plan(protocol="rolling", window=14)],
@@ -79,7 +82,7 @@ def test_a_value_changes_no_prediction_for_its_time_or_before(base, plan):
         assert first[16] != second[16] or base in ("snaive", "dggm11"), choices  # by season
 
 
-@pytest.mark.parametrize("base", BASES)
+@pytest.mark.parametrize("base", EACH_BASE)
 def test_awkward_series_get_finite_values_or_a_refusal(base):
     refusals = []
     for choices in correctors_in_turn(base):

@@ -342,6 +342,7 @@ def test_drivers_are_never_dropped_in_silence():
             forecast(data, 2, "auto", drivers=drivers)
 
 
+@pytest.mark.slow
 def test_sets_of_drivers_can_be_swept(cli):
     sets = "data.drivers=[],[income],[income,people]"
     board = cli("-m", "data=invented_demand", sets, "model=auto", "format=json").json["leaderboard"]

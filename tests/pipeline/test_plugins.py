@@ -22,6 +22,7 @@ def install(project, target):
     return str(target)
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_outside_the_checkout(tmp_path):
     site = install(ROOT, tmp_path / "site")
     out, _ = finish(start(tmp_path, "corrector=markov", "tracking=none", PYTHONPATH=site))
@@ -31,6 +32,7 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
     assert finish(start(tmp_path, module="where", PYTHONPATH=site))[0].startswith(site)
 
 
+@pytest.mark.slow
 def test_the_tutorials_plugin_joins_lists_sweeps_and_workers(tmp_path):
     tutorial = (ROOT / "docs" / "plugins.md").read_text()
     blocks = [block.split("```")[0] for block in tutorial.split("```python\n")[1:]]

@@ -122,6 +122,7 @@ def test_refusals(select, message):
         Forecaster(select=select)
 
 
+@pytest.mark.slow
 def test_on_the_command_line_in_a_saved_config_and_in_a_sweep(cli):
     words = "select.base=[gm11,dgm11]", "select.base.window=[null,5]", "format=json"
     first = cli(*words, "out=a").json

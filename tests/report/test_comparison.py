@@ -51,6 +51,7 @@ def test_latex_compiles(cli):
     subprocess.run(["pdflatex", "-interaction=nonstopmode", "t"], check=True, capture_output=True)
 
 
+@pytest.mark.slow
 def test_a_panel_in_a_workbook_and_one_series_of_it(cli):
     long_frame(**{"=a": ENERGY, "NA": ENERGY[::-1]}).to_csv("two.csv", index=False)
     words = "-m", "model=naive,drift", "data.path=two.csv", "view=forecasts", "out=s"
@@ -62,6 +63,7 @@ def test_a_panel_in_a_workbook_and_one_series_of_it(cli):
     assert view["scores"][1]["naive"] == pytest.approx(100 * np.mean(ENERGY[3] / ENERGY[:3] - 1))
 
 
+@pytest.mark.slow
 def test_the_baselines_are_rows_once_each(cli):
     words = "-m", "model=gm,naive", "format=json", "metric=[test_smape,test_mape]"
     rows = cli(*words, "data=china_energy").json["leaderboard"]

@@ -83,6 +83,7 @@ def test_the_general_model_holds_the_named_ones(settings, named):
     np.testing.assert_allclose(ours, theirs)
 
 
+@pytest.mark.slow
 def test_a_variant_needs_no_code(cli):
     words = "base.terms=[1,k^1.5],[1]", "base.scheme=discrete,continuous", "format=json"
     board = cli("-m", "model=general", *words).json["leaderboard"]

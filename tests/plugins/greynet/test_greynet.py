@@ -101,6 +101,7 @@ def test_the_weights_are_small_and_hold_no_code():
         assert {stored[name].dtype.kind for name in stored.files} <= {"f", "b"}
 
 
+@pytest.mark.slow
 def test_it_needs_numpy_alone():
     script = (
         "import greylab, sys; greylab.Forecaster('auto').fit([1, 2, 4, 5]).predict_interval(2);"
@@ -210,6 +211,7 @@ np.savez("outputs.npz", *outputs)
 """
 
 
+@pytest.mark.slow
 def test_training_is_seeded_and_numpy_repeats_the_frameworks_forward_pass(tmp_path):
     if importlib.util.find_spec("jax") is None:
         pytest.skip("needs the training extra")
