@@ -16,6 +16,7 @@ _MOVED = {
     "greylab._experiment.records.job": "greylab._experiment.job",
     "greylab._experiment.runner": "greylab._experiment.running.runner",
     "greylab._experiment.scores": "greylab._experiment.results.scores",
+    "greylab_plugins.greynet": "greylab_plugins.pretrained.greynet",
 }
 _RENAMED = {"Forecasts": "ForecastTable"}
 

@@ -1,1 +1,1 @@
-"""Rebuilds greynet's weights: python -m training TABLE. Needs the `training` extra."""
+"""Rebuilds the networks' weights. Needs the `training` extra; see docs/networks.md."""

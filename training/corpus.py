@@ -12,7 +12,7 @@ from numpy.random import Generator
 
 from greylab._data import ReadOptions, read_frame
 from greylab.plugin import Array
-from greylab_plugins.greynet.inputs import STEPS, WINDOW
+from greylab_plugins.pretrained.greynet.inputs import STEPS, WINDOW
 
 _HELD_OUT = 16  # one family of indicators in this many
 # How often a series is drawn, against an ordinary one.
@@ -37,6 +37,7 @@ class Corpus:
     values: Array
     chances: Array  # of being drawn
     held_out: np.ndarray
+    periods: np.ndarray
 
     @classmethod
     def read(cls, path: Path) -> Self:
@@ -59,7 +60,7 @@ class Corpus:
         chances *= np.where(np.minimum.reduceat(y, starts) > 0, 1, _NOT_POSITIVE)
         chances *= [_ECONOMIC if _ECONOMY.search(name) else 1 for name in indicators]
         held_out = np.array([zlib.crc32(name.encode()) % _HELD_OUT == 0 for name in families])
-        return cls(panel.ids, panel.offsets, y, chances, held_out)
+        return cls(panel.ids, panel.offsets, y, chances, held_out, panel.periods)
 
     def draw(self, count: int, rng: Generator) -> Windows:
         """From the series that are not held out."""
@@ -70,6 +71,17 @@ class Corpus:
         positions = np.clip(origins[:, None] + np.arange(-WINDOW, STEPS), 0, lengths[:, None] - 1)
         values = self.values[self.offsets[rows, None] + positions]
         return Windows(values, np.minimum(origins, WINDOW), np.minimum(lengths - origins, STEPS))
+
+    def cut(self, count: int, period: int, n: int, h: int, rng: Generator) -> Array:
+        """Up to `count` stretches of n + h points with that period, ending in NaN if too short."""
+        lengths = np.diff(self.offsets)
+        chances = self.chances * ~self.held_out * (self.periods == period) * (lengths > n)
+        if not chances.any():
+            return np.empty((0, n + h))
+        rows = rng.choice(len(chances), count, p=chances / chances.sum())[:, None]
+        positions = rng.integers(n, lengths[rows]) + np.arange(-n, h)
+        values = self.values[self.offsets[rows] + np.minimum(positions, lengths[rows] - 1)]
+        return np.where(positions < lengths[rows], values, np.nan)
 
     def validation_table(self) -> pd.DataFrame:
         """The held-out series, as a long table."""

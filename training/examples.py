@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from greylab.plugin import Array
-from greylab_plugins.greynet.inputs import STEPS, WINDOW, describe
+from greylab_plugins.pretrained.greynet.inputs import STEPS, WINDOW, describe
 from training.corpus import Corpus, Windows
 
 # The share of the windows that get each change.

@@ -10,8 +10,9 @@ import numpy as np
 import optax
 from numpy.random import Generator
 
-from greylab_plugins.greynet.inputs import STEPS
-from greylab_plugins.greynet.network import LEVELS, OUTPUTS, forward
+from greylab_plugins.pretrained.bounds import LEVELS
+from greylab_plugins.pretrained.greynet.inputs import STEPS
+from greylab_plugins.pretrained.greynet.network import OUTPUTS, forward
 from training.corpus import Corpus
 from training.examples import Examples, make_examples
 
@@ -43,7 +44,7 @@ def train(corpus: Corpus, recipe: Recipe, report: Callable[[str], None] = print)
 
     teachers = []
     for number in range(recipe.teachers):
-        teachers.append(_fit(_forecast_loss, examples(), recipe, 0.5, rng))
+        teachers.append(fit(_forecast_loss, examples(), recipe, 0.5, rng))
         report(f"Trained network {number + 1} of {recipe.teachers}.")
 
     def mean_of_teachers(features: Any) -> Any:
@@ -55,7 +56,7 @@ def train(corpus: Corpus, recipe: Recipe, report: Callable[[str], None] = print)
         features,
         *jax.lax.map(mean_of_teachers, features, batch_size=min(_BATCH, len(features))),
     )
-    return _fit(_imitation_loss, lessons, recipe, 0.01, rng) | {"grey": np.array(recipe.grey)}
+    return fit(_imitation_loss, lessons, recipe, 0.01, rng) | {"grey": np.array(recipe.grey)}
 
 
 def _forecast_loss(weights: Weights, batch: Examples) -> Any:
@@ -80,20 +81,27 @@ def _imitation_loss(weights: Weights, batch: Any) -> Any:
     )
 
 
-def _fit(
-    loss: Callable[..., Any], data: Any, recipe: Recipe, decay: float, rng: Generator
+def fit(
+    loss: Callable[..., Any],
+    data: Any,
+    recipe: Any,
+    decay: float,
+    rng: Generator,
+    outputs: int = OUTPUTS,
 ) -> Weights:
+    """AdamW on arrays of examples, the first of which holds the features."""
+
     def random(*shape: int) -> np.ndarray:
         return rng.normal(size=shape) / np.sqrt(shape[-2])
 
-    width, (count, features) = recipe.width, data[0].shape
+    width, (count, features) = recipe.width, jax.tree.leaves(data)[0].shape
     start = {
         "first": random(features, width),
         "first_bias": np.zeros(width),
         "inner": random(_INNER_LAYERS, width, width) / 2,
         "inner_bias": np.zeros((_INNER_LAYERS, width)),
-        "last": random(width, OUTPUTS) / 20,
-        "last_bias": np.zeros(OUTPUTS),
+        "last": random(width, outputs) / 20,
+        "last_bias": np.zeros(outputs),
     }
     rate = optax.warmup_cosine_decay_schedule(0, _RATE, recipe.steps // 50, recipe.steps)
     optimizer = optax.chain(optax.clip_by_global_norm(1), optax.adamw(rate, weight_decay=decay))

@@ -51,6 +51,8 @@ class Fit:
                  shape (...).
     interval:    for a base with its own intervals: (h, level in per cent) -> the lower and upper
                  bounds. The pipeline makes them nested and keeps them from narrowing.
+    may_narrow:  the series whose own bounds follow a season or are whole numbers, and so are
+                 only made nested. Shape (...).
     """
 
     fitted: _OnFirstUse = _OnFirstUse()
@@ -63,6 +65,7 @@ class Fit:
     update: Callable[[Array], "Fit"] | None = None
     warnings: dict[Any, Any] = field(default_factory=dict)
     interval: Callable[[int, float], tuple[Array, Array]] | None = None
+    may_narrow: Any = False
 
     @classmethod
     def of_curve(cls, curve: Callable[[int], Array], n: int, **details: Any) -> Self:

@@ -55,7 +55,7 @@ def bounds(
     freedom = np.minimum(origins + 3, _MOST_FREEDOM)
     quantiles = np.array([stdtrit(freedom, 0.5 + level / 200) for level in levels])
     reach = _CALIBRATION * quantiles[..., None] * spread
-    return _around(y, forecast, reach, reach)
+    return widened(_not_negative(y, forecast, forecast - reach, forecast + reach))
 
 
 def past_origins(n: int) -> range:
@@ -63,18 +63,23 @@ def past_origins(n: int) -> range:
     return range(max(n - _ORIGINS, MIN_POINTS), n)
 
 
-def in_order(y: Array, forecast: Array, limits: Array) -> Array:
+def in_order(y: Array, forecast: Array, limits: Array, may_narrow: Flags | bool = False) -> Array:
     """A model's own bounds (levels, 2, ..., h), made to hold its forecast and keep the rules."""
     reach = np.maximum(np.stack([forecast - limits[:, 0], limits[:, 1] - forecast]), 0)
-    return _around(
-        y, forecast, *np.maximum.accumulate(np.maximum.accumulate(reach, axis=1), axis=-1)
-    )
+    below, above = np.maximum.accumulate(np.maximum.accumulate(reach, axis=1), axis=-1)
+    ordered = widened(_not_negative(y, forecast, forecast - below, forecast + above))
+    if not np.any(may_narrow):
+        return ordered
+    lower = np.minimum.accumulate(np.minimum(limits[:, 0], forecast))
+    upper = np.maximum.accumulate(np.maximum(limits[:, 1], forecast))
+    nested = _not_negative(y, forecast, lower, upper)
+    return np.where(np.expand_dims(may_narrow, -1), nested, ordered)
 
 
-def _around(y: Array, forecast: Array, below: Array, above: Array) -> Array:
+def _not_negative(y: Array, forecast: Array, lower: Array, upper: Array) -> Array:
+    """The bounds, stacked, and cut at zero unless the data or the forecast goes below it."""
     never_negative = (y.min(axis=-1, keepdims=True) >= 0) & (forecast >= 0)
-    lower = np.where(never_negative, np.maximum(forecast - below, 0), forecast - below)
-    return widened(np.stack([lower, forecast + above], axis=1))
+    return np.stack([np.where(never_negative, np.maximum(lower, 0), lower), upper], axis=1)
 
 
 def widened(limits: Array) -> Array:

@@ -14,16 +14,19 @@ from greylab._numerics.series import Series
 from greylab._remedies import Remedy
 
 
+def season_notes(series: Series) -> tuple[Finding, ...]:
+    if series.n >= 2 * series.period:
+        return ()
+    message = f"A season of {series.period} points cannot be told from under two cycles of data."
+    return (Finding("season-too-short", "note", message),)
+
+
 def fit_adjusted(fit: Callable[[Series], Fit], series: Series, kind: str, risk: float) -> Fit:
     """Take the season out of the series and its drivers, fit, and put the season back."""
     y, period, n = series.y, series.period, series.n
-    notes: tuple[Finding, ...] = ()
     if kind == "test":
         found = has_season(y, period, risk)
         season = Season.shrunk(y, period, found)
-        if n < 2 * period:
-            message = f"A season of {period} points cannot be told from under two cycles of data."
-            notes = (Finding("season-too-short", "note", message),)
     else:
         series.require(2 * period, f"base.seasonal={kind}", {"base.seasonal": "test"})
         if kind == "ratio" and y.min() <= 0:
@@ -54,5 +57,5 @@ def fit_adjusted(fit: Callable[[Series], Fit], series: Series, kind: str, risk: 
         fitted=inner.from_fitted(lambda values: restore(values, 0)),
         params=inner.params | params,
         origin=None if inner.origin is None else y[..., -1:],
-        notes=inner.notes + notes,
+        notes=inner.notes + season_notes(series),
     )

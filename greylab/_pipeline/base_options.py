@@ -13,7 +13,7 @@ from greylab._numerics.buffers import buffered
 from greylab._numerics.fit import Fit
 from greylab._numerics.mirroring import fit_lifted, mirror_and_lift
 from greylab._numerics.series import Series
-from greylab._pipeline.adjustment import fit_adjusted
+from greylab._pipeline.adjustment import fit_adjusted, season_notes
 from greylab._pipeline.components import Base
 from greylab._pipeline.conf import recommended_model
 from greylab._pipeline.windows import Windows
@@ -54,6 +54,9 @@ def fit_base(base: Base, series: Series, new_rng: Callable[[], Generator]) -> Fi
                         "Give it, as in {}, or take a model with no seasons.", {"data.period": 4}
                     ),
                 )
+        elif base.seeks_season:
+            own = fit(part)
+            return own.replaced(notes=own.notes + season_notes(part))
         elif adjustment != "none":
             return fit_adjusted(fit, part, adjustment, base.season_risk)
         return fit(part)

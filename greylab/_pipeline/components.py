@@ -53,6 +53,8 @@ class Base(Component):
     takes_times: ClassVar[bool] = False
     # The significance level of `seasonal=test`.
     season_risk: ClassVar[float] = 0.05
+    # True says that it can do the work of `seasonal=test` itself. See `seeks_season`.
+    finds_season: ClassVar[bool] = False
 
     window: int | None = setting(
         None, "refit on this many latest points at each step", low=MIN_POINTS, high=MAX_POINTS
@@ -71,6 +73,12 @@ class Base(Component):
     def adjustment(self) -> str:
         """The common `seasonal` setting."""
         return "none" if self.seasonal == "none" else self._common("seasonal")
+
+    @property
+    def seeks_season(self) -> bool:
+        """Whether it is to find the season itself. Other settings need that taken out first."""
+        plain = (self.window, self.anchor, self.damping, self.buffering) == (None, False, 1, "none")
+        return self.finds_season and self.adjustment == "test" and plain
 
     @property
     def buffering(self) -> str | float:

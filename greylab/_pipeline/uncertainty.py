@@ -61,16 +61,16 @@ class Uncertainty:
         """The forecast of the modelled series from its last real point on, and its bounds."""
         # A model that must forecast its drivers is judged on having done so before.
         foresight = not model.series.lacks_drivers(h)
-        forecast, own = model.onward(model.skipped + h), model.parts["base"].interval
+        forecast, base = model.onward(model.skipped + h), model.parts["base"]
         known = self._modelled.known(origin - model.skipped - (self._n - self._modelled.n))
         # A base's own intervals know nothing of a correction, or of drivers that were guessed.
         if (
-            own
+            base.interval
             and "corrector" not in model.parts
             and (foresight or not model.pipeline.takes_drivers)
         ):
-            pairs = [own(forecast.shape[-1], level) for level in levels]
-            return forecast, intervals.in_order(known.y, forecast, np.array(pairs))
+            pairs = np.array([base.interval(forecast.shape[-1], level) for level in levels])
+            return forecast, intervals.in_order(known.y, forecast, pairs, base.may_narrow)
 
         earlier = self._backtests.forecasts(
             intervals.past_origins(known.n), intervals.STEPS, window, foresight, advance=advance

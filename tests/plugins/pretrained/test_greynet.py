@@ -16,9 +16,10 @@ from greylab import Forecaster, ForecastWarning, InputError, evaluate
 from greylab._data.datasets import competition
 from greylab.plugin import fit_gm11
 from greylab.testing import _AWKWARD
-from greylab_plugins.greynet import GreyNet
-from greylab_plugins.greynet.inputs import WINDOW, _grey_fits, describe
-from greylab_plugins.greynet.network import SHIPPED, forward, load
+from greylab_plugins.pretrained.greynet import GreyNet
+from greylab_plugins.pretrained.greynet.inputs import WINDOW, _grey_fits, describe
+from greylab_plugins.pretrained.greynet.network import SHIPPED, forward
+from greylab_plugins.pretrained.weights import load
 
 
 def inputs_of(y):
@@ -55,7 +56,7 @@ def test_greynets_inputs_are_those_that_its_weights_were_trained_on(y):
 
 @pytest.mark.parametrize("y", [ENERGY, WALK])
 def test_greynet_turns_its_outputs_into_a_path_and_bounds(y):
-    weights, (features, trend, units) = load(None), inputs_of(y)
+    weights, (features, trend, units) = load(SHIPPED), inputs_of(y)
     state = (features @ weights["first"] + weights["first_bias"]).clip(0)
     for layer, bias in zip(weights["inner"], weights["inner_bias"], strict=True):
         state += (state @ layer + bias).clip(0)
@@ -81,10 +82,10 @@ def test_a_file_without_greynets_weights_is_refused(tmp_path, fault):
     elif fault != "missing":
         file.write_bytes({"empty": b"", "text": b"1,2", "cut": SHIPPED.read_bytes()[:999]}[fault])
     with pytest.raises(InputError, match="holds no weights"):
-        load(str(file))
+        load(SHIPPED, str(file))
 
 
-BOTH = pytest.mark.parametrize("model", ["greynet", "auto"])
+BOTH = pytest.mark.parametrize("model", ["greynet", "blend"])
 
 
 VALUES = st.lists(st.integers(-50, 1000).map(float), min_size=4, max_size=30)
@@ -201,7 +202,7 @@ def test_one_spike_gives_bounds_near_the_data_or_a_warning(cli):
 
 TRAINING = """
 import jax, numpy as np
-from greylab_plugins.greynet.network import forward
+from greylab_plugins.pretrained.greynet.network import forward
 from training.__main__ import main
 
 for name, seed in (("a", 0), ("b", 0), ("c", 1)):
@@ -223,7 +224,7 @@ def test_training_is_seeded_and_numpy_repeats_the_frameworks_forward_pass(tmp_pa
     # In a process of its own, since JAX's threads do not survive the forks of other tests.
     (tmp_path / "script.py").write_text(TRAINING)
     finish(start(tmp_path, module="script", PYTHONPATH=str(ROOT)))
-    first, again, other = (load(str(tmp_path / f"{name}.npz")) for name in "abc")
+    first, again, other = (load(SHIPPED, str(tmp_path / f"{name}.npz")) for name in "abc")
     assert np.array_equal(first["last"], again["last"])
     assert not np.array_equal(first["last"], other["last"])
     for ours, theirs in zip(

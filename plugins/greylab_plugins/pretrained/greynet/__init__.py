@@ -1,21 +1,19 @@
 """`greynet`: a grey trend, corrected by a network that has learned from many series."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from numpy.random import Generator
 
-from greylab.plugin import Array, Base, Fit, Series, SeriesBase, hookimpl, setting
-from greylab_plugins.greynet.inputs import STEPS, WINDOW, describe
-from greylab_plugins.greynet.network import LEVELS, forward, load
+from greylab.plugin import Array, Fit, Series, SeriesBase, setting
+from greylab_plugins.pretrained.bounds import level_shares, sign_keeper
+from greylab_plugins.pretrained.greynet.inputs import STEPS, WINDOW, describe
+from greylab_plugins.pretrained.greynet.network import SHIPPED, forward
+from greylab_plugins.pretrained.weights import load
 
 _DAMPING, _WIDENING = 0.9, 0.7  # past the network's last step
-# The levels on a scale on which an exponential tail is a straight line.
-_DEPTHS = -np.log1p(-np.array([0, *LEVELS]) / 100)
 _BACK = np.arange(-WINDOW, 0)
-_MOST_HALVINGS = 1_000  # more would round to 0
 _AT_ONCE = 2_000  # origins of one series
 
 
@@ -31,7 +29,7 @@ class GreyNet(SeriesBase):
 
     def fit_series(self, series: Series, rng: Generator) -> Fit:
         y, n, last = series.y, series.n, series.y[..., -1:]
-        signed = _sign_keeper(y)
+        signed = sign_keeper(y)
         path, reach = self._forecasts(y, np.array(n))
 
         def fitted() -> Array:
@@ -48,7 +46,7 @@ class GreyNet(SeriesBase):
             return signed(np.concatenate([path, later], axis=-1)[..., :h])
 
         def interval(h: int, level: float) -> tuple[Array, Array]:
-            spread = _shares(level) @ reach[..., :h]
+            spread = level_shares(level) @ reach[..., :h]
             if h > STEPS:
                 later = spread[..., -1:] * (np.arange(STEPS + 1, h + 1) / STEPS) ** _WIDENING
                 spread = np.concatenate([spread, later], axis=-1)
@@ -65,7 +63,7 @@ class GreyNet(SeriesBase):
 
     def _forecasts(self, y: Array, origins: np.ndarray) -> tuple[Array, Array]:
         """From each origin: the path (..., origins, STEPS), and its reach as `forward` gives it."""
-        weights = load(self.weights)
+        weights = load(SHIPPED, self.weights)
         # `take` lays a batch out as it does one series, so both round alike.
         windows = y.take(np.maximum(origins[..., None] + _BACK, 0), axis=-1)
         features, trend, units = describe(
@@ -77,31 +75,3 @@ class GreyNet(SeriesBase):
             reach = np.where(units[..., :1, None, None] < 0, reach[..., ::-1, :, :], reach)
         reach = reach * np.abs(units[..., None, None, :])
         return windows[..., -1:] + trend + correction * units, reach
-
-
-@lru_cache(32)
-def _shares(level: float) -> Array:
-    """The weights of the network's levels that interpolate this one."""
-    depth = -np.log1p(-level / 100)
-    covered = np.clip((depth - _DEPTHS[:-1]) / np.diff(_DEPTHS), 0, [1, 1, 1, np.inf])
-    return -np.diff(covered, append=0)
-
-
-def _sign_keeper(y: Array) -> Callable[[Array], Array]:
-    """A function that keeps values on the data's side of zero, if the data has one sign.
-
-    At the fastest, the smallest value halves at each step.
-    """
-    low, high = y.min(axis=-1, keepdims=True), y.max(axis=-1, keepdims=True)
-    floor, ceiling = np.where(low < 0, -np.inf, low), np.where(high > 0, np.inf, high)
-
-    def signed(values: Array) -> Array:
-        halved = 0.5 ** np.minimum(np.arange(1, values.shape[-1] + 1), _MOST_HALVINGS)
-        return values.clip(floor * halved, ceiling * halved)
-
-    return signed
-
-
-@hookimpl
-def greylab_bases() -> dict[str, type[Base]]:
-    return {"greynet": GreyNet}

@@ -1,4 +1,4 @@
-"""`auto` and the ensemble against the manual's formulas."""
+"""`blend` and the ensemble against the manual's formulas."""
 
 import numpy as np
 import pytest
@@ -10,43 +10,43 @@ from support import ENERGY
 
 from greylab import Forecaster
 from greylab_plugins.auto.smoothing import fit_smooth
-from greylab_plugins.greynet import GreyNet
+from greylab_plugins.pretrained.greynet import GreyNet
 
 
-def test_auto_is_the_weighted_mean_of_its_members():
+def test_blend_is_the_weighted_mean_of_its_members():
     y = ENERGY[:14]
-    model = Forecaster("auto", base={"grey": False}).fit(y)
+    model = Forecaster("blend", base={"grey": False}).fit(y)
     naive, drift = (model.params_[f"base.weight_{name}"] for name in ("naive", "drift"))
     assert naive + drift == pytest.approx(1)
     expected = y[-1] + drift * (y[-1] - y[0]) / 13 * np.arange(1, 4)
     np.testing.assert_allclose(model.predict(3), expected)
 
 
-def test_auto_follows_the_member_that_was_right():
-    np.testing.assert_allclose(Forecaster("auto").fit(np.arange(1, 13)).predict(2), [13, 14])
+def test_blend_follows_the_member_that_was_right():
+    np.testing.assert_allclose(Forecaster("blend").fit(np.arange(1, 13)).predict(2), [13, 14])
     growing = 1.1 ** np.arange(20)
     model = Forecaster("ensemble").fit(growing[:-2])
     assert len(model.params_) == 6
-    np.testing.assert_allclose(Forecaster("auto").fit(growing[:-2]).predict(2), growing[-2:], 0.02)
+    np.testing.assert_allclose(Forecaster("blend").fit(growing[:-2]).predict(2), growing[-2:], 0.02)
     np.testing.assert_allclose(model.predict(2), growing[-2:], rtol=0.02)
 
 
 @given(st.lists(st.floats(0, 1e6) | st.just(0.0), min_size=4, max_size=25))
-def test_auto_never_turns_negative(values):
-    assert (Forecaster("auto").fit(values).predict(30) >= 0).all()
+def test_blend_never_turns_negative(values):
+    assert (Forecaster("blend").fit(values).predict(30) >= 0).all()
 
 
 @pytest.mark.parametrize(
     "y", [[5, 6, 5, 7, 6, 80], [1, 1, 1, 1, 100], [0] * 7 + [5], [2, 3, 2, 3, 40]]
 )
-def test_auto_takes_one_jump_for_neither_a_trend_nor_a_collapse(y):
-    forecast = Forecaster("auto").fit(y).predict(3)
+def test_blend_takes_one_jump_for_neither_a_trend_nor_a_collapse(y):
+    forecast = Forecaster("blend").fit(y).predict(3)
     assert (forecast > y[-1] / 2).all()
     assert (forecast < y[-1] * 2).all()
 
 
-def test_auto_keeps_a_constant_exactly():
-    assert Forecaster("auto").fit([5, 5, 5, 5]).predict(3).tolist() == [5, 5, 5]
+def test_blend_keeps_a_constant_exactly():
+    assert Forecaster("blend").fit([5, 5, 5, 5]).predict(3).tolist() == [5, 5, 5]
 
 
 def members(y, h):
@@ -95,14 +95,14 @@ def test_smoothing_is_generalised_least_squares_on_the_changes(y):
 
 
 @pytest.mark.parametrize("y", [ENERGY, WALK, WALK - 45, 20 + np.arange(9) + NOISE[1, :9] / 50])
-def test_auto_draws_greynet_toward_drift(y):
+def test_blend_draws_greynet_toward_drift(y):
     network, steps = GreyNet().fit(y, None), np.arange(1, 7)
     slope, usual = np.diff(y).mean(), abs(np.diff(y)).mean()
     drift, bend = y[-1] + slope * steps, abs(np.diff(y, 2)).mean() / usual
     drawn = drift + 0.9 * usual * steps * np.tanh((network.predict(6) - drift) / (usual * steps))
     share = bend**2 / (bend**2 + 0.02**2)
     expected = share * drawn.clip(*network.interval(6, 50)) + (1 - share) * drift
-    model = Forecaster("auto", period=1).fit(y)
+    model = Forecaster("blend", period=1).fit(y)
     np.testing.assert_allclose(model.predict(6), expected)
     assert model.params_["base.weight_drift"] == pytest.approx(1 - 0.9 * share)
     fitted = 0.9 * share * network.fitted[1:] + (1 - 0.9 * share) * (y[:-1] + slope)
@@ -110,9 +110,9 @@ def test_auto_draws_greynet_toward_drift(y):
 
 
 @pytest.mark.parametrize(("y", "sign"), [(WALK, 1), (-WALK, -1), (WALK - 45, 1), (45 - WALK, 1)])
-def test_auto_mixes_in_smoothing_for_data_with_a_period(y, sign):
+def test_blend_mixes_in_smoothing_for_data_with_a_period(y, sign):
     steps = np.arange(1, 4)
-    yearly, within = (Forecaster("auto", period=period).fit(y) for period in (1, 24))
+    yearly, within = (Forecaster("blend", period=period).fit(y) for period in (1, 24))
     lift = y.max() - 2 * y.min() if y.min() < 0 < y.max() else 0
     smoothed = fit_smooth(sign * y + lift)
     expected = 0.4 * yearly.predict(3) + 0.6 * sign * (smoothed.predict(3) - lift)
@@ -124,19 +124,19 @@ def test_auto_mixes_in_smoothing_for_data_with_a_period(y, sign):
     np.testing.assert_allclose(within.predict_interval(3, 80), expected + reach)
 
 
-def test_auto_keeps_a_nearly_straight_line_straight():
-    ahead = Forecaster("auto").fit([10, 20, 30, 40.1, 50, 60, 70]).predict(3)
+def test_blend_keeps_a_nearly_straight_line_straight():
+    ahead = Forecaster("blend").fit([10, 20, 30, 40.1, 50, 60, 70]).predict(3)
     np.testing.assert_allclose(ahead, [80, 90, 100], rtol=0.02)
 
 
 @pytest.mark.parametrize("y", [ENERGY, 1.3 ** np.arange(12) + np.arange(12) % 2 / 100])
-def test_auto_lies_between_greynet_and_drift_and_within_greynets_middle_half(y):
-    auto, network, drift = (Forecaster(name).fit(y) for name in ("auto", "greynet", "drift"))
-    assert sum(auto.params_.values()) == pytest.approx(1)
-    share = (auto.predict(4) - drift.predict(4)) / (network.predict(4) - drift.predict(4))
+def test_blend_lies_between_greynet_and_drift_and_within_greynets_middle_half(y):
+    blend, network, drift = (Forecaster(name).fit(y) for name in ("blend", "greynet", "drift"))
+    assert sum(blend.params_.values()) == pytest.approx(1)
+    share = (blend.predict(4) - drift.predict(4)) / (network.predict(4) - drift.predict(4))
     assert ((share > 0.5) & (share < 1)).all()
     lower, upper = network.predict_interval(4, 55)
-    assert ((lower < auto.predict(4)) & (auto.predict(4) < upper)).all()
+    assert ((lower < blend.predict(4)) & (blend.predict(4) < upper)).all()
 
 
 def test_the_ensemble_rounds_as_released_on_sparse_counts():

@@ -1,0 +1,1 @@
+"""Rebuilds shortnet's weights: python -m training.shortnet TABLE [TABLE ...]."""
