@@ -23,6 +23,7 @@ from greylab._errors import (
 )
 from greylab._experiment.results.forecast_table import ForecastTable
 from greylab._experiment.results.rollup import Rollup
+from greylab._experiment.results.scenarios import stacked
 from greylab._experiment.results.sentences import failures, sentences
 from greylab._experiment.running.engines import Engine
 from greylab._experiment.running.plan import Plan
@@ -101,16 +102,15 @@ def forecast(
         Engine(engine=engine, jobs=jobs, address=address),
         progress,
     )
-    forecasts = ForecastTable.empty(runner, future_only=True)
-    sums = Rollup(runner)
-    for outcome in runner:
-        forecasts.add(outcome)
-        sums.add(outcome)
+    if runners := runner.by_scenario():
+        frame = stacked({name: _future(each) for name, each in runners.items()})
+        frame = frame.reset_index(drop=True)
+        for name in list(runners)[1:]:
+            runner.log.add_scenario(name, runners[name].log)
+    else:
+        frame = _future(runner)
     findings = [*panel.findings, *runner.log.findings()]
     _warn(findings, len(panel))
-    frame = sums.frame()
-    if frame is None:
-        frame = forecasts.frame(np.flatnonzero(runner.finished))
     frame.attrs["failures"] = [failure._asdict() for failure in failures(findings, "python")]
     frame.attrs["notes"] = sentences(findings, "note", len(panel), "python")
     frame.attrs["findings"] = [finding.as_dict("python") for finding in findings]
@@ -242,6 +242,16 @@ def relational_grades(
     table /= scales[:, None]
     grades = diagnostics.relational_grades(table[0], table[1:], rho)
     return pd.Series(grades, columns[1:], name="grade").sort_values(ascending=False, kind="stable")
+
+
+def _future(runner: Runner) -> pd.DataFrame:
+    """The forecasts of a run, or their sums if its plan asks for those."""
+    forecasts, sums = ForecastTable.empty(runner, future_only=True), Rollup(runner)
+    for outcome in runner:
+        forecasts.add(outcome)
+        sums.add(outcome)
+    frame = sums.frame()
+    return forecasts.frame(np.flatnonzero(runner.finished)) if frame is None else frame
 
 
 def _read(data: Any, settings: dict[str, Any]) -> Panel:

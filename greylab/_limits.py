@@ -9,6 +9,7 @@ MAX_MAGNITUDE = 1e100  # squared errors must stay finite
 MAX_HORIZON = 10_000
 MAX_PERIOD = MAX_POINTS
 MAX_DRIVERS = 100
+MAX_SCENARIOS = 100
 MAX_SEEDS = 10_000
 MAX_CANDIDATES = 200  # of select
 MAX_JOBS = 1_024  # workers

@@ -51,7 +51,7 @@ class Result(Evaluation):
 
     def plot(self, series: Any = None) -> "Figure":
         """The history, fit, test and future of one series, by default the first."""
-        names = self.series["unique_id"]
+        names = self.per_series["unique_id"]
         rows = names.index if series is None else names.index[names == series]
         if not len(rows):
             raise unknown("series", series, map(str, names[:200]))
@@ -89,7 +89,7 @@ class Result(Evaluation):
         return record
 
     def _repr_html_(self) -> str:
-        picture = _picture(*views_of(self, self.series.index[:1]))
+        picture = _picture(*views_of(self, self.per_series.index[:1]))
         sections: list[Any] = [picture, *run_tables.run_tables(self)[1:2]]
         return render_fragment(self._job.title, sections, self.verdict, self.warnings)
 

@@ -28,7 +28,7 @@ from greylab._version import SUMMARY_FILE
 
 OUTPUTS = Path("outputs")
 _DATA = "evaluated.parquet"
-_KEPT_SETTINGS = ("period", "missing", "uneven", "cumulative", "future_drivers")
+_KEPT_SETTINGS = ("period", "missing", "uneven", "cumulative", "exclude", "future_drivers")
 
 
 def new_id() -> str:
@@ -101,6 +101,8 @@ class Record:
         panel.frame().astype({"unique_id": str}).to_parquet(draft / _DATA, index=False)
         kept = {key: value for key, value in saved["data"].items() if key in _KEPT_SETTINGS}
         drivers = {"drivers": list(panel.driver_names)} if panel.driver_names else {}
+        if panel.scenarios:
+            kept["scenario"] = "scenario"
         saved["data"] = {"path": str((self.folder / _DATA).absolute()), **kept, **drivers}
         del saved["recorded"]["data_digest"]  # a file's times are written otherwise than a frame's
 

@@ -45,6 +45,9 @@ class Dataset:
         if (drivers := panel.drivers) is not None:
             digest.update("\0".join(drivers.names).encode(errors="replace"))
             arrays += [drivers.offsets, np.nan_to_num(drivers.values, nan=np.inf), drivers.filled]
+        for name, drivers in (panel.scenarios or {}).items():
+            digest.update(f"{name}\0".encode(errors="replace"))
+            arrays.append(np.nan_to_num(drivers.values, nan=np.inf))
         if panel.uneven:
             arrays += [panel.uneven.offsets, panel.uneven.ticks]
         for array in arrays:

@@ -46,6 +46,9 @@ class ReadOptions:
         "columns that drive the value; closing rows with no value are the future",
         (FILE, BUILT_IN),
     )
+    scenario: str | None = _option(
+        None, "the column that names a scenario for each future row of drivers", in_digest=False
+    )
     missing: Literal["refuse", "interpolate"] = _option(
         "refuse", "or interpolate, to fill gaps", (FILE, VALUES)
     )

@@ -1,7 +1,7 @@
 """Validated series, stored end to end."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -67,6 +67,7 @@ class Panel:
     measure: str = ""  # the name of the column of values, if there is just one
     cumulative: bool = False  # the values are running totals
     limits: Array | None = None  # each series' floor and cap, shape (m, 2), once a run has set them
+    scenarios: Mapping[Any, Drivers] | None = None  # by name; `drivers` are those of the first
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -118,8 +119,15 @@ class Panel:
         counts = np.diff(longer.offsets - self.offsets) if longer else np.zeros(1)
         return int(counts[counts > 0].min()) if counts.any() else 0
 
+    def in_scenario(self, name: Any) -> "Panel":
+        assert self.scenarios is not None
+        return replace(self, drivers=self.scenarios[name], scenarios=None)
+
     def frame(self) -> pd.DataFrame:
         """A long table that reads as this panel does. Interpolated values are left blank."""
+        if self.scenarios:
+            tables = (self.in_scenario(key).frame().assign(scenario=key) for key in self.scenarios)
+            return pd.concat(tables, ignore_index=True)
         offsets = (self.drivers or self.uneven or self).offsets
         series = np.repeat(np.arange(len(self)), np.diff(offsets))
         positions = np.arange(offsets[-1]) - offsets[series]

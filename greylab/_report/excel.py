@@ -27,16 +27,16 @@ _GRADES = {"good": "#D9EFDD", "fair": "#DDEBF3", "rough": "#FFF2CC", "poor": "#F
 def series_in_workbook(result: Evaluation) -> np.ndarray:
     """List the first series, as many as a spreadsheet holds with ease."""
     width = 1 + 2 * len(result.plan.levels)
-    cells = (result.series["points"] + 2 * result.plan.horizon * width).cumsum()
+    cells = (result.per_series["points"] + 2 * result.plan.horizon * width).cumsum()
     count = max(int((cells <= MOST_CELLS).sum()), 1)
-    return result.series.index[: min(count, MOST_SERIES, _MOST_COLUMNS // width)].to_numpy()
+    return result.per_series.index[: min(count, MOST_SERIES, _MOST_COLUMNS // width)].to_numpy()
 
 
 def write_workbook(result: Evaluation, title: str, notes: Sequence[str], path: Path) -> None:
     from xlsxwriter import Workbook
 
     rows = series_in_workbook(result)
-    views, scores = views_of(result, rows), result.series.loc[rows].to_dict("records")
+    views, scores = views_of(result, rows), result.per_series.loc[rows].to_dict("records")
     with Workbook(path) as book:
         summary = _summary(book, title, result.verdict, views, scores)
         charts = summary if summary.rows <= _ROWS_ABOVE_CHARTS else Sheet(book, "Charts", [])
@@ -196,7 +196,9 @@ def _verdicts(book: Any, result: Evaluation, rows: np.ndarray, views: list[Serie
     sheet.header(["series", "verdict", "explanation", "warnings and notes"], 4)
     for row, view in zip(rows, views, strict=True):
         remarks = "\n".join([*result.warnings_of(row), *result.notes_of(row)])
-        sheet.add([view.name, result.verdict_of(row), result.series["explanation"][row], remarks])
+        sheet.add(
+            [view.name, result.verdict_of(row), result.per_series["explanation"][row], remarks]
+        )
 
 
 def _tests(book: Any, errors: pd.DataFrame) -> None:

@@ -30,7 +30,7 @@ class JobPage:
         self._handout, self._is_panel = job.config["handout"], len(job.dataset.panel) > 1
         self._rows: list[int] = []  # the series that get a part of their own
         if self._handout or (self._is_panel and job.dataset.own and not in_sweep):
-            self._rows = result.series.index[:MOST_FIGURES].tolist()
+            self._rows = result.per_series.index[:MOST_FIGURES].tolist()
             self._note_what_is_left_out()
         elif self._is_panel:
             self._rows = worst_rows(result)
@@ -65,7 +65,7 @@ class JobPage:
         self, views: list[SeriesView], fit: list[Picture], pictures: list[list[Picture]]
     ) -> list[Section]:
         result, rivals = self._result, rivals_tables(self._result)
-        explanations, sums = result.series["explanation"], sums_tables(result, MOST_LISTED)
+        explanations, sums = result.per_series["explanation"], sums_tables(result, MOST_LISTED)
         parts = [
             Part(
                 view.name,
@@ -97,7 +97,7 @@ class JobPage:
                 draw = forecast_chart if view.futures else fit_chart
                 pictures.append(self._extras.chart(partial(draw, view), REPORT, files))
                 advance()
-        names = [view.title for view in views] or result.series["unique_id"][:1]
+        names = [view.title for view in views] or result.per_series["unique_id"][:1]
         if (self._handout or self._job.tracked) and lacks_font(names):
             message = (
                 "No installed font has all the characters of the names, so the PNG figures show "
@@ -108,7 +108,7 @@ class JobPage:
         return fit, pictures
 
     def _note_what_is_left_out(self) -> None:
-        total, notes = len(self._result.series), self._extras.notes
+        total, notes = len(self._result.per_series), self._extras.notes
         if total > MOST_FIGURES:
             message = f"The first {MOST_FIGURES} of {total:,} series have a figure."
             remedy = Remedy("{} picks others.", {"data.series": ...})

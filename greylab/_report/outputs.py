@@ -105,7 +105,7 @@ def print_json(
 
 def as_table(job: Job, result: Evaluation, form: str = "table") -> str:
     """Render a result as tables and a verdict; for a handout, just the forecasts."""
-    is_panel, blocks = len(result.series) > 1, []
+    is_panel, blocks = len(result.per_series) > 1, []
 
     def add(tables: Iterable[Table], *sentences: str) -> None:
         lines = [as_line(sentence, form) for sentence in sentences if sentence]
@@ -113,12 +113,12 @@ def as_table(job: Job, result: Evaluation, form: str = "table") -> str:
 
     add([], job.title, headline(job, result))
     if not job.config["handout"]:
-        add(run_tables(result), "" if is_panel else result.series["explanation"].iloc[0])
-    elif len(result.series) <= _IN_FULL:
-        rows = result.series.index
+        add(run_tables(result), "" if is_panel else result.per_series["explanation"].iloc[0])
+    elif len(result.per_series) <= _IN_FULL:
+        rows = result.per_series.index
         for row, view in zip(rows, views_of(result, rows), strict=True):
             notes = result.notes_of(row) if is_panel else []  # a lone series' notes come last
-            add([future_table(view, view.title)], result.series["explanation"][row], *notes)
+            add([future_table(view, view.title)], result.per_series["explanation"][row], *notes)
     if job.config["handout"] and is_panel:
         add([overview(result, _MOST_SHOWN)])
     add([*sums_tables(result, _MOST_SHOWN), *rivals_tables(result)], verdict(job, result))

@@ -38,9 +38,9 @@ def verdict(job: Job, result: Evaluation) -> str:
 
 def worst_rows(result: Evaluation) -> list[int]:
     """List the series with the largest sMAPE, worst first."""
-    if len(result.series) == 1:
-        return [result.series.index[0]]
-    return result.series[_ranking(result)].nlargest(_WORST).index.tolist()
+    if len(result.per_series) == 1:
+        return [result.per_series.index[0]]
+    return result.per_series[_ranking(result)].nlargest(_WORST).index.tolist()
 
 
 def run_tables(result: Evaluation) -> list[Table]:
@@ -49,9 +49,9 @@ def run_tables(result: Evaluation) -> list[Table]:
             overview(result, _MOST_SHOWN),
             _metrics(result),
             _worst(result),
-            _panel_checks(result.series),
+            _panel_checks(result.per_series),
         ]
-        return tables + _grades(result.series)
+        return tables + _grades(result.per_series)
     title, seed = "Forecast", ""
     if result.counts["seeds_run"] > 1:
         title, seed = "Forecast, median over seeds", f", seed {result.by_seed.index[0]}"
@@ -64,12 +64,12 @@ def run_tables(result: Evaluation) -> list[Table]:
         equation_table(f"Equation of the {last_fit}", result.equation),
         checks_table(result.diagnostics),
     ]
-    return [table for table in tables if table.rows] + _grades(result.series)
+    return [table for table in tables if table.rows] + _grades(result.per_series)
 
 
 def rival_errors(result: Evaluation) -> pd.DataFrame:
     """Tabulate the sMAPE of the model and of the simple forecasts, as means over series."""
-    series, table = result.series, {}
+    series, table = result.per_series, {}
     columns = {"test_smape": "last test"}
     if "origins" in series and (most := series["origins"].max()) > 1:
         columns["origins_smape"] = f"up to {most:.0f} tests"
@@ -178,7 +178,7 @@ def _worst(result: Evaluation) -> Table:
     rows = [
         [str(row["unique_id"]), str(row["points"]), metric(name, row[name])]
         + [metric(name, row.get(f"{each}_{name}")) for each in _baselines(result)]
-        for row in result.series.loc[worst_rows(result)].to_dict("records")
+        for row in result.per_series.loc[worst_rows(result)].to_dict("records")
     ]
     header = ["series", "points", name.replace("_smape", " sMAPE %"), *_baselines(result)]
     return Table("The worst series (all are in series.csv)", header, rows)

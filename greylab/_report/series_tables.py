@@ -58,7 +58,7 @@ def sums_tables(result: Evaluation, most: int) -> list[Table]:
     """Tabulate the first series' sums over each year, quarter or month, if the plan has them."""
     if result.rollup is None:
         return []
-    views, rows = views_of(result, result.series.index[:most]), []
+    views, rows = views_of(result, result.per_series.index[:most]), []
     for view in views:
         for line in view.sums:
             name = ", ".join(filter(None, [view.title, line.get("scenario")]))
@@ -66,7 +66,7 @@ def sums_tables(result: Evaluation, most: int) -> list[Table]:
             total, *spans = _forecast_cells(scaled, view.levels, view.written)
             rows.append([name, str(line["ds"]), total, *spans, view.written(scaled["actual"])])
     title = f"Sums by {result.plan.rollup}"
-    if len(result.series) > most:
+    if len(result.per_series) > most:
         title += f" (the first {most:,} series; all are in rollup.csv)"
     intervals = [f"{each} % interval" for each in views[0].levels]
     header = ["series", str(result.plan.rollup), "sum", *intervals, "known so far"]
@@ -75,7 +75,7 @@ def sums_tables(result: Evaluation, most: int) -> list[Table]:
 
 def overview(result: Evaluation, most: int, links: Mapping[int, str] | None = None) -> Table:
     """Make a table with a line for each of the first series, and for any that is linked."""
-    series, links = result.series, links or {}
+    series, links = result.per_series, links or {}
     listed = list(dict.fromkeys([*series.index[:most], *links]))
     views, rows, linked = views_of(result, listed), [], list[str | None]()
     levels = views[0].levels[:1]

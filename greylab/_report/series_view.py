@@ -123,7 +123,7 @@ class SeriesView:
 
 
 def views_of(result: Evaluation, rows: Iterable[int]) -> list[SeriesView]:
-    """Make a view of each of these series, named by their index in `result.series`."""
+    """Make a view of each of these series, named by their index in `result.per_series`."""
     if not (rows := list(rows)):
         return []
     frames = result.forecast_of(*rows).groupby("unique_id", sort=False)

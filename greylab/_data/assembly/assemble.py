@@ -10,6 +10,7 @@ from greylab._data.assembly.faults import Faults
 from greylab._data.assembly.filling import fill, fill_drivers
 from greylab._data.assembly.filters import keep_series, keep_span
 from greylab._data.assembly.running_totals import with_running_totals
+from greylab._data.assembly.scenarios import each_scenario, joined
 from greylab._data.assembly.sorted_points import Rows, arrange, offsets_of, past, thin, trim
 from greylab._data.assembly.time_checks import check_steps, check_times
 from greylab._data.assembly.uneven_times import check_uneven
@@ -25,6 +26,9 @@ from greylab._limits import MAX_ROWS
 
 
 def assemble(points: Points, options: ReadOptions, name: str, notes: Notes) -> Panel:
+    if points.scenarios is not None:
+        parts = each_scenario(points)
+        return joined({key: assemble(part, options, name, Notes(notes)) for key, part in parts})
     interpolate = options.missing == "interpolate"
     points, rows = _select(points, options, notes)
     faults = Faults(points, rows)

@@ -34,6 +34,7 @@ class Roles:
     values: list[int]
     drivers: list[int]
     free: dict[int, str] = field(default_factory=dict)  # the others, with their names' keys
+    scenario: list[int] = field(default_factory=list)
 
     def take(self, columns: list[int]) -> list[int]:
         self.free = {column: key for column, key in self.free.items() if column not in columns}

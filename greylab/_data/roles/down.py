@@ -13,11 +13,22 @@ from greylab._data.notes import Notes
 from greylab._data.options import ReadOptions
 from greylab._data.roles import names
 from greylab._data.roles.columns import Roles, find_ids, find_values, first_roles
-from greylab._data.roles.ids import HEADING, group, id_cells, is_blank, join_names, merge_spellings
+from greylab._data.roles.ids import (
+    HEADING,
+    codes_of,
+    combine,
+    group,
+    id_cells,
+    is_blank,
+    join_names,
+    merge_spellings,
+)
 from greylab._data.roles.points import Points, objects, read_numbers, stack, too_long
+from greylab._data.roles.scenario_column import scenario_names
 from greylab._data.roles.table import Table
 from greylab._data.roles.time_columns import second_time
 from greylab._data.roles.time_labels import time_labels
+from greylab._data.roles.unfinished import finished_rows
 from greylab._data.timeline import Ints, Times
 from greylab._data.wording import listing, quote, remedy, setting
 from greylab._errors import InputError
@@ -29,15 +40,19 @@ def read_down(table: Table, options: ReadOptions, notes: Notes) -> Points:
     roles = first_roles(table, options)
     times = labels = None
     if roles.time:
-        kept, labels = choose_frequency(
-            time_labels(table, roles.time, notes), options.frequency, notes
-        )
+        labels = time_labels(table, roles.time, notes)
+        if (kept := finished_rows(table, labels, list(roles.free), options, notes)) is not None:
+            table, labels = table.where(kept), labels[kept]
+        kept, labels = choose_frequency(labels, options.frequency, notes)
         table = table if kept is None else table.where(kept)
         times = parse_times(labels, options.dayfirst, notes)
         if not table.typed and names.key(table.names[roles.time[0]]) in names.DATE:
             times = from_serial_days(times, notes)
     ticks = None if times is None else times.ticks
-    roles.ids = roles.ids or roles.take(find_ids(table, roles, ticks))
+    scenarios, moments = scenario_names(table, roles, options), ticks
+    if scenarios is not None:  # a time may come once for each of them
+        moments = combine(codes_of(ticks), codes_of(scenarios))
+    roles.ids = roles.ids or roles.take(find_ids(table, roles, moments))
     naming = [id_cells(table, column, merged=True) for column in roles.ids]
     owners, parts = join_names(naming) if naming else (None, {})
     roles.values = roles.values or roles.take(find_values(table, roles, options, owners))
@@ -50,7 +65,7 @@ def read_down(table: Table, options: ReadOptions, notes: Notes) -> Points:
     ids, offsets, order, faults = _name_series(table, roles, owners, parts, ticks, notes)
     if times is not None and width > 1:
         times = Times(np.tile(times.ticks, width), times.scale)
-    used = {*roles.values, *roles.time, *roles.drivers, *roles.ids}
+    used = {*roles.values, *roles.time, *roles.drivers, *roles.ids, *roles.scenario}
     if unused := [title for column, title in enumerate(titles) if column not in used]:
         notes.add("columns-unused", f"Columns not used: {listing(unused)}.")
     cells = stack([table.columns[column] for column in roles.values])
@@ -68,6 +83,8 @@ def read_down(table: Table, options: ReadOptions, notes: Notes) -> Points:
     )
     if width == 1:
         points = replace(points, measure=str(titles[roles.values[0]]))
+    if scenarios is not None:
+        points = replace(points, scenarios=np.tile(scenarios, width))
     return replace(points, unit_at=lambda at: table.unit(at % height, roles.values[at // height]))
 
 

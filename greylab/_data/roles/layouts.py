@@ -20,7 +20,9 @@ from greylab._data.roles.measures import unfold_measures
 from greylab._data.roles.points import Points, stack
 from greylab._data.roles.table import Table
 from greylab._data.roles.time_columns import has_time_column
-from greylab._data.wording import listing
+from greylab._data.roles.unfinished import without_unfinished_columns
+from greylab._data.wording import listing, remedy
+from greylab._errors import InputError
 
 
 def list_points(table: Table, options: ReadOptions, notes: Notes) -> Points:
@@ -28,7 +30,13 @@ def list_points(table: Table, options: ReadOptions, notes: Notes) -> Points:
         table = rule(table, options, notes) or table
     periods = table.periods
     if periods.any() and options.time is None and not has_time_column(table):
-        return read_across(table, periods, options, notes)
+        if options.scenario is not None:
+            raise InputError(
+                "Scenarios need a row for each time, and here the times run across.",
+                remedy("Turn the table, or leave out {}.", "scenario"),
+            )
+        table = without_unfinished_columns(table, options, notes)
+        return read_across(table, table.periods, options, notes)
     return read_down(table, options, notes)
 
 

@@ -38,6 +38,7 @@ class Points:
     id_parts: Mapping[Any, tuple[str, ...]] = field(default_factory=dict)  # as in a `Panel`
     unit_at: Callable[[int], str] = lambda _: ""  # the unit that the table gives for a point
     measure: str = ""  # the name of the column of values, if there is just one
+    scenarios: NDArray[Any] | None = None  # the name in each point's row, or None
 
 
 @dataclass(frozen=True)

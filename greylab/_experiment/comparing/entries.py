@@ -50,11 +50,16 @@ def entry_of_folder(folder: Path) -> Entry:
         summary["split"],
         summary["metrics"] | summary["counts"],
         lambda metric: [value for value in summary["by_seed"][metric] if value is not None],
-        lambda: _read_table(folder / SERIES_FILE),
+        lambda: _once_each(_read_table(folder / SERIES_FILE)),
         summary["format"],
         partial(_read_table, folder / FORECAST_FILE),
         f"{quote(folder.name)}/report.html",
     )
+
+
+def _once_each(series: pd.DataFrame) -> pd.DataFrame:
+    """A row for each series, since its scenarios share their scores."""
+    return series.drop_duplicates("unique_id") if "scenario" in series else series
 
 
 def find_experiment(store: Store, name: str) -> Any:
@@ -111,7 +116,7 @@ def _entry_of_run(client: Any, run: Any) -> Entry:
         tags[f"{TAG}split"],
         run.data.metrics,
         lambda metric: [m.value for m in client.get_metric_history(run_id, f"{metric}_by_seed")],
-        partial(table, SERIES_FILE),
+        lambda: _once_each(table(SERIES_FILE)),
         int(tags[f"{TAG}format"]),
         partial(table, FORECAST_FILE),
     )

@@ -47,12 +47,12 @@ class SideBySide:
             "unique_id": known.index.get_level_values(0),
             **{key: known[key] for key in KEYS[1:]},
         }
-        real = known["y"].where((known["y"] != 0) & ~known.get("filled", np.False_))
+        marks = [mark for mark in ("filled", "excluded") if mark in known]
+        real = known["y"].where((known["y"] != 0) & ~known[marks].any(axis=1))
         for method, table in tables.items():
             columns[method] = table["yhat"].reindex(known.index)
             columns[error_of(method)] = 100 * (columns[method] / real - 1).abs()
-        if "filled" in known:
-            columns["filled"] = known["filled"]
+        columns |= {name: known[name] for name in (*marks, "scenario") if name in known}
         return pd.DataFrame(columns, known.index).reset_index(drop=True)
 
     @cached_property

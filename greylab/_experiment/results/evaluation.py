@@ -1,6 +1,6 @@
 """A pipeline's forecasts and scores on a panel."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,7 @@ from greylab._experiment.results.explanation import Explanations
 from greylab._experiment.results.forecast_table import ForecastTable
 from greylab._experiment.results.noticed import noticed
 from greylab._experiment.results.rollup import Rollup
+from greylab._experiment.results.scenarios import stacked
 from greylab._experiment.results.scores import GRADE, Scores
 from greylab._experiment.results.sentences import failures, sentences
 from greylab._experiment.results.verdict import Verdicts, grade, lost_tests
@@ -39,6 +40,7 @@ class Evaluation:
     forecast:     unique_id, ds, split, y, yhat and any interval bounds.
     series:       a row for each series: its metrics, the baselines', diagnostics and parameters,
                   then its verdict, grade, expected_error and explanation.
+    per_series:   the same with one row for a series, where `series` has one for each scenario.
     rollup:       with that setting, the sums over time: unique_id, ds, yhat, bounds and actual.
     by_seed:      a row for each seed: its metrics, as means over series.
     components:   the name of the base, the residual generator and the corrector.
@@ -53,6 +55,8 @@ class Evaluation:
     """
 
     spelling: Spelling = "command"  # of the settings in its sentences
+    _scenarios: tuple[Any, ...] = ()  # their names; all other attributes are of the first
+    _others: tuple["Evaluation", ...] = ()
 
     def __init__(self, runner: Runner) -> None:
         forecasts, scores = ForecastTable.empty(runner), Scores(runner)
@@ -89,6 +93,23 @@ class Evaluation:
             "seeds_run": len(runner.seeds),
             "series_incomplete": runner.incomplete,
         }
+        if runners := runner.by_scenario():
+            self._scenarios = tuple(runners)
+            self._others = tuple(map(Evaluation, list(runners.values())[1:]))
+            for name, other in zip(self._scenarios[1:], self._others, strict=True):
+                self._log.add_scenario(name, other._log)
+            if self.rollup is not None:
+                self.rollup = self._stacked(lambda each: each.rollup).reset_index(drop=True)
+
+    def _stacked(self, table: Callable[["Evaluation"], Any]) -> pd.DataFrame:
+        tables = map(table, (self, *self._others))
+        return stacked(dict(zip(self._scenarios, tables, strict=True)))
+
+    def _frame(self, rows: np.ndarray, spread: bool = False) -> pd.DataFrame:
+        if not self._scenarios:
+            return self._forecasts.frame(rows, spread)
+        table = self._stacked(lambda each: each._forecasts.frame(rows, spread))
+        return table.reset_index(drop=True)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(upgraded(state))
@@ -100,7 +121,7 @@ class Evaluation:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        verdicts = self._verdicts(self.series)
+        verdicts = self._verdicts(self.per_series)
         reasons = verdicts.reasons() if len(self._panel) > 1 else []
         return [
             *self._panel.findings,
@@ -133,7 +154,7 @@ class Evaluation:
         return self.overall.sentence(self.spelling)
 
     def verdict_of(self, row: int) -> str:
-        return self._verdicts(self.series.loc[[row]]).overall.sentence(self.spelling)
+        return self._verdicts(self.per_series.loc[[row]]).overall.sentence(self.spelling)
 
     def warnings_of(self, row: int) -> list[str]:
         return sentences(self._findings_of(row), "warning", 1, self.spelling)
@@ -172,18 +193,29 @@ class Evaluation:
 
     @cached_property
     def forecast(self) -> pd.DataFrame:
-        return self._forecasts.frame(self._rows)
+        return self._frame(self._rows)
 
     def forecast_pieces(self) -> Iterator[pd.DataFrame]:
         """`forecast` in pieces of whole series, for panels too large for one table."""
-        return self._forecasts.frames(self._rows)
+        return map(self._frame, self._forecasts.pieces(self._rows))
 
     def forecast_of(self, *rows: int) -> pd.DataFrame:
         """Some series' rows, by their index in `series`, with `seeds_min` and `seeds_max` added."""
-        return self._forecasts.frame(np.array(rows), spread=True)
+        return self._frame(np.array(rows), spread=True)
 
     @cached_property
     def series(self) -> pd.DataFrame:
+        return self._stacked(lambda each: each._series) if self._scenarios else self._series
+
+    @cached_property
+    def per_series(self) -> pd.DataFrame:
+        if not self._scenarios:
+            return self.series
+        told = self.series["scenario"].astype(str) + ": " + self.series["explanation"]
+        return self._series.assign(explanation=told.groupby(level=0).agg(" ".join))
+
+    @cached_property
+    def _series(self) -> pd.DataFrame:
         panel, scores = self._panel, self._scores
         columns: dict[str, Any] = {"unique_id": panel.ids, "points": panel.lengths}
         if (panel.periods > 1).any():

@@ -1,6 +1,5 @@
 """The forecasts of a whole panel, stored end to end and turned into data frames on demand."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -81,7 +80,7 @@ class ForecastTable:
             frame["excluded"] = panel.excluded[cells] & (positions < n)
         return pd.DataFrame(frame, copy=False)
 
-    def frames(self, rows: NDArray[np.int64]) -> Iterator[pd.DataFrame]:
-        """The same in pieces, so that a huge panel never stands in memory as one table."""
+    def pieces(self, rows: NDArray[np.int64]) -> list[NDArray[np.int64]]:
+        """The rows in groups, so that a huge panel never stands in memory as one table."""
         pieces = min(int(self.offsets[-1]) // _ROWS_AT_ONCE + 1, len(rows))
-        return map(self.frame, np.array_split(rows, pieces))
+        return np.array_split(rows, pieces)

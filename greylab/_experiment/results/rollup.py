@@ -45,10 +45,12 @@ class Rollup:
         before, past, future, after = np.split(spans, [1, series.n + 1, -1], axis=1)
         forecast = outcome.predicted[:, series.n :]
         misses = outcome.bounds[..., -h:] - forecast
-        persistence = Persistence.of(series.y, series.period)
+        persistence = Persistence.of(series.y[:, series.real_span], series.period)
+        panel = self._runner.panel  # an excluded value still belongs to its sum
+        values = panel.values[panel.offsets[rows, None] + np.arange(series.n)]
         for step in range((future[:, -1] - future[:, 0]).max() + 1):
             span = future[:, :1] + step
-            actual, inside = ((past == span) * series.y).sum(axis=-1), future == span
+            actual, inside = ((past == span) * values).sum(axis=-1), future == span
             total = actual + (inside * forecast).sum(axis=-1)
             reach = persistence.running_reach(inside * np.abs(misses))[..., -1]
             sides = (total + [[-1], [1]] * reach).reshape(-1, len(rows))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from greylab._data.wording import quote
 from greylab._findings import Finding
 from greylab._numerics.arrays import Flags
 
@@ -31,6 +32,20 @@ class RunLog:
 
     def fail(self, row: int, finding: Finding) -> None:
         self.failures.append(replace(finding, series=(self.ids[row],)))
+
+    def add_scenario(self, name: Any, other: "RunLog") -> None:
+        """Take over what the run of another scenario found, and this one did not."""
+
+        def named(finding: Finding) -> Finding:
+            return replace(finding, message=f"In the scenario {quote(name)}: {finding.message}")
+
+        self.note(other.notes)
+        for finding in other.flagged:
+            known = self.rows_of(finding) if finding in self.flagged else []
+            rows = other.rows_of(finding)
+            self.flag(rows, {named(finding): ~np.isin(rows, known)})
+        shared = set(self.failures)
+        self.failures += [named(each) for each in other.failures if each not in shared]
 
     def rows_of(self, finding: Finding) -> NDArray[np.int64]:
         return np.unique(np.concatenate(self.flagged[finding]))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby, tee
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,6 +43,7 @@ class Runner:
     def __init__(
         self, pipeline: Pipeline, plan: Plan, panel: Panel, engine: Engine, show_progress: bool
     ) -> None:
+        self._given = plan, panel
         self.log = RunLog(panel.ids)
         self.log.note(horizon_findings(plan, panel))
         self.horizons = horizons(plan, panel)
@@ -76,6 +77,14 @@ class Runner:
                 yield self._conclude(task.plan, task.block, whole)
         if not self.finished.any():
             raise self._no_result()
+
+    def by_scenario(self) -> dict[Any, "Runner"]:
+        """This runner for the first scenario, and a new one for each other. Empty without any."""
+        (plan, panel), rest = self._given, (self._engine, self._show_progress)
+        return {
+            name: Runner(self.pipeline, plan, panel.in_scenario(name), *rest) if at else self
+            for at, name in enumerate(panel.scenarios or ())
+        }
 
     def _tasks(self, rows: np.ndarray) -> Iterator[Task]:
         for horizon in np.unique(self.horizons[rows]).tolist():

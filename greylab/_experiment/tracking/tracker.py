@@ -102,7 +102,10 @@ def _metrics(result: Evaluation) -> Iterator[tuple[str, float, int]]:
             if not np.isnan(value):
                 yield f"{name}_by_seed", value, seed
     # The first series, for the UI to overlay. Whole-number times serve as the steps.
-    frame = result.forecast_of(result.series.index[0]).tail(_CURVE_POINTS)
+    frame = result.forecast_of(result.per_series.index[0])
+    if "scenario" in frame:  # the first of them
+        frame = frame.drop_duplicates("ds")
+    frame = frame.tail(_CURVE_POINTS)
     steps = frame["ds"] if frame["ds"].dtype.kind in "iu" else frame.index
     for name, column in (("actual", "y"), ("forecast", "yhat")):
         for step, value in zip(steps, frame[column], strict=True):
