@@ -1,7 +1,7 @@
 """The errors and warnings that greylab raises."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import ContextDecorator
 from difflib import get_close_matches
 from typing import NamedTuple
 
@@ -27,14 +27,15 @@ class InputError(ValueError):
         return Finding(code, "failure", self.message, self.remedy, series)
 
 
-@contextmanager
-def spelled_for_python() -> Iterator[None]:
+class spelled_for_python(ContextDecorator):
     """Have a refusal from inside spell its settings as Python's arguments. Also a decorator."""
-    try:
-        yield
-    except InputError as error:
-        error.spelling = "python"
-        raise
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        if isinstance(error, InputError):
+            error.spelling = "python"
 
 
 class TooShortError(InputError):

@@ -110,7 +110,8 @@ class Forecaster:
         self._seed = checked("seed", seed, int, 0)
         self._period = None if period is None else checked("period", period, int, 1, MAX_PERIOD)
         self._uneven = checked("uneven", uneven, bool)
-        check_order(checked("floor", floor, float | None), checked("cap", cap, float | None))
+        if floor is not None or cap is not None:
+            check_order(checked("floor", floor, float | None), checked("cap", cap, float | None))
         if checked("cumulative", cumulative, bool) and uneven:
             raise InputError("The changes of a running total need even steps. Leave out uneven.")
         self._times: Any = None

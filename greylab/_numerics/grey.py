@@ -15,13 +15,12 @@ def fit_line(x: Array, y: Array) -> tuple[Array, Array]:
     x_mean, y_mean = x.sum(axis=-1) / n, y.sum(axis=-1) / n
     centred = x - x_mean[..., None]
     slope = np.vecdot(centred, y - y_mean[..., None]) / (np.vecdot(centred, centred) + TINY)
-    column = (..., None) if slope.shape else ()
-    return slope[column], (y_mean - slope * x_mean)[column]
+    return _column(slope), _column(y_mean - slope * x_mean)
 
 
 def fit_gm11(y: Array, alpha: float | Array = 0.5) -> Fit:
     """Least squares of x[k] + a z[k] = b, where z[k] = alpha x1[k] + (1 - alpha) x1[k-1]."""
-    scale = extremes(np.abs(y))[1][..., None] + TINY
+    scale = _column(extremes(np.abs(y))[1]) + TINY
     x = y[..., 1:] / scale
     # With x[1] left out of z, the intercept is b - a x[1], free of cancellation.
     slope, intercept = fit_line(x.cumsum(axis=-1) - (1 - alpha) * x, x)
@@ -40,6 +39,11 @@ def fit_through(y: Array, a: Array, second: Array) -> Fit:
     b = second / mean_growth(-a) + a * first
     params = {"a": np.asarray(a).reshape(y.shape[:-1])[()], "b": b[..., 0][()]}
     return Fit(fitted, lambda h: curve(n, n + h), params, start=1)
+
+
+def _column(values: Array) -> Array:
+    """A value for each series, in a shape that broadcasts over time. A number does so as it is."""
+    return values[..., None] if values.shape else values
 
 
 def mean_growth(a: Array) -> Array:
