@@ -71,6 +71,7 @@ class Forecaster:
     points in a seasonal cycle; by default the dates of a pandas index tell it. With `uneven`, the
     index gives the times as they are. No forecast or bound passes `floor` or `cap`. With
     `cumulative`, y holds running totals: their changes are modelled, and results are totals again.
+    `exclude` names times of the index, or points counted from 1, that are not to be fitted.
 
     >>> Forecaster(model="gm").fit([10, 11, 12, 13]).predict(2).round(2)
     array([14.13, 15.36])
@@ -90,6 +91,7 @@ class Forecaster:
         floor: float | None = None,
         cap: float | None = None,
         cumulative: bool = False,
+        exclude: Any = None,
         seed: int = 0,
     ) -> None:
         self._params = {
@@ -104,6 +106,7 @@ class Forecaster:
             "floor": floor,
             "cap": cap,
             "cumulative": cumulative,
+            "exclude": exclude,
             "seed": seed,
         }
         self._pipeline = compose(model, base, residual, corrector, optimizer, select)
@@ -116,6 +119,7 @@ class Forecaster:
             raise InputError("The changes of a running total need even steps. Leave out uneven.")
         self._times: Any = None
         self._index: Any = None
+        self._actual: Array | None = None  # the values as given, if some are excluded
         self._fitted: Model | None = None
         self._latest: list[Finding] = []  # the warnings of the latest forecast
         self._loaded: Series | None = None  # from a pickle, and fitted on first use
@@ -168,9 +172,13 @@ class Forecaster:
             series.drivers, series.driver_names = as_drivers(X)
             check_aligned(y, X, series.drivers.shape[-1], series.n)
             _warn(unused_drivers(self._pipeline, series.driver_names))
-        series.cumulative, series.limits = self._params["cumulative"], self._limits(series.y)
+        index = y.index if hasattr(y, "iloc") else None  # type: ignore[union-attr]
+        actual = None if self._params["exclude"] is None else series.y
+        series = self._without_excluded(series, index)
+        series.cumulative = self._params["cumulative"]
+        series.limits = self._limits(series.y[series.observed])
         self._keep(lambda: self._pipeline.fit(series, self._seed))
-        self._times, self._index = times, y.index if hasattr(y, "iloc") else None  # type: ignore[union-attr]
+        self._times, self._index, self._actual = times, index, actual
         return self
 
     @spelled_for_python()
@@ -178,22 +186,37 @@ class Forecaster:
         """Add one observation, with X its drivers. The result is `fit` on the longer series."""
         values, model = as_values([checked("value", value, float)]), self._model
         series = model.series
-        self._limits(values)
         if self._uneven or time is not None:
             series = self._at([time], 1)
-            self._keep(lambda: self._pipeline.fit(series.extended(values), self._seed))
         elif X is not None:
             row = self._future_drivers(X, 1)
             if row.shape[1] != series.n + 1:
                 raise InputError("update takes one point. Give X as one row.")
             later = series.drivers_through(series.ahead)[:, series.n + 1 :]
             series = replace(series, drivers=np.concatenate([row, later], axis=1))
-            self._keep(lambda: self._pipeline.fit(series.extended(values), self._seed))
         elif series.lacks_drivers(1):
             raise InputError("The model was fitted with drivers. Give their new values too, as X.")
-        else:
+        longer = self._without_excluded(series.extended(values), self._index)
+        self._limits(longer.y[longer.observed])
+        if series is model.series and not longer.excludes:
             self._keep(lambda: model.update(values))
+        else:
+            self._keep(lambda: self._pipeline.fit(longer, self._seed))
+        if self._actual is not None:
+            self._actual = np.append(self._actual, values)
         return self
+
+    def _without_excluded(self, series: Series, index: Any) -> Series:
+        if (exclude := self._params["exclude"]) is None:
+            return series
+        from greylab._notebook import excluded_points
+
+        gaps = excluded_points(index, series, exclude)
+        if gaps is None:
+            return series
+        series = series.excluding(gaps)
+        series.trimmed()  # refuses too few real points
+        return series
 
     @spelled_for_python()
     def predict(self, h: int, X: Any = None, *, times: Any = None) -> Array:
@@ -264,7 +287,9 @@ class Forecaster:
         from greylab._notebook import ModelView
 
         title = shortened(label(self._pipeline))
-        return ModelView(title, self._model, self._index, self.diagnostics_, self.notes_)
+        return ModelView(
+            title, self._model, self._index, self.diagnostics_, self.notes_, self._actual
+        )
 
     def _predict(self, h: int, X: Any, times: Any) -> tuple[Model, Array]:
         h = checked("h", h, int, 1, MAX_HORIZON)
@@ -326,8 +351,8 @@ class Forecaster:
 
     @property
     def residuals_(self) -> Array:
-        """Actual minus fitted."""
-        return self._model.y - self._in_sample()
+        """Actual minus fitted; NaN at an excluded point."""
+        return np.where(self._model.series.observed, self._model.y - self._in_sample(), np.nan)
 
     @property
     def params_(self) -> dict[str, Any]:
@@ -359,16 +384,17 @@ class Forecaster:
         series, allowed_for = self._model.series, self._pipeline.allows_for_season
         undated = self._period is None and self._times is None
         period = None if allowed_for and undated else series.period
-        return suspect_seasons(series.y, period, allowed_for, self._better)
+        return suspect_seasons(series.y[series.real_span], period, allowed_for, self._better)
 
     @property
     def diagnostics_(self) -> dict[str, Any]:
         """The level-ratio test, C, P, the Lewis grade and the drivers' grades, or None."""
-        series, y, fitted = self._model.series, self._model.y, self._in_sample()
-        mape = score(y, fitted, naive_scale(y), None)["mape"]
-        checks: dict[str, Any] = diagnose(y, fitted) | {"lewis_fit": lewis_grade(mape)}
+        series, span = self._model.series, self._model.series.real_span
+        y, fitted, real = series.y[span], self._in_sample()[span], series.observed[span]
+        mape = score(y, fitted, naive_scale(y), real)["mape"]
+        checks: dict[str, Any] = diagnose(y, fitted, real) | {"lewis_fit": lewis_grade(mape)}
         if series.drivers is not None:
-            grades = driver_grades(y, series.drivers_through(0))
+            grades = driver_grades(y[real], series.drivers_through(0)[:, series.observed])
             checks["relational_grades"] = dict(zip(series.driver_names, grades, strict=True))
         return plain(checks)
 
@@ -406,6 +432,7 @@ class Forecaster:
         return state | {
             "params": self._params,
             "index": self._index,
+            "actual": self._actual,
             "times": self._times,
             "series": series and asdict(series),
         }
@@ -417,7 +444,7 @@ class Forecaster:
         roles: Any = {role: getattr(self._pipeline, role) or "none" for role in STAGES}
         self._params = state.get("params") or Forecaster(**roles, seed=self._seed).get_params()
         self._params = Forecaster().get_params() | self._params  # a later release has more
-        self._index = state.get("index")
+        self._index, self._actual = state.get("index"), state.get("actual")
         fields = state.get("series") or {"y": state.get("y")}  # 0.1 stored the values alone
         fields.pop("forecast_only", None)  # as 0.2 stored it
         self._loaded = None if fields["y"] is None else Series(**fields)

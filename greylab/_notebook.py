@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from greylab._data import read_frame
+from greylab._data import ReadOptions, read_frame
 from greylab._errors import ForecastWarning, InputError, unknown
 from greylab._experiment.job import Job
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._experiment.running.runner import Runner
+from greylab._numerics.arrays import Array, Flags
 from greylab._numerics.metrics import naive_scale, score
 from greylab._numerics.series import Series
 from greylab._pipeline.pipeline import Model
@@ -114,6 +115,16 @@ def continued_index(index: Any, series: Series, h: int) -> pd.Index:
     return pd.Index(timeline.labels(0 * positions, positions), name=index.name)
 
 
+def excluded_points(index: Any, series: Series, exclude: Any) -> Flags | None:
+    """Which points `exclude` names, by the input's index or, with no labels, counted from 1."""
+    if index is None or index.equals(pd.RangeIndex(len(index))):
+        index = pd.RangeIndex(1, series.n + 1)
+    elif len(index) < series.n:
+        index = continued_index(index, series, 0)
+    frame = pd.DataFrame({"ds": index.to_flat_index(), "y": 0.0})
+    return read_frame(frame, ReadOptions(exclude=exclude, uneven=True)).excluded
+
+
 def _figure(view: SeriesView) -> "Chart":
     from greylab._report.charts.one_series import fit_chart  # matplotlib takes a while to load
 
@@ -133,6 +144,7 @@ class ModelView:
     index: Any  # of the input, if it was a pandas Series
     diagnostics: dict[str, Any]
     notes: list[str]
+    actual: Array | None = None  # the values as given, if some are excluded
 
     def plot(self, future: pd.DataFrame | None) -> "Figure":
         return _figure(SeriesView(self._rows(future)))
@@ -149,14 +161,17 @@ class ModelView:
         frame = pd.DataFrame({"split": "fit", "y": series.y, "yhat": self.model.fitted})
         if future is not None:
             frame = pd.concat([frame, future.assign(split="future")], ignore_index=True)
+        if self.actual is not None:
+            frame.loc[: series.n - 1, "y"] = self.actual
+            frame["excluded"] = np.pad(~series.observed, (0, len(frame) - series.n))
         times = continued_index(self.index, series, len(frame) - series.n)
         return frame.assign(ds=times, unique_id=self.title)
 
     def _tables(self) -> list[Table]:
-        model, y = self.model, self.model.y
-        scores = score(y, model.fitted, naive_scale(y), None)
+        model, y, real = self.model, self.model.y, self.model.series.observed
+        scores = score(y, model.fitted, naive_scale(y, ~real), real)
         rows = [[run_tables.metric_name(k), metric(k, float(v))] for k, v in scores.items()]
-        errors = f"Errors of the fit to {len(y):,} points, which say little of forecasts"
+        errors = f"Errors of the fit to {real.sum():,} points, which say little of forecasts"
         tables = [
             run_tables.params_table("Parameters", plain(model.params)),
             run_tables.equation_table("Equation", model.equation),

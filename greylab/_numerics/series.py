@@ -143,10 +143,13 @@ class Series:
         if not self.cumulative:
             return self if self.limits is None else replace(self, limits=None)
         self.require(MIN_POINTS + 1, "A running total", "forecast it as a plain series")
+        self.trimmed()  # refuses too few real points
         later = {name: getattr(self, name) for name in _BY_SERIES}
         later = {name: values[..., 1:] for name, values in later.items() if values is not None}
         if self.filled is not None:  # a change is real if both its ends are
             later["filled"] = self.filled[..., 1:] | self.filled[..., :-1]
+        if self.gaps is not None:  # the changes must span what the totals do
+            later["filled"][..., [self.real_span.start, self.real_span.stop - 2]] = False
         changes = replace(self, **later | {"y": np.diff(self.y)}, cumulative=False, limits=None)
         return changes.known(changes.n)
 

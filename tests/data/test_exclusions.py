@@ -1,5 +1,6 @@
 """`exclude`: times that are shown, and neither fitted nor scored."""
 
+import pickle
 import shlex
 
 import numpy as np
@@ -194,3 +195,29 @@ def test_a_test_of_excluded_points_offers_a_longer_one():
 def test_refusals(exclude, message):
     with pytest.raises(InputError, match=message):
         greylab.evaluate(DIP, exclude=exclude)
+
+
+@pytest.mark.parametrize("model", ["auto", "markov-gm"])
+def test_a_forecaster_agrees_with_forecast_after_a_fit_an_update_and_a_pickle(model):
+    y, exclude = pd.Series(YEARS, range(2000, 2016)), [2005, "2014..2015"]
+    y[[2005, 2014, 2015]] = 1.0
+    expected = greylab.forecast(y, 3, model, level=80, exclude=exclude)[["yhat", "lo-80", "hi-80"]]
+    fitted = greylab.Forecaster(model, exclude=exclude).fit(y)
+    updated = greylab.Forecaster(model, exclude=exclude).fit(y.iloc[:-1]).update(1.0)
+    counted = greylab.Forecaster(model, exclude=[6, 15, 16]).fit(y.tolist())
+    for each in (fitted, updated, counted, pickle.loads(pickle.dumps(fitted))):
+        np.testing.assert_allclose(each.forecast(3, 80), expected)
+        assert np.flatnonzero(np.isnan(each.residuals_)).tolist() == [5, 14, 15]
+    assert "to 13 points" in updated.summary()
+    marks = [line for line in updated.plot().axes[0].lines if line.get_label() == "Excluded"]
+    assert np.asarray(marks[0].get_ydata()).tolist() == [1, 1, 1]
+
+
+@pytest.mark.parametrize("exclude", [1, 2, 6, 11, 12, [2, 11], "10..12"])
+def test_a_running_total_goes_on_wherever_its_gap_lies(exclude):
+    totals = 5.0 * np.arange(1, 13)
+    result = greylab.evaluate(
+        totals, 2, "naive", horizon=2, cumulative=True, exclude=exclude, level=80
+    )
+    real = result.forecast[~result.forecast["excluded"]]
+    np.testing.assert_allclose(real["yhat"][1:], 5.0 * real["ds"][1:])
