@@ -9,5 +9,6 @@ settings:
   level: "[80,95]"
   floor: auto
   cap: auto
+  totals: own
   tracking: none
   handout: "true"

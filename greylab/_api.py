@@ -28,6 +28,7 @@ from greylab._experiment.results.sentences import failures, sentences
 from greylab._experiment.running.engines import Engine
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.runner import Runner
+from greylab._experiment.running.totals import prepared
 from greylab._findings import Finding
 from greylab._limits import MAX_HORIZON
 from greylab._numerics import diagnostics
@@ -62,6 +63,7 @@ def forecast(
     rollup: Any = None,
     floor: Any = None,
     cap: Any = None,
+    totals: bool | Literal["own"] = False,
     level: float | Sequence[float] | None = None,
     future_drivers: Any = "given",
     seed: int = 0,
@@ -78,30 +80,30 @@ def forecast(
     listed in the result's `attrs["failures"]`. `columns` takes the reader's settings, such as
     `value=`, `time=`, `id=`, `period=`, `drivers=` and `missing=`. Closing rows with drivers and no
     value are the future, and set h by default. `until` names the last time, in place of h. With
-    `rollup`, the rows are the sums over each year, quarter or month.
+    `rollup`, the rows are the sums over each year, quarter or month. `totals=True` adds a
+    total for each group of the ids, and makes all forecasts add up.
     """
     panel = _read(df, columns)
     if until is None:
         h = checked("h", panel.ahead if h is None and panel.ahead else h, int, 1, MAX_HORIZON)
-    runner = Runner(
-        compose(model, base, residual, corrector, optimizer, select),
-        Plan(
-            test=0,
-            fitted=False,
-            horizon=h or 0,
-            until=until,
-            rollup=rollup,
-            floor=floor,
-            cap=cap,
-            level=level,
-            seed=seed,
-            seeds=seeds,
-            future_drivers=future_drivers,
-        ),
-        panel,
-        Engine(engine=engine, jobs=jobs, address=address),
-        progress,
+    pipeline = compose(model, base, residual, corrector, optimizer, select)
+    plan = Plan(
+        test=0,
+        fitted=False,
+        horizon=h or 0,
+        until=until,
+        rollup=rollup,
+        floor=floor,
+        cap=cap,
+        totals=totals,
+        level=level,
+        seed=seed,
+        seeds=seeds,
+        future_drivers=future_drivers,
     )
+    panel, plan = prepared(panel, plan)
+    workers = Engine(engine=engine, jobs=jobs, address=address)
+    runner = Runner(pipeline, plan, panel, workers, progress)
     if runners := runner.by_scenario():
         frame = stacked({name: _future(each) for name, each in runners.items()})
         frame = frame.reset_index(drop=True)
@@ -136,6 +138,7 @@ def evaluate(
     rollup: Any = None,
     floor: Any = None,
     cap: Any = None,
+    totals: bool | Literal["own"] = False,
     level: float | Sequence[float] | None = None,
     future_drivers: Any = "given",
     seed: int = 0,
@@ -166,10 +169,12 @@ def evaluate(
         floor=floor,
         cap=cap,
         future_drivers=future_drivers,
+        totals=totals,
         level=level,
         seed=seed,
         seeds=seeds,
     )
+    panel, plan = prepared(panel, plan)
     pipeline = compose(model, base, residual, corrector, optimizer, select)
     workers = Engine(engine=engine, jobs=jobs, address=address)
     runner = Runner(pipeline, plan, panel, workers, progress)

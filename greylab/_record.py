@@ -12,6 +12,7 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
+from greylab._data.totals.hierarchy import as_given
 from greylab._errors import InputError
 from greylab._experiment.comparing.entries import read_summary
 from greylab._experiment.job import Job
@@ -98,8 +99,12 @@ class Record:
     def _save_data(self, draft: Path, saved: dict[str, Any]) -> None:
         """Save data that came from Python beside the config, so that the job can be repeated."""
         panel = self.job.dataset.panel
-        panel.frame().astype({"unique_id": str}).to_parquet(draft / _DATA, index=False)
         kept = {key: value for key, value in saved["data"].items() if key in _KEPT_SETTINGS}
+        if self.job.plan.totals:
+            frame, kept["id"] = as_given(panel)
+        else:
+            frame = panel.frame().astype({"unique_id": str})
+        frame.to_parquet(draft / _DATA, index=False)
         drivers = {"drivers": list(panel.driver_names)} if panel.driver_names else {}
         if panel.scenarios:
             kept["scenario"] = "scenario"

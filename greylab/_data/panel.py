@@ -33,6 +33,9 @@ class Timeline(Protocol):
     def periods(self) -> Ints:
         """The points in a cycle that each series' times imply; 1 is none."""
 
+    def select(self, kept: NDArray[Any]) -> "Timeline":
+        """The times of some series, chosen by flags or by their rows."""
+
 
 @dataclass(frozen=True)
 class Drivers:
@@ -45,6 +48,20 @@ class Drivers:
     offsets: Ints
     values: Array
     filled: Flags | None = None
+
+
+@dataclass(frozen=True)
+class Hierarchy:
+    """Which series of a panel add up to which. Each is named by its row."""
+
+    parents: Ints  # the total that each series is a part of, or -1
+    sizes: Ints  # how many undivided series it holds
+    crossing: Mapping[int, Ints]  # the parts of totals across groups, such as Total/Men
+    given: int  # the series before this row were read, and the others added
+
+    @property
+    def is_total(self) -> Flags:
+        return np.isin(np.arange(len(self.parents)), np.append(self.parents, list(self.crossing)))
 
 
 @dataclass(frozen=True)
@@ -68,6 +85,7 @@ class Panel:
     cumulative: bool = False  # the values are running totals
     limits: Array | None = None  # each series' floor and cap, shape (m, 2), once a run has set them
     scenarios: Mapping[Any, Drivers] | None = None  # by name; `drivers` are those of the first
+    hierarchy: Hierarchy | None = None
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -135,7 +135,7 @@ class EvenTimeline:
         )
         return cycles.period_of_steps(units, np.where(daily, steps * 86_400, steps))
 
-    def select(self, kept: NDArray[np.bool_]) -> "EvenTimeline":
+    def select(self, kept: NDArray[Any]) -> "EvenTimeline":
         rules = None if self.rules is None else self.rules[kept]
         return EvenTimeline(self.scale, self.first[kept], self.steps[kept], rules)
 
@@ -169,11 +169,15 @@ class UnevenTimeline:
     def periods(self) -> Ints:
         return np.ones(len(self.offsets) - 1, np.int64)
 
-    def select(self, kept: NDArray[np.bool_]) -> "UnevenTimeline":
-        counts = np.diff(self.offsets)
-        return UnevenTimeline(
-            self.scale, np.append(0, counts[kept].cumsum()), self.ticks[kept.repeat(counts)]
-        )
+    def select(self, kept: NDArray[Any]) -> "UnevenTimeline":
+        counts = np.diff(self.offsets)[kept]
+        ticks = self.ticks[runs(self.offsets[:-1][kept], counts)]
+        return UnevenTimeline(self.scale, np.append(0, counts.cumsum()), ticks)
+
+
+def runs(starts: Ints, sizes: Ints) -> Ints:
+    """The positions in several runs, end to end."""
+    return np.repeat(starts - (sizes.cumsum() - sizes), sizes) + np.arange(sizes.sum())
 
 
 def gaps_before(ticks: Ints, offsets: Ints) -> Ints:

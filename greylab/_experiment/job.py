@@ -5,7 +5,7 @@ import json
 import shlex
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -19,6 +19,7 @@ from greylab._data.options import BUILT_IN, FILE, VALUES
 from greylab._errors import InputError, require_known
 from greylab._experiment.keys import DATA_SETTINGS, KEYS, PLAN_SETTINGS, Settings, changed
 from greylab._experiment.results.evaluation import Evaluation
+from greylab._experiment.running import totals
 from greylab._experiment.running.engines import Engine
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.runner import Runner
@@ -34,13 +35,8 @@ from greylab._version import FORMAT, __version__
 # Saved even at their defaults. Any other setting is left out then, so that adding one changes
 # neither the saved config nor the identity of the jobs that do not use it.
 _ALWAYS_SAVED = ("missing", "uneven", "test", "horizon", "level", "seed", "seeds")
-_OF_THE_QUESTION = (
-    "horizon",
-    "until",
-    "rollup",
-    "floor",
-    "cap",
-)  # kept when a command tries another model
+# Kept when a command tries another model.
+_OF_THE_QUESTION = ("horizon", "until", "rollup", "floor", "cap", "totals")
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "scikit-learn", "statsforecast")
 
 
@@ -64,7 +60,8 @@ class Job:
         engine = config["engine"]
         workers = Engine(engine=engine["name"], jobs=config["jobs"], address=engine["address"])
         dataset = _load(config["data"], config["data_dir"])
-        return cls(config, pipeline, dataset, _plan(config, dataset), workers)
+        panel, plan = totals.prepared(dataset.panel, _plan(config, dataset))
+        return cls(config, pipeline, replace(dataset, panel=panel), plan, workers)
 
     def evaluate(self, show_progress: bool = True) -> Evaluation:
         panel = self.dataset.panel
@@ -101,7 +98,7 @@ class Job:
         words += [
             f"{key}={asked[key]}"
             for key in _OF_THE_QUESTION
-            if asked.get(key) not in (None, "auto")
+            if asked.get(key) not in (None, "auto", "own")
         ]
         return shlex.join(["greylab", "forecast", str(data["path"]), *words])
 
@@ -117,6 +114,8 @@ class Job:
             parts.append(f"step {plan.step}")
         if self.dataset.panel.driver_names:
             parts.append(f"drivers {plan.future_drivers}")
+        if self.dataset.panel.hierarchy:
+            parts.append("totals add up")
         parts += [f"{key} {written_value(value)}" for key, value in self.beyond_digest.items()]
         return ", ".join(parts)
 

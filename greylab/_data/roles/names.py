@@ -68,6 +68,22 @@ SHARE = re.compile(
     r"^shares? (of|in|%)|(%|per ?cent|percentage) (of total|share)"
     r"|^(part|proportion) of (all|total)|占比|比重|構成比"
 )
+# A quantity whose values for several places do not add up.
+RATIO = re.compile(
+    r"(^| )(share|rate|ratio|index|price|proportion|fraction|growth|anteil|quote|preis)$"
+    r"|^(average|mean|median|(share|rate|index|price) of|taux|tasa) |\bper (capita|head|person)\b"
+    r"|占比|比重|構成比|[率价]$|指数"
+)
+_TOTAL = (
+    "total|totals|subtotal|totale|totaal|totalt|gesamt|insgesamt|summe|итого|всего|ogółem|toplam"
+)
+_TOTAL_IN_CJK = "[合总總小共] *[计計]|総[計数]|합계"
+# These two are for pyarrow's patterns, and whole names.
+TOTAL = (
+    rf"(?i)^[^\pL\pN]*((grand |sub-?)?({_TOTAL})|sum|all|overall|world|both sexes|zusammen|ensemble"
+    rf"|razem|celkem|yhteensä|i alt|全[国國]|{_TOTAL_IN_CJK})[^\pL\pN]*$"
+)
+WITH_TOTAL = rf"(?i)^$|(^|[^\pL])({_TOTAL})([^\pL]|$)|{_TOTAL_IN_CJK}"
 _PRECISION = re.compile(
     r"\b(standard error|std err(or)?|margin of error|confidence (interval|limit))"
     r"|\b(lower|upper) (\d+ (% )?)?(bound|limit|ci)\b|value numeric (low|high)$|^rank$"
@@ -88,6 +104,7 @@ UNIT = re.compile(
 )
 OF_UNIT = re.compile(r"(?i)units?( of measure(ment)?)?|unit_measure|uom|einheit|unité|[单單]位")
 PER_CENT = re.compile(r"(?i)(?<!\d)(?<!\d )[%％]|\b(per ?cent(age)?|pct|prozent)\b|百分比")
+UNIT_OF_RATIO = re.compile(rf"{PER_CENT.pattern}|index|= ?100")
 
 
 def unit_in(name: Any) -> str:

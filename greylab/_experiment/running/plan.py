@@ -39,6 +39,9 @@ class Plan:
         None, "no forecast or bound rises above it; auto is 100 % for a share"
     )
     level: object = setting(None, "prediction intervals in per cent, as [80,95]")
+    totals: bool | Literal["own"] = setting(
+        False, "true adds totals of the series, and all forecasts add up; own: only the data's own"
+    )
     seed: int = setting(0, "the first seed", low=0, high=2**32)
     seeds: int = setting(10, "how many seeds", low=1, high=MAX_SEEDS)
     fitted: bool = True  # False: nothing reads the fitted values

@@ -47,9 +47,12 @@ def beyond_limits(panel: Panel, plan: Plan) -> dict[int, Finding]:
     floor = plan.floor if isinstance(plan.floor, float) else -np.inf
     cap = plan.cap if isinstance(plan.cap, float) else np.inf
     least, most = _extremes(panel, panel.lengths)
+    beyond = (least < floor) | (most > cap)
+    if panel.hierarchy:  # a limit of the parts is none for a total that has passed it
+        beyond &= ~panel.hierarchy.is_total
     return {
         row: refusal(least[row], most[row], floor, cap).as_finding("beyond-limit")
-        for row in np.flatnonzero((least < floor) | (most > cap)).tolist()
+        for row in np.flatnonzero(beyond).tolist()
     }
 
 

@@ -1,6 +1,6 @@
 """Runs a pipeline over a panel, and hands on each block's predictions for all seeds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby, tee
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ import numpy as np
 
 from greylab._data import Panel
 from greylab._errors import InputError, ModelError
-from greylab._experiment.running import checks
+from greylab._experiment.running import checks, totals
 from greylab._experiment.running.engines import Engine
 from greylab._experiment.running.horizons import already_there, horizon_findings, horizons
 from greylab._experiment.running.plan import Plan
@@ -62,6 +62,17 @@ class Runner:
         self._engine, self._show_progress = engine, show_progress
 
     def __iter__(self) -> Iterator[Outcome]:
+        outcomes: Iterable[Outcome] = self._each_alone()
+        if hierarchy := self.panel.hierarchy:
+            outcomes = list(outcomes)
+            totals.add_up(outcomes, hierarchy, self.panel.cumulative, self.log)
+        for outcome in outcomes:
+            block, shown = outcome.block, (outcome.predicted, outcome.bounds)
+            wild = checks.wild_forecasts(outcome.plan, block, *shown, self.better_model)
+            self.log.flag(block.rows, wild)
+            yield outcome
+
+    def _each_alone(self) -> Iterator[Outcome]:
         rows = self._usable()
         sent, kept = tee(self._tasks(rows))
         answered = zip(self._engine.map(run_task, sent), kept, strict=True)
@@ -132,9 +143,6 @@ class Runner:
             log.flag(block.rows, found)
         log.flag(block.rows, checks.excluded_test(plan, block))
         log.flag(block.rows, predictions.doubts)
-        log.flag(
-            block.rows, checks.wild_forecasts(plan, block, predicted, bounds, self.better_model)
-        )
         for row, by_seed in sorted(predictions.failures.items()):
             self.incomplete += 1
             if len(by_seed) == len(self.seeds):
