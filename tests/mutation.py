@@ -83,7 +83,7 @@ NAMED = [
     (f"{PLUGINS}/baselines.py", "- 0.1) / 0.8", "- 0.1) / 0.4", "tests/plugins/baselines"),
     (f"{PLUGINS}/classic/terms.py", "np.ceil(t)", "np.floor(t)", CROSSED + "with_seasons"),
     (
-        f"{PLUGINS}/greynet/__init__.py",
+        f"{PLUGINS}/pretrained/greynet/__init__.py",
         "units.min() < 0",
         "units.max() < 0",
         CROSSED + "negative-intervals",
