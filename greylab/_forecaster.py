@@ -176,7 +176,7 @@ class Forecaster:
         actual = None if self._params["exclude"] is None else series.y
         series = self._without_excluded(series, index)
         series.cumulative = self._params["cumulative"]
-        series.limits = self._limits(series.y[series.observed])
+        series.limits = self._limits(series)
         self._keep(lambda: self._pipeline.fit(series, self._seed))
         self._times, self._index, self._actual = times, index, actual
         return self
@@ -197,7 +197,7 @@ class Forecaster:
         elif series.lacks_drivers(1):
             raise InputError("The model was fitted with drivers. Give their new values too, as X.")
         longer = self._without_excluded(series.extended(values), self._index)
-        self._limits(longer.y[longer.observed])
+        self._limits(longer)
         if series is model.series and not longer.excludes:
             self._keep(lambda: model.update(values))
         else:
@@ -312,7 +312,7 @@ class Forecaster:
         _warn(found, depth=5)
         return model, forecast
 
-    def _limits(self, values: Array) -> Array | None:
+    def _limits(self, series: Series) -> Array | None:
         """The floor and the cap, if there are any. Values beyond them are refused."""
         floor, cap = self._params["floor"], self._params["cap"]
         if floor is None and cap is None:
@@ -320,6 +320,7 @@ class Forecaster:
         limits = np.array(
             [-np.inf if floor is None else floor, np.inf if cap is None else cap], float
         )
+        values = series.y[series.observed]
         if values.min() < limits[0] or values.max() > limits[1]:
             raise refusal(values.min(), values.max(), *limits)
         return limits

@@ -136,7 +136,8 @@ def test_refusals(table, settings, message):
         greylab.forecast(table, 3, **EACH | settings)
 
 
-def test_a_sweep_compares_each_series_once(cli, tmp_path, no_figures):
+@pytest.mark.slow
+def test_a_sweep_compares_each_series_once(cli, tmp_path):
     PANEL.to_csv(tmp_path / "ports.csv", index=False)
     words = ["-m", "data.path=ports.csv", *WORDS, "data.exclude=2023", "model=blend,drift"]
     assert cli(*words, "out=sweep").status == 0
@@ -144,3 +145,13 @@ def test_a_sweep_compares_each_series_once(cli, tmp_path, no_figures):
         entry_of_folder, sorted(p.parent for p in tmp_path.glob("sweep/*/metrics.json"))
     )
     assert entry.by_series()["unique_id"].tolist() == ["east", "west"]
+    assert cli(*words, "data.series=east", "out=east").status == 0
+    assert list((tmp_path / "east").rglob("curves.*"))
+
+
+def test_totals_add_up_in_each_scenario():
+    ahead = greylab.forecast(PANEL, **EACH, totals=True)
+    wide = ahead.pivot(index=["scenario", "ds"], columns="unique_id", values="yhat")
+    np.testing.assert_allclose(wide["Total"], wide["east"] + wide["west"])
+    own = greylab.forecast(alone(PANEL, "high"), **ONE, totals=True)
+    pd.testing.assert_frame_equal(alone(ahead, "high"), own)

@@ -21,8 +21,12 @@ _WIDEST_RATIO = 1000  # of scores on a linear axis
 
 
 def curves_chart(frame: pd.DataFrame, methods: Sequence[str]) -> Chart:
-    """Draw each method's predictions of one series."""
-    name, frame = label(frame["unique_id"].iloc[0]), placed(frame)
+    """Draw each method's predictions of one series, in its first scenario if it has any."""
+    name = frame["unique_id"].iloc[0]
+    if "scenario" in frame:
+        frame = frame.drop_duplicates("ds")
+        name = ", ".join(map(str, [name, *frame["scenario"].dropna()[:1]]))
+    name, frame = label(name), placed(frame)
     chart = _paper_chart([name, *methods], len(methods))
     with chart.styled():
         axes = _lines(chart, frame, {method: method for method in methods})
