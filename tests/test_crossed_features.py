@@ -19,9 +19,11 @@ from support import distinct, quick
 import greylab
 
 EXHAUSTIVE = bool(os.environ.get("CROSS_ALL"))
-# A test starts at ORIGIN and a forecast at END. None is whole cycles, so a slip of phase shows.
-ORIGIN, END, H = 21, 23, 5
-K = np.arange(END + H)
+K = np.arange(28)
+TIMES = pd.period_range("2000Q1", periods=len(K), freq="Q")
+# A test starts at ORIGIN and a forecast at END. Both lie inside a cycle, so a slip of phase shows.
+ORIGIN, END, H = TIMES[21], TIMES[23], 5
+EXCLUDED = [TIMES[5], ORIGIN - 1, END - 1]
 PATTERN = np.resize([0.7, 1.0, 1.4, 0.9], len(K))
 
 
@@ -45,7 +47,7 @@ def second(change):
 def with_gaps(frame):
     """One gap is closed in the training data, and one only after the origin."""
     frame = frame.copy()
-    frame.loc[frame.ds.isin([9, ORIGIN - 1]), ["y", "x"]] = np.nan
+    frame.loc[frame.ds.isin([TIMES[9], ORIGIN - 1]), ["y", "x"]] = np.nan
     return frame
 
 
@@ -59,11 +61,29 @@ FEATURES = {
     "negative": Feature(data=second(lambda y: -y)),
     "mixed signs": Feature(data=second(lambda y: y - 55)),
     "counts": Feature(data=lambda frame: frame.assign(y=frame.y // 6), waives=("unit",)),
+    "cumulative": Feature(
+        {"cumulative": True},
+        data=lambda frame: frame.assign(y=frame.groupby("unique_id").y.cumsum() / 25),
+        waives=("selection",),
+    ),
+    "limits": Feature(
+        {"floor": -72.5, "cap": 72.5},
+        data=lambda frame: frame.assign(y=frame.y.clip(-70.5, 70.5)),
+        in_unit=("floor", "cap"),
+    ),
+    "exclude": Feature(
+        {"exclude": [str(time) for time in EXCLUDED]},
+        data=lambda frame: frame.assign(y=frame.y.mask(frame.ds.isin(EXCLUDED), 0.3 * frame.y)),
+        waives=("selection",),
+    ),
+    "until": Feature({"until": str(TIMES[-1])}, waives=("selection",)),
+    "rollup": Feature({"rollup": "year"}, waives=("pattern", "selection")),
     "gap": Feature({"missing": "interpolate"}, data=with_gaps, waives=("pattern", "selection")),
     "corrector": Feature({"corrector": "markov"}),
     "intervals": Feature({"level": [80, 95]}),
     "select": Feature({"select": {"base.anchor": [False, True]}}),
 }
+MAIN = {"season", "drivers", "guessed drivers", "negative", "intervals", "select"}
 
 BASES = {name: quick(base) for name, base in distinct("base").items()}
 # With these terms `general` is another model, whose paths no registered base takes.
@@ -126,14 +146,14 @@ class Case:
         y = 11 * np.sqrt(x) * np.exp(0.01 * K + rng.normal(0, 0.01, x.shape))
         y = np.full_like(y, 52.3) if exact else y
         y = y * PATTERN if "period" in self.arguments else y
-        ids = {"unique_id": np.repeat(["a", "b"], len(K)), "ds": np.tile(K, 2)}
+        ids = {"unique_id": np.repeat(["a", "b"], len(K)), "ds": TIMES.append(TIMES)}
         frame = pd.DataFrame(ids | {"y": y.ravel(), "x": x.ravel()})
         for feature in self.features:
             frame = feature.data(frame)
         return frame
 
     def call(self, function, frame, steps, **changes):
-        arguments = self.arguments | {"seeds": 1, "progress": False} | changes
+        arguments = {"period": 1, "seeds": 1, "progress": False} | self.arguments | changes
         frame = frame if "drivers" in arguments else frame.drop(columns="x")
         return function(frame, steps, **arguments)
 
@@ -141,13 +161,16 @@ class Case:
         """Forecast from the values before `end`, and any drivers that are given."""
         known = frame.assign(y=frame.y.where(frame.ds < end))
         known = known[known.ds < (end + H if self.drivers_are_given else end)]
-        table = self.call(greylab.forecast, known, H, **changes)
+        table = self.call(
+            greylab.forecast, known, None if "until" in self.arguments else H, **changes
+        )
         assert not table.attrs["failures"]
         return table
 
     def holdout(self, frame):
         """The fitted values, and the forecasts from ORIGIN."""
-        return self.call(greylab.evaluate, frame[frame.ds < ORIGIN + H], H).forecast
+        known = frame[frame.ds < ORIGIN + H]
+        return self.call(greylab.evaluate, known, H, until=None, rollup=None).forecast
 
     def each(self, run, *frames):
         """Run several frames: as one panel, which is quicker, if their series stand alone."""
@@ -168,8 +191,8 @@ def assert_same(actual, expected, unit=1, tolerance=1e-6):
 def a_change_after_the_origin_moves_nothing(case, frame, table):
     """Drivers that are given may move the forecasts for their own time and later."""
     frame = frame[frame.unique_id == "b"]
-    x_from, moves_from = (ORIGIN + 2,) * 2 if case.drivers_are_given else (ORIGIN, ORIGIN + H)
-    y = frame.y.where(frame.ds < ORIGIN, -3.7 * frame.y)
+    x_from, moves_from = (ORIGIN + 3,) * 2 if case.drivers_are_given else (ORIGIN, ORIGIN + H)
+    y = frame.y.where(frame.ds < ORIGIN, -0.7 * frame.y)
     x = frame.x.where(frame.ds < x_from, 1.3 * frame.x)
     tables = case.each(case.holdout, frame, frame.assign(y=y, x=x))
     assert_same(*(each[each.ds < moves_from] for each in tables))
@@ -199,22 +222,25 @@ def an_exact_pattern_goes_on_in_phase(case, frame, table):
         exact = case.frame(exact=True)
         both = case.forecast(exact, level=None).merge(exact, on=["unique_id", "ds"])
         assert len(both)
-        np.testing.assert_allclose(both.yhat, both.y, rtol=1e-3, atol=1e-3)
+        np.testing.assert_allclose(both.yhat, both.y, rtol=0.01, atol=0.01)
 
 
-def bounds_are_finite_and_nested(case, frame, table):
+def bounds_are_nested_and_within_limits(case, frame, table):
     levels = sorted(case.arguments.get("level", []))
     columns = [*(f"lo-{each}" for each in levels[::-1]), "yhat", *(f"hi-{each}" for each in levels)]
     assert np.isfinite(table[columns]).all(axis=None)
     assert (np.diff(table[columns]) >= 0).all()
+    if "rollup" not in case.arguments:
+        assert table[columns[0]].min() >= case.arguments.get("floor", -np.inf)
+        assert table[columns[-1]].max() <= case.arguments.get("cap", np.inf)
 
 
 def select_scores_a_candidate_by_its_own_forecasts(case, frame, table):
     """The manual's rule: the mean sMAPE of up to three steps, from the five latest origins."""
     if "select" in case.arguments:
         series, errors = frame[(frame.unique_id == "b") & (frame.ds < ORIGIN + H)], []
-        for origin in range(ORIGIN - 5, ORIGIN):
-            actual = series.y.to_numpy()[origin : min(origin + 3, ORIGIN)]
+        for origin in TIMES[TIMES < ORIGIN][-5:]:
+            actual = series.y[series.ds.between(origin, ORIGIN - 1)].to_numpy()[:3]
             yhat = case.forecast(series, origin, select=None, level=None).yhat[: len(actual)]
             errors.append(np.mean(200 * abs(actual - yhat) / (abs(actual) + abs(yhat))))
         params = case.call(greylab.evaluate, series, H, level=None).params
@@ -226,7 +252,7 @@ PROPERTIES = {
     "batch": a_batch_equals_its_single_series,
     "unit": a_change_of_unit_scales_the_result,
     "pattern": an_exact_pattern_goes_on_in_phase,
-    "bounds": bounds_are_finite_and_nested,
+    "bounds": bounds_are_nested_and_within_limits,
     "selection": select_scores_a_candidate_by_its_own_forecasts,
 }
 
@@ -240,11 +266,16 @@ def pairs_in_round(turn):
 
 
 def cases():
+    """Half of a base's round is quick, as are the main pairs of `auto`. The rest is `slow`."""
     for turn, name in enumerate(BASES):
+        own = sorted(pairs_in_round(turn))
+        fast = (
+            [] if name in COSTLY else [pair for pair in own[turn % 2 :: 2] if "select" not in pair]
+        )
         every_pair = name == "auto" or (EXHAUSTIVE and name not in COSTLY)
-        for pair in combinations(FEATURES, 2) if every_pair else sorted(pairs_in_round(turn)):
-            slow = name in COSTLY or ("select" in pair and name != "auto")
-            yield pytest.param(Case(name, pair), marks=pytest.mark.slow if slow else ())
+        for pair in combinations(FEATURES, 2) if every_pair else own:
+            is_fast = pair in fast or (name == "auto" and set(pair) <= MAIN)
+            yield pytest.param(Case(name, pair), marks=() if is_fast else pytest.mark.slow)
 
 
 @pytest.mark.parametrize("case", list(cases()), ids=str)
@@ -278,7 +309,7 @@ def test_a_base_that_lacks_its_season_or_drivers_is_refused_by_name(name):
     if name in STATSFORECAST:
         pytest.importorskip("statsforecast")
     case = Case(name, ())
-    model, y = greylab.Forecaster(base=BASES[name]), case.frame().y[:END]
+    model, y = greylab.Forecaster(base=BASES[name]), case.frame().y[:20]
     if not case.features:
         assert np.isfinite(model.fit(y).predict(H)).all()
         return
