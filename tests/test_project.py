@@ -84,3 +84,23 @@ def test_plugins_import_the_plugin_api_and_never_each_other():
     for file, (package, *rest) in imports(folder):
         assert package != "greylab" or rest == ["plugin"], file
         assert package != "greylab_plugins" or rest[0] == file.relative_to(folder).parts[0], file
+
+
+def is_text_times_condition(node):
+    """Whether text is multiplied, other than one character to fill a width."""
+    if not (isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult)):
+        return False
+    text, factor = node.left, node.right
+    if isinstance(text, ast.Constant) and isinstance(text.value, str):
+        return len(text.value) > 1 or isinstance(factor, ast.Compare | ast.BoolOp)
+    return isinstance(text, ast.JoinedStr)
+
+
+def test_text_is_chosen_by_if_and_never_multiplied_by_a_condition():
+    found = [
+        f"{file.relative_to(ROOT)}:{node.lineno}"
+        for file in (*ROOT.glob("greylab/**/*.py"), *ROOT.glob("plugins/**/*.py"))
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
+        if is_text_times_condition(node)
+    ]
+    assert found == []

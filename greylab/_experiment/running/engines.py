@@ -137,7 +137,7 @@ class Engine:
                 f"failed ({describe(error).splitlines()[0]}). Check that its machines have this "
                 "version of greylab and its plugins"
             )
-        where = f" at {self.address}" * bool(self.address)
+        where = f" at {self.address}" if self.address else ""
         return ConnectionError(
             f"The Dask cluster{where} {cause} and run again, or leave out the engine settings."
         )
