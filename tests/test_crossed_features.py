@@ -34,6 +34,7 @@ class Feature:
     arguments: dict = field(default_factory=dict)  # of `forecast` and `evaluate`
     settings: dict = field(default_factory=dict)  # of the base
     data: Callable = lambda frame: frame  # changes the frame of unique_id, ds, y and x
+    written: Callable = lambda frame: frame  # changes it once it has been cut, for each call
     in_unit: tuple[str, ...] = ()  # the arguments that are in the unit of y
     joint: bool = False  # whether a series' result depends on the others
     waives: tuple[str, ...] = ()  # the properties that cannot hold with it
@@ -51,10 +52,24 @@ def with_gaps(frame):
     return frame
 
 
+def with_scenarios(frame):
+    """The future rows come twice, with other drivers. A series that has none gets one."""
+    past = frame.y.notna()[::-1].groupby(frame.unique_id).cummax()[::-1]
+    future = frame[~past]
+    if future.empty:
+        last = frame.drop_duplicates("unique_id", keep="last")
+        future = last.assign(ds=last.ds + 1, y=np.nan)
+    high = future.assign(x=1.1 * future.x, case="high")
+    return pd.concat([frame[past], future.assign(case="as given"), high])
+
+
 FEATURES = {
     "season": Feature({"period": 4}, {"seasonal": "test"}),
     "drivers": Feature({"drivers": ["x"]}),
     "guessed drivers": Feature({"drivers": ["x"], "future_drivers": "forecast"}),
+    "scenario": Feature(
+        {"drivers": ["x"], "scenario": "case"}, written=with_scenarios, waives=("selection",)
+    ),
     "window": Feature(settings={"window": 17}),
     "buffer": Feature(settings={"buffer": "awbo"}),
     "damping": Feature(settings={"damping": 0.8}),
@@ -155,6 +170,8 @@ class Case:
     def call(self, function, frame, steps, **changes):
         arguments = {"period": 1, "seeds": 1, "progress": False} | self.arguments | changes
         frame = frame if "drivers" in arguments else frame.drop(columns="x")
+        for feature in self.features:
+            frame = feature.written(frame)
         return function(frame, steps, **arguments)
 
     def forecast(self, frame, end=END, **changes):
