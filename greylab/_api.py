@@ -251,10 +251,13 @@ def relational_grades(
 
 def _future(runner: Runner) -> pd.DataFrame:
     """The forecasts of a run, or their sums if its plan asks for those."""
-    forecasts, sums = ForecastTable.empty(runner, future_only=True), Rollup(runner)
+    forecasts = ForecastTable.empty(runner, future_only=True)
+    sums = Rollup(runner.panel, runner.plan)
     for outcome in runner:
         forecasts.add(outcome)
-        sums.add(outcome)
+        runner.log.flag(
+            outcome.block.rows, sums.add(outcome.block, outcome.predicted, outcome.bounds)
+        )
     frame = sums.frame()
     return forecasts.frame(np.flatnonzero(runner.finished)) if frame is None else frame
 

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, replace
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -209,7 +210,7 @@ class Forecaster:
     def _without_excluded(self, series: Series, index: Any) -> Series:
         if (exclude := self._params["exclude"]) is None:
             return series
-        from greylab._notebook import excluded_points
+        from greylab._own_times import excluded_points
 
         gaps = excluded_points(index, series, exclude)
         if gaps is None:
@@ -253,20 +254,41 @@ class Forecaster:
             rng = np.random.default_rng(self._seed)
             return finite(self._uncertainty.paths(model, len(forecast), paths, rng))
 
-    def forecast(self, h: int, level: Any = None, X: Any = None, *, times: Any = None) -> Any:
-        """A data frame of yhat, lo-80, hi-80 and so on, which continues the index of y."""
+    @spelled_for_python()
+    def forecast(
+        self,
+        h: int | None = None,
+        level: Any = None,
+        X: Any = None,
+        *,
+        times: Any = None,
+        until: Any = None,
+        rollup: Any = None,
+    ) -> Any:
+        """A data frame of yhat, lo-80, hi-80 and so on, which continues the index of y.
+
+        `until` names the last time, in place of h. With `rollup`, the rows are the sums over each
+        year, quarter or month.
+        """
         import pandas as pd
 
         from greylab._experiment.running.plan import Plan
-        from greylab._notebook import continued_index
+        from greylab._own_times import continued_index, steps_until, summed
 
-        columns = {"yhat": self.predict(h, X, times=times)}
-        for each in Plan(level=level).levels:
-            bounds = self.predict_interval(h, each, X, times=times)
-            columns |= {f"lo-{each:g}": bounds[0], f"hi-{each:g}": bounds[1]}
-        if times is not None:
-            return pd.DataFrame(columns, pd.Index(times)[:h])
-        return pd.DataFrame(columns, continued_index(self._index, self._model.series, h)[-h:])
+        series = self._model.series
+        h = steps_until(self._index, series, until) if until is not None else h
+        plan = Plan(horizon=checked("h", h, int, 1, MAX_HORIZON), level=level, rollup=rollup)
+        columns = {"yhat": self.predict(plan.horizon, X, times=times)}
+        bounds = (self.predict_interval(plan.horizon, each, X, times=times) for each in plan.levels)
+        columns |= zip(plan.bound_names, chain(*bounds), strict=True)
+        if times is None:
+            times = continued_index(self._index, series, plan.horizon)[series.n :]
+        frame = pd.DataFrame(columns, pd.Index(times)[: plan.horizon])
+        if rollup is not None:
+            actual = series.y if self._actual is None else self._actual
+            frame, notes = summed(self._index, series, actual, frame, plan)
+            _warn(notes)
+        return frame
 
     def plot(self, h: int = 3, level: Any = (80, 95), X: Any = None) -> Any:
         """A matplotlib figure of the data, the fit and the forecast."""

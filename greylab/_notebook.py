@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from greylab._data import ReadOptions, read_frame
 from greylab._errors import ForecastWarning, InputError, unknown
 from greylab._experiment.job import Job
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._experiment.running.runner import Runner
-from greylab._numerics.arrays import Array, Flags
+from greylab._numerics.arrays import Array
 from greylab._numerics.metrics import naive_scale, score
-from greylab._numerics.series import Series
+from greylab._own_times import continued_index
 from greylab._pipeline.pipeline import Model
 from greylab._plain import plain
 from greylab._record import OUTPUTS, Record, new_id
@@ -93,36 +92,6 @@ class Result(Evaluation):
         picture = _picture(*views_of(self, self.per_series.index[:1]))
         sections: list[Any] = [picture, *run_tables.run_tables(self)[1:2]]
         return render_fragment(self._job.title, sections, self.verdict, self.warnings)
-
-
-def continued_index(index: Any, series: Series, h: int) -> pd.Index:
-    """The input's index, continued over the points added since and h more."""
-    if series.times is not None:
-        times = series.times_through(h)
-        if index.dtype.kind in "iuf":
-            return pd.Index(times, name=index.name)
-        first = (
-            index.to_timestamp()[0] if isinstance(index, pd.PeriodIndex) else pd.Timestamp(index[0])
-        )
-        return (first + pd.to_timedelta(times - times[0], "D").round("ms")).rename(index.name)
-    positions = np.arange(series.n + h)
-    if index is None:
-        return pd.RangeIndex(len(positions))
-    try:
-        timeline = read_frame(pd.DataFrame({"ds": index.to_flat_index(), "y": 0.0})).timeline
-    except InputError:  # labels that are no even times cannot be continued
-        return pd.RangeIndex(len(positions))
-    return pd.Index(timeline.labels(0 * positions, positions), name=index.name)
-
-
-def excluded_points(index: Any, series: Series, exclude: Any) -> Flags | None:
-    """Which points `exclude` names, by the input's index or, with no labels, counted from 1."""
-    if index is None or index.equals(pd.RangeIndex(len(index))):
-        index = pd.RangeIndex(1, series.n + 1)
-    elif len(index) < series.n:
-        index = continued_index(index, series, 0)
-    frame = pd.DataFrame({"ds": index.to_flat_index(), "y": 0.0})
-    return read_frame(frame, ReadOptions(exclude=exclude, uneven=True)).excluded
 
 
 def _figure(view: SeriesView) -> "Chart":

@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 
 from greylab._experiment.job import Job
-from greylab._experiment.results.baselines import BASELINES
 from greylab._experiment.results.evaluation import Evaluation
+from greylab._experiment.results.rivals import BASELINES
 from greylab._experiment.results.scores import GRADE
 from greylab._numerics.metrics import METRICS
 from greylab._report.series_tables import forecast_table, overview

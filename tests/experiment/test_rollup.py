@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from support import INPUTS
 
-from greylab import ForecastWarning, InputError, evaluate, forecast
+from greylab import Forecaster, ForecastWarning, InputError, evaluate, forecast
 
 TO_JUNE = INPUTS / "plans" / "months_to_june.csv"
 MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
@@ -101,3 +101,14 @@ def test_series_of_other_spans_and_seeds_get_their_own_sums():
 def test_sums_that_cannot_be_made_are_refused(data, settings, message):
     with pytest.raises(InputError, match=message):
         evaluate(data, rollup="quarter", **settings)
+
+
+def test_a_forecaster_gives_the_same_sums_until_the_same_time():
+    y = pd.read_csv(TO_JUNE, index_col="month")["sales"]
+    y.index = pd.PeriodIndex(y.index, freq="M")
+    model = Forecaster("auto", exclude="2024-03").fit(y[:-1]).update(y.iloc[-1])
+    assert len(model.forecast(until=2025)) == 18
+    settings = {"until": 2025, "rollup": "year", "level": [80, 95]}
+    expected = forecast(y, model="auto", exclude="2024-03", **settings).set_index("ds")
+    sums = model.forecast(**settings)
+    pd.testing.assert_frame_equal(sums, expected.drop(columns="unique_id"), check_names=False)

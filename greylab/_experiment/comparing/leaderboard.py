@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from greylab._errors import InputError, unknown
-from greylab._experiment.results.baselines import BASELINES
+from greylab._experiment.results.rivals import BASELINES
 from greylab._numerics.metrics import METRICS
 from greylab._pipeline.compose import shortened
 from greylab._version import FORMAT, RENAMED_BASES

@@ -9,11 +9,11 @@ import pandas as pd
 
 from greylab._data.notation import Notation
 from greylab._errors import Failure
-from greylab._experiment.results.baselines import BASELINES
 from greylab._experiment.results.earlier_releases import upgraded
 from greylab._experiment.results.explanation import Explanations
 from greylab._experiment.results.forecast_table import ForecastTable
 from greylab._experiment.results.noticed import noticed
+from greylab._experiment.results.rivals import BASELINES
 from greylab._experiment.results.rollup import Rollup
 from greylab._experiment.results.scenarios import stacked
 from greylab._experiment.results.scores import GRADE, Scores
@@ -61,9 +61,11 @@ class Evaluation:
     def __init__(self, runner: Runner) -> None:
         forecasts, scores = ForecastTable.empty(runner), Scores(runner)
         explanations, learned = Explanations.empty(runner.panel), Learned({}, {}, {}, "")
-        sums = Rollup(runner)
+        sums = Rollup(runner.panel, runner.plan)
         for outcome in runner:
-            sums.add(outcome)
+            runner.log.flag(
+                outcome.block.rows, sums.add(outcome.block, outcome.predicted, outcome.bounds)
+            )
             forecasts.add(outcome)
             scores.add(outcome)
             block = outcome.block

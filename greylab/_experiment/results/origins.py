@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from greylab._experiment.results.baselines import baseline_predictions
+from greylab._experiment.results.rivals import baseline_predictions
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.tasks import Block
 from greylab._numerics.arrays import Array

@@ -3,38 +3,42 @@
 import numpy as np
 import pandas as pd
 
+from greylab._data import Panel
 from greylab._data.calendars import Calendar
 from greylab._errors import InputError
-from greylab._experiment.running.runner import Outcome, Runner
+from greylab._experiment.running.plan import Plan
+from greylab._experiment.running.tasks import Block
 from greylab._findings import Finding
+from greylab._numerics.arrays import Array, Flags
 from greylab._numerics.persistence import Persistence
 from greylab._remedies import Remedy
 
 
 class Rollup:
-    """Takes a run's blocks one by one, if its plan asks for sums. Only whole spans get a row."""
+    """Sums a panel's forecasts block by block. Only whole spans get a row."""
 
-    def __init__(self, runner: Runner) -> None:
-        self._runner, self._parts = runner, list[pd.DataFrame]()
-        span = runner.plan.rollup
-        self._calendar = Calendar.of(runner.panel, span) if span else None
-        if span and runner.panel.cumulative:
+    def __init__(self, panel: Panel, plan: Plan) -> None:
+        self._panel, self._plan, self._parts = panel, plan, list[pd.DataFrame]()
+        span = plan.rollup
+        self._calendar = Calendar.of(panel, span) if span else None
+        if span and panel.cumulative:
             raise InputError(
                 "Running totals are sums already.",
                 Remedy("Leave out {}, and read the last forecast of each.", {"rollup": span}),
             )
-        if span and not runner.plan.horizon:
+        if span and not plan.horizon:
             raise InputError(
                 f"There is no forecast to sum by {span}.",
                 Remedy("Add {} or {}.", {"until": ...}, {"horizon": ...}),
             )
 
-    def add(self, outcome: Outcome) -> None:
+    def add(self, block: Block, predicted: Array, bounds: Array) -> dict[Finding, Flags]:
+        """Take a block's values as an `Outcome` has them. Give notes on the spans left out."""
         if (calendar := self._calendar) is None:
-            return
-        rows, series, h = outcome.block.rows, outcome.block.series, outcome.plan.horizon
+            return {}
+        rows, series, forecast = block.rows, block.series, predicted[:, block.series.n :]
         # A point beyond either end shows which spans are cut off.
-        positions = np.arange(-1, series.n + h + 1)
+        positions = np.arange(-1, predicted.shape[1] + 1)
         spans = calendar.numbers(rows.repeat(len(positions)), np.tile(positions, len(rows)))
         spans = spans.reshape(len(rows), -1)
         if (np.diff(spans) > 1).any():
@@ -43,24 +47,23 @@ class Rollup:
                 Remedy("Leave out {}, or take a longer span.", {"rollup": calendar.span}),
             )
         before, past, future, after = np.split(spans, [1, series.n + 1, -1], axis=1)
-        forecast = outcome.predicted[:, series.n :]
-        misses = outcome.bounds[..., -h:] - forecast
+        misses = np.abs(bounds[..., block.test :] - forecast)
         persistence = Persistence.of(series.y[:, series.real_span], series.period)
-        panel = self._runner.panel  # an excluded value still belongs to its sum
-        values = panel.values[panel.offsets[rows, None] + np.arange(series.n)]
+        # An excluded value still belongs to its sum.
+        values = self._panel.values[self._panel.offsets[rows, None] + np.arange(series.n)]
         for step in range((future[:, -1] - future[:, 0]).max() + 1):
             span = future[:, :1] + step
             actual, inside = ((past == span) * values).sum(axis=-1), future == span
             total = actual + (inside * forecast).sum(axis=-1)
-            reach = persistence.running_reach(inside * np.abs(misses))[..., -1]
+            reach = persistence.running_reach(inside * misses)[..., -1]
             sides = (total + [[-1], [1]] * reach).reshape(-1, len(rows))
             columns = {"row": rows, "span": span[:, 0], "yhat": total}
-            columns |= zip(outcome.plan.bound_names, sides, strict=True)
+            columns |= zip(self._plan.bound_names, sides, strict=True)
             whole = ((before < span) & (span < after))[:, 0] & ~np.isnan(total)
             self._parts.append(pd.DataFrame(columns | {"actual": actual})[whole])
-        for number in np.unique(after[after == future[:, -1:]]).tolist():
-            cut_off = (future[:, -1] == number) & (after[:, 0] == number)
-            self._runner.log.flag(rows, {_cut_off(calendar, number): cut_off})
+        last, cut_off = after[:, 0], after[:, 0] == future[:, -1]
+        numbers = np.unique(last[cut_off]).tolist()
+        return {_cut_off(calendar, number): cut_off & (last == number) for number in numbers}
 
     def frame(self) -> pd.DataFrame | None:
         """unique_id, ds, yhat, the bounds, and `actual`: the part of the sum that is known."""
@@ -68,7 +71,7 @@ class Rollup:
             return None
         table = pd.concat(self._parts).sort_values(["row", "span"], ignore_index=True)
         rows, spans = table.pop("row").to_numpy(), table.pop("span").to_numpy()
-        table.insert(0, "unique_id", self._runner.panel.ids[rows])
+        table.insert(0, "unique_id", self._panel.ids[rows])
         table.insert(1, "ds", self._calendar.names(spans))
         return table
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from greylab._experiment.results.baselines import BASELINES, baseline_predictions
 from greylab._experiment.results.origins import over_origins
+from greylab._experiment.results.rivals import BASELINES, baseline_predictions
 from greylab._experiment.running.runner import Outcome, Runner
 from greylab._experiment.running.tasks import Block
 from greylab._findings import Finding

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from greylab._experiment.results.baselines import BASELINES
+from greylab._experiment.results.rivals import BASELINES
 from greylab._experiment.running.plan import Plan
 from greylab._findings import Finding
 from greylab._numerics.arrays import Array, Flags
