@@ -33,6 +33,7 @@ def test_the_forecasters_docstring():
     assert doctest.testmod(_forecaster) == (0, 1)
 
 
+@pytest.mark.slow
 def test_the_readmes_commands(cli):
     shutil.copy(INPUTS / "title_and_total.xlsx", "用电量 (2024).xlsx")
     shutil.copytree(ROOT / "examples", "examples")
@@ -43,6 +44,7 @@ def test_the_readmes_commands(cli):
     assert [cli(*words).status for words in runs] == [0] * len(runs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["seasons-and-drivers.md", "methods.md"])
 def test_a_pages_commands(cli, name):
     lines = "".join(blocks(ROOT / "docs" / name, "sh")).splitlines()

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import ELECTRICITY, ENERGY, distinct
 
-from greylab import Forecaster
+from greylab import Forecaster, InputError
 from greylab.plugin import Series
 
 
@@ -21,9 +21,16 @@ def test_forecasts_follow_the_unit(base, growth, power):
     seasonal = distinct("base")[base].has_seasons
     y, model = 50 * np.cumprod(growth * (1 + seasonal)), Forecaster(base=base, period=1 + seasonal)
     x = 9 + np.sin(np.arange(len(y) + 2) ** 2)
-    expected = model.fit(y, x).predict(2)
-    scaled = model.fit(y * 10.0**power, x / 3.0**power).predict(2)
-    np.testing.assert_allclose(scaled, expected * 10.0**power, 1e-4)
+
+    def forecast(power):
+        try:
+            return model.fit(y * 10.0**power, x / 3.0**power).predict(2) / 10.0**power
+        except InputError as refusal:  # a pole is refused, in any unit
+            if "pole" not in str(refusal):
+                raise
+            return np.full(2, np.nan)
+
+    np.testing.assert_allclose(forecast(power), forecast(0), 1e-4)
 
 
 @pytest.mark.parametrize(
