@@ -119,6 +119,12 @@ def test_a_series_that_a_rival_cannot_forecast_stays_out_of_the_comparison_with_
     assert "did clearly better" not in result.verdict
 
 
+def test_rare_sales_are_no_evidence_against_a_model():
+    result = evaluate([3, 0, 0, 2, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0], base=normal_around_100(1))
+    assert result.series["origins_smape"][0] > 2 * result.series["naive_origins_smape"][0]
+    assert "did clearly better" not in result.verdict
+
+
 def test_each_series_has_its_verdict():
     frame = long_frame(line=np.arange(100.0, 118), flat=PLATEAU, ended=np.arange(17.0, -1, -1))
     result = evaluate(frame, 4, "drift", horizon=3)

@@ -166,8 +166,12 @@ class Verdicts:
         return None
 
     def _paired(self, rival: str) -> tuple[Array, Array]:
-        """The model's and a rival's error over the origins; NaN unless both have one."""
+        """The model's and a rival's error over the origins; NaN unless both have one.
+
+        Tests with an actual value of 0 are no evidence: there, only a forecast of 0 scores well.
+        """
         ours, theirs = self._column("origins_smape"), self._column(f"{rival}_origins_smape")
+        ours = np.where(np.isnan(self._column("origins_mape")), np.nan, ours)
         return ours + 0 * theirs, theirs + 0 * ours
 
     def _column(self, name: str) -> Array:
