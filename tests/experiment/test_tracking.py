@@ -36,7 +36,7 @@ def test_four_processes_share_a_new_store_and_the_ui_shows_it(tmp_path):
     assert (run.data.params["corrector"], run.data.params["base.optimizer.steps"]) == ("gp", "5000")
     assert run.inputs.dataset_inputs[0].dataset.digest == printed["data"]["digest"]
     assert {
-        "greylab.format": "2",
+        "greylab.format": str(printed["format"]),
         "version.greylab": printed["versions"]["greylab"],
     }.items() <= run.data.tags.items()
     by_seed = client.get_metric_history(printed["run_id"], "test_mape_by_seed")
