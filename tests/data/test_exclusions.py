@@ -107,7 +107,7 @@ def test_a_season_carries_over_a_gap(exclude):
 def test_no_held_out_value_reaches_a_stand_in():
     def tested(values):
         result = greylab.evaluate(
-            months(values), 14, base={"seasonal": "test"}, level=80, exclude="2021-08..2021-12"
+            months(values), 14, base={"seasonal": "test"}, level=80, exclude="2019,2021-08..2021-12"
         )
         return result.forecast.drop(columns="y")
 

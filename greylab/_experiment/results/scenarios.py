@@ -15,7 +15,8 @@ def stacked(tables: Mapping[Any, pd.DataFrame]) -> pd.DataFrame:
     parts: list[pd.DataFrame] = []
     for name, table in tables.items():
         own = table["split"] == "future" if "split" in table else np.ones(len(table), bool)
-        names = np.where(own, np.array(name, dtype=object), None)
+        names = np.full(len(table), None)
+        names[own] = name
         named = table.assign(scenario=pd.Series(names, table.index, dtype=object))
         parts.append(named[own] if parts else named)
     whole = pd.concat(parts)

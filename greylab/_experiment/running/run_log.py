@@ -41,8 +41,8 @@ class RunLog:
 
         self.note(other.notes)
         for finding in other.flagged:
-            known = self.rows_of(finding) if finding in self.flagged else []
             rows = other.rows_of(finding)
+            known = self.rows_of(finding) if finding in self.flagged else rows[:0]
             self.flag(rows, {named(finding): ~np.isin(rows, known)})
         shared = set(self.failures)
         self.failures += [named(each) for each in other.failures if each not in shared]
