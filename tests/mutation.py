@@ -48,69 +48,74 @@ NAMED = [
         f"{PLUGINS}/gp_sign/__init__.py",
         "lambda h: feed_back(",
         "lambda h: -feed_back(",
-        "tests/plugins/gp_sign",
+        "tests/plugins/gp_sign -k gp_continues",
     ),
     (
         f"{PLUGINS}/pemea_bp/__init__.py",
         "start, search = self.train",
         "_, search = self.train",
-        "tests/plugins/pemea_bp",
+        "tests/plugins/pemea_bp -k back_propagation_starts",
     ),
     (
         f"{PLUGINS}/pemea_bp/search.py",
         "objective.draw(self.temporary, rng)",
         "centres[self.winners :]",
-        "tests/plugins/pemea_bp",
+        "tests/plugins/pemea_bp -k alienation",
     ),
     (
         f"{PLUGINS}/pemea_bp/search.py",
         "entropy(board.points, lower, upper)",
         "np.log(len(board.points))",
-        "tests/plugins/pemea_bp",
+        "tests/plugins/pemea_bp -k search_narrows",
     ),
     (
         f"{PLUGINS}/markov_sign.py",
         "np.append(observed[..., :1], one_step, axis=-1)",
         "observed",
-        "tests/plugins/markov_sign",
+        "tests/plugins/markov_sign -k markov_fits",
     ),
     (
         f"{PLUGINS}/nfln_choquet/__init__.py",
         "sugeno(unit, self.sharpness)",
         "sugeno(unit, 0.8)",
-        "tests/plugins/nfln_choquet",
+        "tests/plugins/nfln_choquet -k nfln_integrates",
     ),
-    (f"{PLUGINS}/baselines.py", "- 0.1) / 0.8", "- 0.1) / 0.4", "tests/plugins/baselines"),
+    (
+        f"{PLUGINS}/baselines.py",
+        "- 0.1) / 0.8",
+        "- 0.1) / 0.4",
+        "tests/plugins/baselines -k bpn_maps",
+    ),
     (f"{PLUGINS}/classic/terms.py", "np.ceil(t)", "np.floor(t)", CROSSED + "with_seasons"),
     (
         f"{PLUGINS}/pretrained/greynet/__init__.py",
         "units.min() < 0",
         "units.max() < 0",
-        CROSSED + "negative-intervals",
+        CROSSED + "greynet-negative-intervals",
     ),
     (
         f"{PLUGINS}/auto/drivers.py",
         "jacobian = (y.shape[-1] - period)",
         "jacobian = (y.shape[-1] - 1)",
-        CROSSED + "season-drivers",
+        CROSSED + "auto-season-drivers",
     ),
     (
         "greylab/_pipeline/selection.py",
         "not series.lacks_drivers(1)",
         "True",
-        CROSSED + "guessed_drivers-select",
+        CROSSED + "auto-guessed_drivers-select",
     ),
     (
         "greylab/_pipeline/base_options.py",
         "kind, series.period if base.has_seasons else 1",
         "kind, 1",
-        CROSSED + "sgm11",
+        CROSSED + "buffer and sgm11",
     ),
     (
         "greylab/_experiment/results/verdict.py",
         "ours + 0 * theirs",
         "ours",
-        "tests/experiment/test_verdict.py",
+        "tests/experiment/test_verdict.py -k rival_cannot",
     ),
 ]
 
@@ -132,7 +137,7 @@ def named():
         source = (ROOT / name).read_text()
         if text not in source:
             sys.exit(f"{name} no longer holds {text!r}. Bring NAMED up to date.")
-        yield Mutant(ROOT / name, source.replace(text, replacement)), tests.split()
+        yield Mutant(ROOT / name, source.replace(text, replacement)), tests.split(maxsplit=2)
 
 
 def sample(count, seed):
@@ -297,9 +302,9 @@ def main():
     hypothesis.settings.register_profile("unshrunk", phases=["explicit", "generate"])
     hypothesis.settings.load_profile("unshrunk")
     fixed, unchanged = list(named()), Mutant(SOURCES[0], SOURCES[0].read_text())
-    for tests in sorted({tuple(tests) for _, tests in fixed}):
-        if forked(run_with, unchanged, tests):
-            sys.exit(f"With no mutant, these tests fail or are missing: {' '.join(tests)}")
+    paths, _, words = zip(*(tests for _, tests in fixed), strict=True)
+    if forked(run_with, unchanged, [*sorted(set(paths)), "-k", " or ".join(words)]):
+        sys.exit("The tests fail with no mutant.")
     missed = judge("Named", fixed)
     if options.sample:
         seconds, lines = survey()

@@ -98,6 +98,8 @@ FEATURES = {
     "intervals": Feature({"level": [80, 95]}),
     "select": Feature({"select": {"base.anchor": [False, True]}}),
 }
+# The FOREMOST bases meet every pair of these.
+FOREMOST = ("auto", "greynet", "shortnet")
 MAIN = {"season", "drivers", "guessed drivers", "negative", "intervals", "select"}
 
 BASES = {name: quick(base) for name, base in distinct("base").items()}
@@ -119,7 +121,7 @@ WAIVED = {
     "pattern": ("verhulst", "ngm11", "gm1n", "gm0n"),
 }
 # A base, or None for any, with the features that it refuses and the words that name the cause.
-REFUSED = []
+REFUSED = [(None, ("cumulative", "rollup"), "Running totals are sums already")]
 
 
 @dataclass(frozen=True)
@@ -283,16 +285,16 @@ def pairs_in_round(turn):
 
 
 def cases():
-    """Half of a base's round is quick, as are the main pairs of `auto`. The rest is `slow`."""
+    """Half of a base's round is quick, as are the main pairs of a few. The rest is `slow`."""
+    pairs = list(combinations(FEATURES, 2))
     for turn, name in enumerate(BASES):
         own = sorted(pairs_in_round(turn))
-        fast = (
-            [] if name in COSTLY else [pair for pair in own[turn % 2 :: 2] if "select" not in pair]
-        )
+        main = [pair for pair in pairs if name in FOREMOST and set(pair) <= MAIN]
         every_pair = name == "auto" or (EXHAUSTIVE and name not in COSTLY)
-        for pair in combinations(FEATURES, 2) if every_pair else own:
-            is_fast = pair in fast or (name == "auto" and set(pair) <= MAIN)
-            yield pytest.param(Case(name, pair), marks=() if is_fast else pytest.mark.slow)
+        for pair in pairs if every_pair else sorted({*own, *main}):
+            costly = name in COSTLY or ("select" in pair and name != "auto")
+            slow = costly or pair not in own[turn % 2 :: 2] + main
+            yield pytest.param(Case(name, pair), marks=pytest.mark.slow if slow else ())
 
 
 @pytest.mark.parametrize("case", list(cases()), ids=str)
