@@ -247,6 +247,23 @@ def jobs() -> None:
     print(f"\nflngm, 10 series x 10 seeds: {duration(one)} alone, {duration(two)} with jobs=2.")
 
 
+def totals() -> None:
+    frame = random_panel(100_000)
+    frame["group"] = np.array([f"g{k}" for k in range(1000)], object).repeat(len(frame) // 1000)
+
+    def cpu_time(model: str, totals: bool) -> float:
+        began = time.process_time()
+        greylab.forecast(frame, 4, model, id=["group", "unique_id"], totals=totals, jobs=1)
+        return time.process_time() - began
+
+    print("\n| 100,000 parts in 1,000 groups | CPU alone | With totals | Ratio |")
+    print("|---|---:|---:|---:|")
+    for model, rounds in (("gm", 7), ("auto", 1)):
+        times = [[cpu_time(model, totals) for totals in (False, True)] for _ in range(rounds)]
+        alone, added = np.median(times, axis=0)
+        print(f"| {model} | {duration(alone)} | {duration(added)} | {added / alone:.2f} |")
+
+
 def compile_time() -> None:
     print("\n| Model | First process, compiling | Later processes |\n|---|---:|---:|")
     for model in ("gm", "nn", "gp-gm", "flngm", "nflngm", "pemea-bp", "fnagm"):
@@ -272,7 +289,8 @@ COMPARISONS = (
     *release.CASES,
 )
 CASES = {
-    case.__name__: case for case in (*COMPARISONS, update, scaling, million, compile_time, jobs)
+    case.__name__: case
+    for case in (*COMPARISONS, update, scaling, million, totals, compile_time, jobs)
 }
 
 if __name__ == "__main__":

@@ -97,6 +97,7 @@ FEATURES = {
     "corrector": Feature({"corrector": "markov"}),
     "intervals": Feature({"level": [80, 95]}),
     "select": Feature({"select": {"base.anchor": [False, True]}}),
+    "totals": Feature({"totals": True}, joint=True, waives=("batch",)),
 }
 # The FOREMOST bases meet every pair of these.
 FOREMOST = ("auto", "greynet", "shortnet")
@@ -212,6 +213,10 @@ def a_change_after_the_origin_moves_nothing(case, frame, table):
     frame = frame[frame.unique_id == "b"]
     x_from, moves_from = (ORIGIN + 3,) * 2 if case.drivers_are_given else (ORIGIN, ORIGIN + H)
     y = frame.y.where(frame.ds < ORIGIN, -0.7 * frame.y)
+    if not any(feature.joint for feature in case.features):
+        frame = frame[frame.unique_id == "b"]
+    x_from, moves_from = (ORIGIN + 2,) * 2 if case.drivers_are_given else (ORIGIN, ORIGIN + H)
+    y = frame.y.where(frame.ds < ORIGIN, -3.7 * frame.y)
     x = frame.x.where(frame.ds < x_from, 1.3 * frame.x)
     tables = case.each(case.holdout, frame, frame.assign(y=y, x=x))
     assert_same(*(each[each.ds < moves_from] for each in tables))

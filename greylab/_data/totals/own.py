@@ -1,10 +1,10 @@
 """Finds the totals that the data has itself, by their names or by their values."""
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
-from greylab._data.cells.text import as_text, matches
+from greylab._data.cells.text import matches
 from greylab._data.roles import names
 from greylab._data.timeline import Ints
 from greylab._numerics.arrays import Array, Flags
@@ -33,7 +33,7 @@ def _last_place(values: Array) -> float:
 
 def _named(labels: NDArray[np.object_]) -> Ints:
     """2 for a name that is a word for the total, 1 if it holds one or is blank, otherwise 0."""
-    text = as_text(pd.Series(labels, dtype=object))
+    text = pa.array(labels, pa.large_string())
     return np.where(matches(text, names.TOTAL), 2, matches(text, names.WITH_TOTAL))
 
 

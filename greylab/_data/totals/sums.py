@@ -17,11 +17,11 @@ def with_sums(panel: Panel, ids: list[Any], members: list[Ints]) -> Panel:
     A sum begins when all its parts have begun, and has a gap where any part has one. Its drivers
     are the means of theirs.
     """
-    counts = np.array([len(rows) for rows in members])
+    counts, points = np.array([len(rows) for rows in members]), panel.lengths
     parts, owners = np.concatenate(members), np.repeat(np.arange(len(members)), counts)
-    shortest = np.array([rows[panel.lengths[rows].argmin()] for rows in members])
-    lengths = panel.lengths[shortest]
-    late = panel.lengths[parts] - lengths[owners]  # the points before the sum begins
+    shortest = np.array([rows[points[rows].argmin()] for rows in members])
+    lengths = points[shortest]
+    late = points[parts] - lengths[owners]  # the points before the sum begins
 
     def extended(offsets: Ints, sizes: Ints, values: Any, *marks: Flags | None) -> list[Any]:
         """The offsets, values and marks of the series, followed by those of the sums."""
