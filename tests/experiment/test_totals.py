@@ -231,12 +231,13 @@ def test_own_subtotals_and_totals_across_groups_all_add_up(word, totals):
 
 
 @pytest.mark.parametrize("order", [1, -1])
-def test_subtotals_among_plain_columns_are_found_by_their_place(order):
+@pytest.mark.parametrize("north", ["North", "Total North"])
+def test_subtotals_among_plain_columns_are_found_by_their_place(order, north):
     table = wide("Leeds", "York", "Bath", "Dover", "Ely", "Isles")
-    groups = {"North": ["Leeds", "York"], "South": ["Bath", "Dover", "Ely"]}
-    table.insert(2, "North", table[groups["North"]].sum(axis=1))
+    groups = {north: ["Leeds", "York"], "South": ["Bath", "Dover", "Ely"]}
+    table.insert(2, north, table[groups[north]].sum(axis=1))
     table.insert(6, "South", table[groups["South"]].sum(axis=1))
-    groups["Total"] = ["North", "South", "Isles"]
+    groups["Total"] = [north, "South", "Isles"]
     added, _ = ahead(table.iloc[:, ::order])
     own, _ = ahead(table.assign(Total=table[groups["Total"]].sum(axis=1)).iloc[:, ::order], "own")
     assert_adds_up(added, groups)
@@ -345,8 +346,9 @@ def test_uneven_times_and_ids_that_are_numbers():
     ("names", "cause"),
     [
         (["Coal (%)", "Gas (%)"], "Shares, rates"),
-        (["sales", "market_share"], "'market_share' is marked"),
-        (["sales", "Unit price"], "'Unit price' is marked"),
+        ([("Goats", "head"), ("Goats", "tonnes")], "end in 'head', 'tonnes'"),
+        (["sales", "market_share"], "'market_share' is named like"),
+        (["sales", "Unit price"], "'Unit price' is named like"),
         (["Coal (t)", "Power (GWh)"], "'Coal \\(t\\)' is in t, and 'Power \\(GWh\\)' is in GWh"),
     ],
 )
@@ -356,7 +358,7 @@ def test_shares_and_mixed_units_are_refused(names, cause):
 
 
 def test_the_title_of_the_values_and_the_signs_in_a_file_count_too(cli):
-    with pytest.raises(InputError, match="'jobless_rate' is marked"):
+    with pytest.raises(InputError, match="'jobless_rate' is named like"):
         evaluate(long(wide(*PLACES)).rename(columns={"people": "jobless_rate"}), totals=True)
     wide("a", "b").astype(str).add([" €", " $"]).to_csv("money.csv")
     result = cli("money.csv", "totals=true")
@@ -457,3 +459,18 @@ def test_sums_over_a_year_add_up_too():
     result = forecast(table, value="all", until="2025-12", rollup="year", totals=True, level=80)
     assert list(result["ds"]) == [2024, 2025] * 4
     assert_adds_up(by_series(result), {"Total": ["a", "b", "c"]})
+
+
+def test_each_scenario_has_the_totals_of_its_rows_alone(cli):
+    sheet = pd.read_csv(OWN.with_name("scenarios.csv"))
+    west = sheet.assign(port="west", freight=sheet["freight"] ** 0.9, income=sheet["income"] ** 2)
+    data = pd.concat([sheet.assign(port="east"), west], ignore_index=True)
+    settings = {"model": "gm1n", "value": "freight", "drivers": "income", "totals": True}
+    result = evaluate(data, scenario="scenario", **settings)
+    for name, rows in result.forecast.groupby("scenario"):
+        own = data[data["scenario"].fillna(name) == name].drop(columns="scenario")
+        pd.testing.assert_frame_equal(by_series(rows), by_series(forecast(own, **settings)))
+        assert_adds_up(by_series(rows), {"Total": ["east", "west"]})
+    result.save("saved")
+    again = pd.DataFrame(cli("config=saved", "format=json").json["forecast"])
+    np.testing.assert_allclose(again["yhat"], result.forecast["yhat"])

@@ -21,19 +21,25 @@ def require_amounts(panel: Panel, last_parts: set[str]) -> None:
     units = {names.unit_in(title): title for title in titles}
     for name, notation in (panel.notations or {}).items():
         units.setdefault(notation.unit, panel.measure or panel.ids[0] if name is None else name)
-    ratios = [title for title in titles if names.RATIO.search(names.words(title))]
-    ratios += [title for unit, title in units.items() if names.UNIT_OF_RATIO.search(unit)]
-    remedy = Remedy(
-        "Choose amounts in one unit with {} or {}, or leave out {}.",
-        {"data.value": ...},
-        {"data.series": ...},
-        {"totals": True},
-    )
+    marked = [f"{quote(title)} is in {unit}" for unit, title in units.items() if unit]
+    ratios = [f"{quote(t)} is named like one" for t in titles if names.RATIO.search(names.words(t))]
+    ratios += [
+        f"{quote(t)} is in {unit}" for unit, t in units.items() if names.UNIT_OF_RATIO.search(unit)
+    ]
+    # Where a column of units tells the series apart, as in Goats/head and Goats/tonnes.
+    bare = [title for title in titles[1:] if len(title) > 2 and names.UNIT.fullmatch(title)]
     if ratios:
-        cause = "Shares, rates, prices and indices do not add up"
-        raise InputError(f"{cause}, and {quote(ratios[0])} is marked as one.", remedy)
-    if len(named := [f"{quote(title)} is in {unit}" for unit, title in units.items() if unit]) > 1:
-        raise InputError(f"Different units do not add up: {named[0]}, and {named[1]}.", remedy)
+        message = f"Shares, rates, prices and indices do not add up, and {ratios[0]}."
+    elif len(marked) > 1:
+        message = f"Different units do not add up: {marked[0]}, and {marked[1]}."
+    elif bare and len(last_parts) > 1:
+        message = f"Different units do not add up, and the names end in {listing(titles[1:], 4)}."
+    else:
+        return
+    advice = "Choose amounts in one unit with {} or {}, or leave out {}."
+    raise InputError(
+        message, Remedy(advice, {"data.value": ...}, {"data.series": ...}, {"totals": True})
+    )
 
 
 class Obstacle(NamedTuple):
@@ -97,7 +103,9 @@ class Obstacles:
         return Obstacle(
             f"In {self._time(row, len(total) - at)}, {self._name(row)} is {total[at]:,.10g}, but "
             f"{listing([self._ids[part] for part in parts], 3)} make {summed[at]:,.10g}.",
-            Remedy("Look for a part that is missing, mistyped or counted twice."),
+            Remedy(
+                "Look for a missing, mistyped or overlapping part; if it is no total, rename it."
+            ),
         )
 
     def _out_of_step(self, rows: Ints) -> int | None:

@@ -39,9 +39,10 @@ def _named(labels: NDArray[np.object_]) -> Ints:
 
 def _is_sum(total: Array, summed: Array, parts: int) -> bool:
     """Whether the values alone show that a series is the sum of some others."""
-    agree = within_rounding(total, summed, parts) & _near(total, summed)
-    active = (total != 0) | (summed != 0)
-    return len(np.unique(total)) >= _DISTINCT and agree[active].mean() >= _AGREEING
+    near, active = _near(total, summed), (total != 0) | (summed != 0)
+    if len(set(total)) < _DISTINCT or near[active].mean() < _AGREEING:
+        return False
+    return bool((near & within_rounding(total, summed, parts))[active].mean() >= _AGREEING)
 
 
 def _near(total: Array, summed: Array) -> Flags:
@@ -97,9 +98,11 @@ def nested(paths: list[Path], recent: Array) -> list[Path]:
     totals, one_top = set(parents.values()), len(paths) - len(parents) == 1
 
     def path(row: int) -> Path:
+        # A group that is named for its total would be taken for a total of the other groups.
+        name = (f"group {row + 1}",) if rank[row] and row in totals else paths[row]
         if row in parents:
-            return path(parents[row]) + paths[row]
-        return () if one_top and totals else paths[row]
+            return path(parents[row]) + name
+        return () if one_top and totals else name
 
     return [(*path(row), "") if row in totals else path(row) for row in rows]
 
@@ -111,11 +114,12 @@ def _runs(order: range, rank: Ints, recent: Array) -> dict[int, int]:
     overall = recent.sum(axis=1)
     for row in order:
         lengths = np.flatnonzero(_near(overall[row], overall[pending[::-1]].cumsum())) + 1
-        for length in lengths[::-1]:
+        for length in lengths[::-1] if overall[row] else ():
             parts = recent[pending[-length:]]
             # Multiples of one series are often the sums of each other, with no total among them.
-            telling = rank[row] > rank[pending[-1]] or np.linalg.matrix_rank(parts) > 1
-            if telling and _is_sum(recent[row], parts.sum(axis=0), length):
+            if _is_sum(recent[row], parts.sum(axis=0), length) and (
+                rank[row] > rank[pending[-1]] or np.linalg.matrix_rank(parts) > 1
+            ):
                 parents |= dict.fromkeys(pending[-length:], row)
                 del pending[-length:]
                 break
