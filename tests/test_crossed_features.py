@@ -210,13 +210,10 @@ def assert_same(actual, expected, unit=1, tolerance=1e-6):
 
 def a_change_after_the_origin_moves_nothing(case, frame, table):
     """Drivers that are given may move the forecasts for their own time and later."""
-    frame = frame[frame.unique_id == "b"]
-    x_from, moves_from = (ORIGIN + 3,) * 2 if case.drivers_are_given else (ORIGIN, ORIGIN + H)
-    y = frame.y.where(frame.ds < ORIGIN, -0.7 * frame.y)
     if not any(feature.joint for feature in case.features):
         frame = frame[frame.unique_id == "b"]
-    x_from, moves_from = (ORIGIN + 2,) * 2 if case.drivers_are_given else (ORIGIN, ORIGIN + H)
-    y = frame.y.where(frame.ds < ORIGIN, -3.7 * frame.y)
+    x_from, moves_from = (ORIGIN + 3,) * 2 if case.drivers_are_given else (ORIGIN, ORIGIN + H)
+    y = frame.y.where(frame.ds < ORIGIN, -0.7 * frame.y)
     x = frame.x.where(frame.ds < x_from, 1.3 * frame.x)
     tables = case.each(case.holdout, frame, frame.assign(y=y, x=x))
     assert_same(*(each[each.ds < moves_from] for each in tables))
