@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from greylab._data.cells.addresses import parse_range
 from greylab._data.wording import remedy, split_list, time_text
 from greylab._errors import InputError, unknown
 from greylab._limits import MAX_PERIOD
@@ -11,6 +12,8 @@ from greylab._pipeline.settings import checked
 
 SEPARATORS = {"tab": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|"}
 FREQUENCIES = ("year", "quarter", "month")
+LAYOUTS = ("down", "across", "calendar")
+SUMS = ("day", "week", "month", "quarter", "year")
 DECIMALS = {"point": ".", "comma": ","}
 # What a setting applies to: data.path=, data.values= or a built-in data set.
 FILE, VALUES, BUILT_IN = "file", "values", "built-in"
@@ -75,6 +78,14 @@ class ReadOptions:
     )
     uneven: bool = _option(False, "true keeps unevenly spaced times")
     future_times: Any = _option(None, "the uneven times to forecast, as [110,130]")
+    range: str | None = _option(None, "the cells of the table, as B5:H30")
+    header_rows: int | None = _option(None, "how many rows name the columns; 0 for none")
+    layout: Literal["down", "across", "calendar"] | None = _option(
+        None, "down, across or calendar: which way the time runs"
+    )
+    sum: Literal["day", "week", "month", "quarter", "year"] | None = _option(
+        None, "day, week, month, quarter or year: add up the rows of a log"
+    )
 
     def __post_init__(self) -> None:
         if self.missing not in ("refuse", "interpolate"):
@@ -98,8 +109,24 @@ class ReadOptions:
                 "data.future_times is for uneven times.", remedy("Add {}.", "uneven", True)
             )
         object.__setattr__(self, "exclude", _listed_times(self.exclude) or None)
+        self._check_layout()
         self._check_names()
         self._check_marks()
+
+    @property
+    def names_columns(self) -> bool:
+        """Whether the header's names are to be taken as they stand."""
+        return self.value not in (None, "all") or bool(self.drivers) or self.layout == "down"
+
+    def _check_layout(self) -> None:
+        for key, choices in ("layout", LAYOUTS), ("sum", SUMS):
+            if getattr(self, key) not in (None, *choices):
+                raise unknown(f"data.{key}", getattr(self, key), choices)
+        if self.range is not None:
+            parse_range(checked("data.range", self.range, str))
+        if self.header_rows is not None:
+            rows = checked("data.header_rows", self.header_rows, int, 0, 100)
+            object.__setattr__(self, "header_rows", rows)
 
     def _check_names(self) -> None:
         for key in "value", "id", "series":

@@ -16,6 +16,12 @@ from greylab._limits import MIN_POINTS
 from greylab._remedies import Remedy
 
 
+class SeriesError(InputError):
+    """No series can be used. The code is that of the first one's fault."""
+
+    code: str
+
+
 class Faults:
     def __init__(self, points: Points, rows: Rows) -> None:
         self.points, self.rows = points, rows
@@ -39,7 +45,9 @@ class Faults:
             return kept
         first = next((f for f in self.failures() if f.code == "name-missing"), self.causes[0])
         whose = f"None of the {len(kept):,} series can be used. {quote(first.series[0])}: "
-        raise InputError(whose + first.message if len(kept) > 1 else first.message, first.remedy)
+        error = SeriesError(whose + first.message if len(kept) > 1 else first.message, first.remedy)
+        error.code = first.code
+        raise error
 
     def failures(self) -> list[Finding]:
         return [self.causes[at] for at in sorted(self.causes)]

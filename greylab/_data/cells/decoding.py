@@ -108,4 +108,7 @@ def _plausibility(sample: bytes, encoding: str) -> float:
         bool(re.fullmatch(_EVERYDAY[encoding], char.encode(encoding, "replace")))
         for char in foreign
     )
+    # Hangul fills about half the codes of everyday Chinese, so a long run of it is no chance.
+    if encoding == "cp949" and ordinary == len(foreign) and len(set(foreign)) > 6:
+        ordinary += 1
     return (ordinary + len(re.findall(_TABLE_WORDS, text))) / len(foreign)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from itertools import islice, pairwise
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from greylab._data.cells.grid import Grid, check_size
@@ -87,3 +88,21 @@ def _is_one_column(lines: list[str], mark: str) -> bool:
     steps = Counter(b - a for a, b in pairwise(int(head[1]) for head in heads if head))
     # Two columns, if what stands before the mark advances evenly, as a time does.
     return not any(step and times > 0.7 * steps.total() for step, times in steps.items())
+
+
+def load_columns(text: str, separator: str, skipped: int, width: int) -> list[pd.Series] | None:
+    """The columns below the first rows, by Arrow's parser. None unless all rows are that wide."""
+    from pyarrow import csv as arrow_csv
+
+    names = [str(column) for column in range(width)]
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(text.encode()),
+            arrow_csv.ReadOptions(skip_rows=skipped, column_names=names),
+            arrow_csv.ParseOptions(separator, newlines_in_values=True, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+        )
+    except (pa.ArrowInvalid, ValueError):
+        return None
+    check_size(table.num_rows, width)
+    return [as_column(column) for column in table.columns]

@@ -29,6 +29,11 @@ def rolled(times: Times, labels: list[str], notes: Notes) -> Times:
         return times
     ticks, spans = times.ticks[known], any(match[2] for match in found)
     first = _first_part(ticks, parts) or _first_part(ticks[::-1], parts)
+    if not first and spans and parts == 4:
+        notes.add(
+            "fiscal-years", "Fiscal quarters are labelled by the year in which their year begins."
+        )
+        return times
     if not first:  # 2020/21 Jan could then lie in either year
         return Times(np.full_like(times.ticks, UNREAD), times.scale) if spans else times
     ends_in_it = not spans and 2 * first >= parts

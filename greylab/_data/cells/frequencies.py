@@ -14,9 +14,10 @@ from greylab._data.cells.periods import (
     simple_labels,
     units_of,
 )
+from greylab._data.cells.year_parts import TOTAL
 from greylab._data.notes import Notes
 from greylab._data.options import FREQUENCIES
-from greylab._data.wording import count, quote, remedy, setting
+from greylab._data.wording import count, listing, quote, remedy, setting
 from greylab._errors import InputError
 from greylab._limits import MIN_POINTS
 from greylab._remedies import Remedy
@@ -25,6 +26,7 @@ from greylab._remedies import Remedy
 _WHOLE_YEAR = re.compile(
     r"((?:1[89]|2[01])\d\d)(?:[ -]?m?13|\W*(?:q05|s03|a0?1?|annual.*|year|total|jahr|insgesamt))"
 )
+_SUBTOTAL = re.compile(rf"(?:(\d{{4}})(?:/\d+)?\W*)?(?:{TOTAL})(?:\W*(\d{{4}})(?:/\d+)?)?\W*")
 _MOST_LABELS = 20_000  # more than there are months in a thousand years
 
 
@@ -52,6 +54,10 @@ def frequencies_of(labels: list[str]) -> tuple[NDArray[np.str_], list[str]]:
     return np.array(kinds, dtype=str), labels
 
 
+def are_subtotals(labels: list[str]) -> NDArray[np.bool_]:
+    return np.array([bool(_SUBTOTAL.fullmatch(label)) for label in labels], dtype=bool)
+
+
 def choose_frequency(
     labels: pd.Series, wanted: str | None, notes: Notes
 ) -> tuple[NDArray[np.bool_] | None, pd.Series]:
@@ -72,6 +78,15 @@ def choose_frequency(
             remedy("If the number is the year, set {}.", "frequency", "year"),
         )
     kinds, plain = frequencies_of(written)
+    if wanted != "year" and 0 < (sums := are_subtotals(written)).sum() < len(sums) / 2:
+        notes.add(
+            "rows-skipped",
+            f"Skipped the totals among the times: {listing(cells[sums].tolist(), 3)}.",
+        )
+        kept = ~np.append(sums, False)[codes]
+        inner, labels = choose_frequency(labels[kept].reset_index(drop=True), wanted, notes)
+        kept[kept] = True if inner is None else inner
+        return kept, labels
     found = {kind: cells[kinds == kind] for kind in FREQUENCIES if kind in kinds}
     if len(found) < 2 and "half-year" not in kinds and plain == written:
         return None, labels

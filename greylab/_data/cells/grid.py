@@ -1,15 +1,24 @@
 """A file's content as a rectangle of cells."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
+from greylab._data.cells.addresses import parse_range
+from greylab._data.cells.languages import in_english
+from greylab._data.cells.periods import FIGURE
+from greylab._data.cells.text import as_text, matches, plain
 from greylab._errors import InputError
 from greylab._limits import MAX_ROWS
 
 MAX_CELLS = 4 * MAX_ROWS
+# Where labels of times are looked for, and how many of a line's cells tell what it holds.
+_HEADER_ROWS, _LABEL_COLUMNS, _SAMPLE = 30, 8, 400
 
 
 @dataclass(frozen=True)
@@ -17,6 +26,62 @@ class Grid:
     cells: pd.Series  # row after row, each padded to the same width
     widths: NDArray[np.int64]  # of each row before padding
     separator: str | None = None
+    top: int = 1  # the sheet's numbers for its first row and column
+    left: int = 1
+
+    @cached_property
+    def shape(self) -> tuple[int, int]:
+        return len(self.widths), int(self.widths.max())
+
+    @cached_property
+    def text(self) -> pa.Array:
+        return as_text(self.cells)
+
+    @cached_property
+    def filled(self) -> NDArray[np.bool_]:
+        return ~matches(self.text, "^$").reshape(self.shape)
+
+    @cached_property
+    def figure(self) -> NDArray[np.bool_]:
+        """Which cells look like a number or a time."""
+        return matches(plain(self.text), FIGURE).reshape(self.shape)
+
+    def row(self, row: int) -> list[str]:
+        return self.text.slice(row * self.shape[1], self.shape[1]).to_pylist()
+
+    def column(self, column: int, rows: NDArray[np.int64] | None = None) -> pa.Array:
+        rows = np.arange(self.shape[0]) if rows is None else rows
+        return self.text.take(rows * self.shape[1] + column)
+
+    def within(self, address: str) -> "Grid":
+        """The part of a whole sheet that a range such as `B5:H30` names."""
+        top, left, bottom, right = parse_range(address)
+        rows, columns = (np.arange(size) for size in self.shape)
+        rows, columns = rows[top - 1 : bottom], columns[left - 1 : right]
+        if not self.filled[np.ix_(rows, columns)].any():
+            raise InputError(f"Nothing is written in {address}. Correct data.range.")
+        cells = self.cells.take((rows[:, None] * self.shape[1] + columns).ravel())
+        return Grid(cells, np.full(len(rows), len(columns)), self.separator, top, left)
+
+    def translated(self, header: bool) -> "Grid":
+        """The grid with its months and quarters in English, and in a `header` even bare ones."""
+        height, width = self.shape
+        lines = [np.arange(c, height * width, width) for c in range(min(width, _LABEL_COLUMNS))]
+        down = len(lines)
+        lines += [r * width + np.arange(width) for r in range(min(height, _HEADER_ROWS))]
+        cells = self.cells
+        for number, line in enumerate(lines):
+            sample = self.text.take(line[:_SAMPLE]).to_pylist()
+            if number >= down and not header and not re.search(r"[^\W\d]\W*\d\d", " ".join(sample)):
+                continue
+            if english := in_english(sample, partial(self._texts, line), number >= down):
+                changed = np.flatnonzero(np.array(english, object) != self._texts(line))
+                cells = cells.copy()
+                cells.iloc[line[changed]] = [english[at] for at in changed]
+        return self if cells is self.cells else replace(self, cells=cells)
+
+    def _texts(self, places: NDArray[np.int64]) -> list[str]:
+        return self.text.take(places).to_pylist()
 
 
 def check_size(rows: int, columns: int) -> None:

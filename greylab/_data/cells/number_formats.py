@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
-from greylab._data.cells.stray_cells import column_number
+from greylab._data.cells.addresses import column_number
 
 # ECMA-376, part 1, 18.8.30.
 _BUILT_IN = {"1": "0", "2": "0.00", "3": "#,##0", "4": "#,##0.00", "9": "0%", "10": "0.00%"}

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from greylab._data.cells.marks import FLAG_FIRST, FLAGGED, MISSING, TRIANGLE
+from greylab._data.cells.marks import BELOW, ERROR, FLAG_FIRST, FLAGGED, MISSING, TRIANGLE
 from greylab._data.cells.text import as_text, matches, plain
 from greylab._data.notes import Notes
 from greylab._data.wording import count, quote, remedy, setting
@@ -64,7 +64,7 @@ def are_numbers(text: pa.Array) -> NDArray[np.bool_]:
 def _undressed(text: pa.Array, flagged: bool = True) -> pa.Array:
     """Drop flags, currency and per cent signs, and turn accountants' brackets into a minus."""
     text = pc.replace_substring_regex(text, FLAGGED, r"\1") if flagged else text
-    text = pc.replace_substring_regex(plain(text), r"^['=]|\"| ?[$€£¥₹₩] ?| ?%$", "")
+    text = pc.replace_substring_regex(plain(text), r"^['=]|^[<≤] ?|\"| ?[$€£¥₹₩] ?| ?%$", "")
     return pc.replace_substring_regex(text, r"^\((\d.*)\)$", r"-\1")
 
 
@@ -82,8 +82,19 @@ def _to_float(number: float) -> float:
 def _parse_text(
     text: pa.Array, decimal: str | None, separator: str | None, notes: Notes
 ) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
-    bare = matches(text, _BARE).all()
+    bare, below = matches(text, _BARE).all(), np.zeros(len(text), dtype=bool)
     if not bare:
+        if (below := matches(text, BELOW)).any():
+            example = quote(text[below.argmax()].as_py())
+            notes.add(
+                "number-read",
+                f"Read {count(below.sum(), 'value')} such as {example} as half of that limit.",
+            )
+        if (errors := matches(text, ERROR)).any():
+            example = quote(text[errors.argmax()].as_py())
+            notes.add(
+                "number-read", f"Read {count(errors.sum(), 'error')} such as {example} as missing."
+            )
         if (flagged := matches(text, f"{FLAGGED}|{FLAG_FIRST}")).any():
             notes.add(
                 "flags-dropped",
@@ -105,7 +116,7 @@ def _parse_text(
     digits = pc.if_else(valid[decimal], text, "nan")
     digits = pc.replace_substring_regex(digits, "[, ']" if decimal == "." else "[. ']", "")
     values = pc.cast(pc.replace_substring(digits, ",", "."), pa.float64()).to_numpy()
-    return values, ~valid[decimal] & ~matches(text, MISSING)
+    return np.where(below, values / 2, values), ~valid[decimal] & ~matches(text, MISSING)
 
 
 def _decimal_mark(

@@ -14,51 +14,25 @@ import pandas as pd
 from greylab._data.cells.fiscal import plain_year, rolled
 from greylab._data.cells.marks import NUMERAL
 from greylab._data.cells.text import as_text, cell_text, plain
+from greylab._data.cells.year_parts import (
+    MARK,
+    MONTH_NAME,
+    MONTH_NUMBER,
+    on_the_calendar,
+    year_and_part,
+)
 from greylab._data.notes import Notes
 from greylab._data.timeline import UNREAD, Ints, Scale, Times, Unit, fit_calendars
 from greylab._data.wording import quote, remedy, setting
 from greylab._errors import InputError
 from greylab._remedies import Remedy
 
-# English, German, French and Spanish. Any beginning of three letters or more will do.
-_MONTHS = [
-    "january januar janvier enero",
-    "february februar février febrero",
-    "march märz mrz mars marzo",
-    "april avril abril",
-    "may mai mayo",
-    "june juni juin junio",
-    "july juli juillet julio",
-    "august août agosto",
-    "september septembre septiembre",
-    "october oktober octobre octubre",
-    "november novembre noviembre",
-    "december dezember décembre diciembre",
-]
-_MONTH_NUMBER = {
-    name[:length]: number
-    for number, names in enumerate(_MONTHS, 1)
-    for name in names.split()
-    for length in range(3, len(name) + 1)
-}
-MONTH_NAME = f"({'|'.join(sorted({name[:3] for name in _MONTH_NUMBER}))})[a-zéû]*"
-# Portuguese, Italian and Dutch stay out of that pattern: "output" and "gender" begin as they do.
-_MONTH_NUMBER |= {
-    name[:length]: number
-    for names in (
-        "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
-        "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre "
-        "dicembre",
-        "januari februari maart april mei juni juli augustus september oktober november december",
-    )
-    for number, name in enumerate(names.split(), 1)
-    for length in (3, len(name))
-}
-
+_TERM = r"spring|summer|autumn|fall|winter|(term|semester|quarter|week) ?\d+"
 # What looks like a number or a time, and so like data.
 FIGURE = (
     rf"(?i){NUMERAL}|^-?inf(inity)?$"
     rf"|^(fy ?\d+|q\d\W*\d+|([a-z]+,? )?(\d+\w*\W+)?{MONTH_NAME}\W*\d[\W\d]*)$"
+    rf"|^({_TERM}|[qhs] ?\d)\W+\d{{4}}([/-]\d+)?$|^\d{{4}}([/-]\d+)?\W+({_TERM})$"
     rf"|^{MONTH_NAME} \d\d?(st|nd|rd|th)\W+\d{{4}}$|^\d{{4}} ({MONTH_NAME}|\[yr\d+\])$"
 )
 _NUMBER = (
@@ -72,22 +46,17 @@ _MARKED_YEAR = (
     r"| ?\([a-z]\)| ?[(\[]?(?:est|prov|prel|rev)[a-z]*\.?[)\]]?)"
 )
 _FISCAL = r"(?:fy ?)?(\d{4}) ?[/-] ?(\d\d|\d{4})(?:年度?)?"
-_THREE_MONTHS = (
-    r"(?=jan.*mar|apr.*jun|jul.*sep|oct.*dec)(?P<quarter>[a-z]{3})[a-z]* ?(?:-|to) ?[a-z]+"
-)
 _QUARTER_NUMBER = {
     name: number
-    for names in ("1 2 3 4", "一 二 三 四", "i ii iii iv", "jan apr jul oct")
+    for names in ("1 2 3 4", "一 二 三 四")
     for number, name in enumerate(names.split())
 }
-_HALF = re.compile(r"(\d{4})\W*(?:[sh]|hj|half) ?0?([12])|[sh]([12])\W+(\d{4})")
+_COUNTED = re.compile(r"(?:week|wk|w|kw|day|month|quarter|year|period)\W*(\d{1,3})")
 _ERAS = {"昭和": 1925, "平成": 1988, "令和": 2018}  # the year before each began
 _QUARTERS = (
     r"(?P<year>\d{4})\W*(?:[qtk]|qtr|quarter) ?0?(?P<quarter>[1-4])",
     r"(?P<year>\d{4})kw0(?P<quarter>[1-4])",  # Dutch; with a space it is a German week
-    r"(?P<year>\d{4})\W+(?P<quarter>i{1,3}|iv)",
-    rf"(?P<year>\d{{4}})\W+{_THREE_MONTHS}",
-    rf"{_THREE_MONTHS}\W+(?P<year>\d{{4}})",
+    r"(?P<year>\d{4})[. ]+(?P<quarter>[1-4])/4(?:분기)?",  # Korean
     r"(?P<year>\d{4})\W*年? ?第?(?P<quarter>[1-4一二三四]) ?"
     r"(?:q|季度?|四半期|(?:\.|st|nd|rd|th) ?(?:quartal|quarter|qtr))",
     r"[qt](?P<quarter>[1-4])\W*(?P<year>\d\d|\d{4})",
@@ -126,7 +95,7 @@ def parse_times(column: pd.Series, dayfirst: bool | None, notes: Notes) -> Times
     if content in ("datetime", "period") and labels.infer_objects().dtype != object:
         times = parse_times(labels.infer_objects(), dayfirst, notes)
     else:
-        times = _from_text(written := simple_labels(labels), dayfirst, notes)
+        times = _from_text(written := simple_labels(labels, notes), dayfirst, notes)
         if content == "date" and times.scale.unit == "day":
             times = Times(times.ticks, replace(times.scale, dtype=object))
         elif content in ("integer", "floating") and is_compact(labels[0]):
@@ -137,9 +106,10 @@ def parse_times(column: pd.Series, dayfirst: bool | None, notes: Notes) -> Times
     return rolled(Times(ticks, times.scale), written, notes)
 
 
-def simple_labels(cells: Sequence[Any] | pd.Series) -> list[str]:
+def simple_labels(cells: Sequence[Any] | pd.Series, notes: Notes | None = None) -> list[str]:
     """Cells in the form that the patterns here expect."""
-    return [label.lower() for label in plain(as_text(pd.Series(cells, dtype=object))).to_pylist()]
+    labels = plain(as_text(pd.Series(cells, dtype=object))).to_pylist()
+    return on_the_calendar([label.lower() for label in labels], Notes() if notes is None else notes)
 
 
 def read_labels(labels: list[str]) -> Times:
@@ -251,9 +221,9 @@ def may_be_days(labels: list[str]) -> bool:
     """Whether labels such as `Jan 10`, read as months of the year 2010, could well be days."""
     found = [_DAY_OR_YEAR.fullmatch(label) for label in labels[:400]]
     pairs = [(m["month"] or m["later"], m["figure"] or m["earlier"]) for m in found if m]
-    if len(pairs) < max(len(found) - 1, 3) or any(name not in _MONTH_NUMBER for name, _ in pairs):
+    if len(pairs) < max(len(found) - 1, 3) or any(name not in MONTH_NUMBER for name, _ in pairs):
         return False
-    months, figures = np.array([(_MONTH_NUMBER[name], int(n)) for name, n in pairs]).T
+    months, figures = np.array([(MONTH_NUMBER[name], int(n)) for name, n in pairs]).T
     if figures.min() < 1 or figures.max() > 31:
         return False
     if len(set(months)) == 1:  # a spreadsheet writes a yearly date as Dec-19
@@ -265,7 +235,7 @@ def may_be_days(labels: list[str]) -> bool:
 
 
 def is_half_year(label: str) -> bool:
-    return bool(_HALF.fullmatch(label))
+    return bool(found := year_and_part(label)) and found[1].kind == "half"
 
 
 def is_fiscal(labels: list[str]) -> bool:
@@ -310,15 +280,21 @@ def _read(label: str, dayfirst: bool) -> Reading | None:
     if match := re.fullmatch(r"(昭和|平成|令和) ?(\d\d?|元) ?(年.*)", label):
         year = _ERAS[match[1]] + int(match[2].replace("元", "1"))
         return _read(f"{year}{match[3]}", dayfirst)
+    if match := _COUNTED.fullmatch(label):
+        return "number", int(match[1]), 0, 0
     label = plain_year(label)
-    if match := _HALF.fullmatch(label):
-        year, half = int(match[1] or match[4]), int(match[2] or match[3])
-        return "month", (year - 1970) * 12 + (half - 1) * 6, 0, 0
     for pattern in _QUARTERS:
         if match := re.fullmatch(pattern, label):
             quarter = _QUARTER_NUMBER[match["quarter"]]
             return "quarter", (_year(match["year"]) - 1970) * 4 + quarter, 0, 0
-    return _read_date(label, dayfirst)
+    if found := year_and_part(label):
+        year, (kind, number) = int(found[0][:4]) - 1970, found[1]
+        if kind == "quarter":
+            return "quarter", year * 4 + number - 1, 0, 0
+        if kind in ("month", "half") and "/" not in found[0]:
+            return "month", year * 12 + (number - 1) * (6 if kind == "half" else 1), 0, 0
+    unmarked = re.sub(f"{MARK}$", "", label)
+    return _read_date(label, dayfirst) or (_read(unmarked, dayfirst) if unmarked != label else None)
 
 
 def _year(digits: str) -> int:
@@ -338,8 +314,8 @@ def _read_date(label: str, dayfirst: bool) -> Reading | None:
     if re.fullmatch(r"(0?[1-9]|1[0-2])[月월]份?", label):
         return "monthname", int(re.sub(r"\D", "", label)) - 1, 0, 0
     parts = re.findall(r"\d+|[^\W\d]+", re.sub(_FILLER, " ", label))
-    named = [_MONTH_NUMBER[part] for part in parts if part in _MONTH_NUMBER]
-    figures = [part for part in parts if part not in _MONTH_NUMBER]
+    named = [MONTH_NUMBER[part] for part in parts if part in MONTH_NUMBER]
+    figures = [part for part in parts if part not in MONTH_NUMBER]
     try:
         match named, figures:
             case [month], []:

@@ -9,6 +9,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
+from greylab._data.cells.addresses import column_letters, column_number
 from greylab._data.notes import Notes
 from greylab._data.wording import listing
 from greylab._errors import InputError
@@ -95,25 +96,13 @@ def _find_strays(places: NDArray[np.int64]) -> dict[int, str]:
     if not len(rows) or rows.max() * columns.max() <= max(_HARMLESS_AREA, 20 * len(rows)):
         return {}
     far = np.flatnonzero(_beyond_gap(rows, 1000) | _beyond_gap(columns, 50)).tolist()
-    found = {at: f"{_column_letters(columns[at])}{rows[at]}" for at in far[:_MOST_STRAYS]}
+    found = {at: f"{column_letters(columns[at])}{rows[at]}" for at in far[:_MOST_STRAYS]}
     if len(far) > _MOST_STRAYS:
         raise InputError(
             f"{len(far):,} cells stand far outside the table, from {found[far[0]]} on. "
             "Delete them, or move them to a sheet of their own."
         )
     return found
-
-
-def _column_letters(number: int) -> str:
-    before, last = divmod(number - 1, 26)
-    return (_column_letters(before) if before else "") + chr(ord("A") + last)
-
-
-def column_number(letters: bytes) -> int:
-    number = 0
-    for letter in letters:
-        number = 26 * number + letter - ord("@")
-    return number
 
 
 def _beyond_gap(places: NDArray[np.int64], gap: int) -> NDArray[np.bool_]:

@@ -25,7 +25,8 @@ _CELLS_PER_BYTE = 50  # no table packs so tightly
 _FEW_CELLS = 2_000_000
 
 
-def load_workbook(data: bytes, sheet: str | int | None, notes: Notes) -> Grid:
+def load_workbook(data: bytes, sheet: str | int | None, notes: Notes) -> tuple[Grid, list[str]]:
+    """The grid, and the names of the sheets that were passed over."""
     from python_calamine import CalamineWorkbook
 
     try:
@@ -48,7 +49,7 @@ def load_workbook(data: bytes, sheet: str | int | None, notes: Notes) -> Grid:
             remedy("{} chooses another.", "sheet"),
         )
     cells = pd.Series([cell for row in rows for cell in row], dtype=object)
-    return Grid(cells, np.array([len(row) for row in rows]))
+    return Grid(cells, np.array([len(row) for row in rows])), others
 
 
 def _candidate_sheets(book: Any, wanted: str | int | None) -> list[str]:

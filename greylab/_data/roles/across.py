@@ -1,5 +1,6 @@
 """Time runs across the header: one series for each row."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -8,22 +9,30 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from greylab._data.cells.frequencies import choose_frequency
-from greylab._data.cells.periods import parse_times
+from greylab._data.cells.periods import parse_times, read_labels, simple_labels
 from greylab._data.cells.text import cell_text
+from greylab._data.cells.year_parts import part_of
 from greylab._data.notes import Notes
 from greylab._data.options import ReadOptions
 from greylab._data.roles import names
+from greylab._data.roles.header import spread
 from greylab._data.roles.ids import HEADING, fewest_columns, id_cells, is_blank, join_names
-from greylab._data.roles.points import Points, find_drivers, objects, read_numbers, stack
+from greylab._data.roles.points import Layout, Points, find_drivers, objects, read_numbers, stack
 from greylab._data.roles.table import Table
-from greylab._data.timeline import Ints, Times
+from greylab._data.timeline import UNREAD, Ints, Times
 from greylab._data.wording import listing, quote
 from greylab._errors import InputError
 
 
-def read_across(
-    table: Table, periods: NDArray[np.bool_], options: ReadOptions, notes: Notes
-) -> Points:
+def read_across(table: Table, options: ReadOptions, notes: Notes) -> Points:
+    periods, dated = table.periods, True
+    if not periods.any():  # the user says that time runs across
+        named = names.find_all(options.id, table.titles, "id")
+        periods = table.numeric & ~np.isin(np.arange(len(periods)), named)
+        if not periods.any():
+            raise InputError("No column holds numbers. Correct data.range or data.header_rows.")
+        header = simple_labels([table.names[column] for column in np.flatnonzero(periods)])
+        dated = bool((read_labels(header).ticks != UNREAD).mean() > 0.5)
     first, last = np.flatnonzero(periods)[[0, -1]]
     # Between two periods, a column of numbers has a mistyped period; any other holds flags.
     span = [c for c in range(first, last + 1) if periods[c] or _holds_values(table, c)]
@@ -36,14 +45,21 @@ def read_across(
 
     header = pd.Series([table.names[column] for column in span])
     kept, header = choose_frequency(header, options.frequency, notes)
-    columns = [table.columns[c] for c in (span if kept is None else np.array(span)[kept])]
-    times = parse_times(header, options.dayfirst, notes)
-    times = Times(np.repeat(times.ticks, len(rows)), times.scale)
-    cells = stack([column.iloc[rows] for column in columns])
-    beside = {
-        name: stack([column.iloc[np.full(len(rows), row)] for column in columns])
-        for name, row in driving.items()
-    }
+    notes.skip(
+        "totals, flags or another frequency",
+        table.rows,
+        table.places_of([*span, *_explained(table)]),
+    )
+    span = span if kept is None else np.array(span)[kept].tolist()
+    replace(table, rows=np.asarray(table.rows)[rows]).account(notes, span, times=None, names=labels)
+    notes.skip("rows that are not forecast", np.delete(np.asarray(table.rows), rows))
+    times = None
+    if dated:
+        times = parse_times(header, options.dayfirst, notes)
+        times = Times(np.repeat(times.ticks, len(rows)), times.scale)
+    every, starts = stack([table.columns[c] for c in span]), len(ids) * np.arange(len(span))
+    cells = every.iloc[(starts[:, None] + rows).ravel()]
+    beside = {name: every.iloc[(starts + row).repeat(len(rows))] for name, row in driving.items()}
     values, unread, drivers = read_numbers(cells, beside, table, options, notes)
     order = np.arange(len(cells)).reshape(len(header), -1).T.ravel()
 
@@ -56,7 +72,25 @@ def read_across(
     points = Points(
         ids[rows], offsets, order, times, values, unread, cite, source, True, drivers, {}, parts
     )
-    return replace(points, unit_at=lambda at: table.unit(rows[at % len(rows)]))
+    layout = Layout("across", table, (), labels)
+    return replace(points, unit_at=lambda at: table.unit(rows[at % len(rows)]), layout=layout)
+
+
+def _explained(table: Table) -> list[int]:
+    """The columns whose names say that they are no periods, such as `Code` or `Growth 2020`."""
+    above = spread(list(table.captions)) or [""] * len(table.names)
+    return [
+        column
+        for column, (name, caption) in enumerate(
+            zip(map(cell_text, table.names), above, strict=True)
+        )
+        if not table.periods[column]
+        and (
+            any(map(names.is_derived, (name, caption)))
+            or names.REMARK.search(names.words(name))
+            or (name and not re.search(r"\d{4}", name) and not part_of(name))
+        )
+    ]
 
 
 def _holds_values(table: Table, column: int) -> bool:

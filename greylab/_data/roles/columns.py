@@ -25,6 +25,10 @@ from greylab._limits import MIN_POINTS
 from greylab._remedies import Remedy
 
 
+class NoTimesError(InputError):
+    """The table's rows are places or things."""
+
+
 @dataclass
 class Roles:
     """The columns in each role, filled in as they are found."""
@@ -187,7 +191,7 @@ def _refuse_cross_section(table: Table, roles: Roles) -> None:
     """Refuse a table with no times, such as countries down and fuels across."""
     first = table.columns[0]
     if 0 in roles.free and not table.figures[0] and 2 * first.nunique() > len(first):
-        raise InputError(
+        raise NoTimesError(
             f"The table has no times: its rows are called {listing(first.iloc[:3].tolist())}.",
             remedy("Choose a table that runs over time, or name the time column with {}.", "time"),
         )

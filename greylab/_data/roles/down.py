@@ -23,7 +23,7 @@ from greylab._data.roles.ids import (
     join_names,
     merge_spellings,
 )
-from greylab._data.roles.points import Points, objects, read_numbers, stack, too_long
+from greylab._data.roles.points import Layout, Points, objects, read_numbers, stack, too_long
 from greylab._data.roles.scenario_column import scenario_names
 from greylab._data.roles.table import Table
 from greylab._data.roles.time_columns import second_time
@@ -38,13 +38,15 @@ from greylab._remedies import Remedy
 
 def read_down(table: Table, options: ReadOptions, notes: Notes) -> Points:
     roles = first_roles(table, options)
-    times = labels = None
+    times, labels, every_row = None, None, table.rows
     if roles.time:
         labels = time_labels(table, roles.time, notes)
         if (kept := finished_rows(table, labels, list(roles.free), options, notes)) is not None:
             table, labels = table.where(kept), labels[kept]
         kept, labels = choose_frequency(labels, options.frequency, notes)
         table = table if kept is None else table.where(kept)
+        if table.places and len(table.rows) < len(every_row):
+            notes.skip("totals, or other periods", np.setdiff1d(every_row, table.rows))
         times = parse_times(labels, options.dayfirst, notes)
         if not table.typed and names.key(table.names[roles.time[0]]) in names.DATE:
             times = from_serial_days(times, notes)
@@ -68,6 +70,11 @@ def read_down(table: Table, options: ReadOptions, notes: Notes) -> Points:
     used = {*roles.values, *roles.time, *roles.drivers, *roles.ids, *roles.scenario}
     if unused := [title for column, title in enumerate(titles) if column not in used]:
         notes.add("columns-unused", f"Columns not used: {listing(unused)}.")
+    spare = [column for column in range(len(titles)) if column not in used]
+    notes.skip("columns that are not forecast", table.rows, table.places_of(spare))
+    table.account(notes, roles.values, times=roles.time, names=roles.ids, drivers=roles.drivers)
+    if not roles.ids or width > 1:
+        table.account(notes, roles.values, names=None)
     cells = stack([table.columns[column] for column in roles.values])
     beside = {titles[column]: stack([table.columns[column]] * width) for column in roles.drivers}
     values, unread, drivers = read_numbers(cells, beside, table, options, notes)
@@ -81,11 +88,13 @@ def read_down(table: Table, options: ReadOptions, notes: Notes) -> Points:
     points = Points(
         ids, offsets, order, times, values, unread, cite, source, True, drivers, faults, parts
     )
-    if width == 1:
-        points = replace(points, measure=str(titles[roles.values[0]]))
-    if scenarios is not None:
-        points = replace(points, scenarios=np.tile(scenarios, width))
-    return replace(points, unit_at=lambda at: table.unit(at % height, roles.values[at // height]))
+    return replace(
+        points,
+        measure=str(titles[roles.values[0]]) if width == 1 else "",
+        scenarios=None if scenarios is None else np.tile(scenarios, width),
+        unit_at=lambda at: table.unit(at % height, roles.values[at // height]),
+        layout=Layout("down", table, roles.time, roles.ids, spare),
+    )
 
 
 def _refuse_second_table(table: Table, roles: Roles) -> None:

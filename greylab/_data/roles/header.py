@@ -7,18 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from greylab._data.cells.frequencies import frequencies_of
+from greylab._data.cells.frequencies import are_subtotals, frequencies_of
 from greylab._data.cells.marks import MISSING
-from greylab._data.cells.periods import MONTH_NAME, read_labels, simple_labels
+from greylab._data.cells.periods import read_labels, simple_labels
+from greylab._data.cells.year_parts import MARK, MONTH_NAME, bare_year, part_of
 from greylab._data.roles import names
 from greylab._data.timeline import UNREAD
 from greylab._limits import MIN_POINTS
 
-PART_OF_YEAR = (
-    rf"(?i)^({MONTH_NAME}\.?|m(0[1-9]|1[0-3])|(1[0-2]|0?[1-9])月份?|(q|qtr|quarter) ?0?[1-5]"
-    r"|[1-4](\.|st|nd|rd|th) ?(quartal|quarter|qtr)|第?[1-4一二三四]季度|a01|annual.*"
-    r"|i{1,3}|iv|[sh]0?[12]|s03|(jan|apr|jul|oct)\w* ?(-|to) ?(mar|jun|sep|dec)\w*)$"
-)
 _YEAR = r"(1[89]|2[01])\d\d"
 _SPAN = rf"{_YEAR} ?(-|/|to) ?\d\d(\d\d)?"
 _FLAGS_OF_YEAR = rf"y{_YEAR}[fn]"  # FAO's Y1961F
@@ -35,8 +31,11 @@ def find_periods(header: Sequence[Any], captions: Sequence[str] = ()) -> NDArray
         return found
     labels = simple_labels(header)
     labels = labels[: _end_of_periods(labels, captions)]
-    named = [at for at, s in enumerate(labels) if not at or not _is_beside(s)]
+    sums = are_subtotals(labels)
+    named = [at for at, s in enumerate(labels) if not at or not (sums[at] or _is_beside(s))]
     found[named] = _are_periods([labels[at] for at in named])
+    if found.any():
+        found[: len(labels)] |= sums & [bool(PERIOD.search(label)) for label in labels]
     return found
 
 
@@ -84,8 +83,9 @@ def _are_periods(labels: list[str]) -> NDArray[np.bool_]:
     gaps = np.diff(ticks)
     years = ticks.min() >= 1000 and ticks.max() < 3000 and 0 < np.median(abs(gaps)) <= 10
     ordered = max((gaps > 0).mean(), (gaps < 0).mean()) >= 0.75
-    counter = not found[0] and ticks[0] in (0, 1) and (gaps == 1).all() and len(ticks) > 3
-    return found if (years and ordered) or counter else none
+    worded = labels[found.argmax()][0].isalpha() and ticks.max() < 1000  # as in Week 14
+    counter = (worded or (not found[0] and ticks[0] in (0, 1))) and (gaps == 1).all()
+    return found if (years and ordered) or (counter and len(ticks) > 3) else none
 
 
 def spread(cells: list[str]) -> list[str]:
@@ -95,12 +95,28 @@ def spread(cells: list[str]) -> list[str]:
 
 
 def years_over_parts(upper: list[str], lower: list[str]) -> list[str] | None:
-    """One header from a row of years above a row of their quarters or months."""
-    parts = [bool(re.match(PART_OF_YEAR, cell)) for cell in lower]
-    if sum(parts) < 4 or not re.fullmatch(f"{_YEAR}年?", spread(upper)[parts.index(True)]):
+    """One header from a row of years above a row of their months, quarters, terms or weeks."""
+    years = [bare_year(cell) for cell in spread(upper)]
+    under = [low for year, low in zip(years, lower, strict=True) if year and low]
+    for count, kind in (12, "month"), (4, "quarter"):
+        if len(under) > count and set(under) == {str(n + 1) for n in range(count)}:
+            lower = [f"{kind} {low}" if low in under else low for low in lower]
+    if sum(bool(year and part_of(low)) for year, low in zip(years, lower, strict=True)) < 4:
         return None
-    cells = zip(spread(upper), upper, lower, parts, strict=True)
-    return [f"{year} {low}" if part else low or up for year, up, low, part in cells]
+    if not any(
+        year and part_of(low) and part_of(low) != ("year", 0)
+        for year, low in zip(years, lower, strict=True)
+    ):
+        return None
+    named = []
+    for year, up, low in zip(years, upper, lower, strict=True):
+        if year and part_of(low):
+            named.append(f"{year} {low}")
+        elif year and low and under.count(low) > 1 and 2 * under.count(low) < len(under) / 2:
+            named.append(f"{year} total")  # whatever it is called, each year has one
+        else:
+            named.append(low or up)
+    return named
 
 
 def years_over_measures(upper: list[str], lower: list[str]) -> list[str] | None:
@@ -108,13 +124,16 @@ def years_over_measures(upper: list[str], lower: list[str]) -> list[str] | None:
     years = spread(upper)
     under: dict[str, list[str]] = {}
     for year, cell in zip(years, lower, strict=True):
-        if cell and re.fullmatch(f"{_YEAR}年?", year):
+        if cell and bare_year(year):
             under.setdefault(year, []).append(cell)
     first, *others = list(under.values()) or [[]]
     if len(set(first)) < 2 or others.count(first) < 3 or any(re.match(MISSING, c) for c in first):
         return None
     cells = zip(years, upper, lower, strict=True)
-    return [f"{year} {low}" if low and year in under else low or up for year, up, low in cells]
+    return [
+        f"{bare_year(year)} {low}" if low and year in under else low or up
+        for year, up, low in cells
+    ]
 
 
 def split_measures(texts: list[str]) -> Measures:
@@ -122,7 +141,11 @@ def split_measures(texts: list[str]) -> Measures:
     measures: Measures = {}
     for column, text in enumerate(texts):
         if len(found := PERIOD.findall(text)) == 1:
-            name = " ".join(PERIOD.sub(" ", text).strip(" _-/,.:").split())
+            name = " ".join(
+                re.sub(f"(?:{PERIOD.pattern}){MARK}?(?![^\\W_])|{PERIOD.pattern}", " ", text)
+                .strip(" _-/,.:")
+                .split()
+            )
             if measures.setdefault(name, {}).setdefault(found[0], column) != column:
                 return {}
     if any(_PART.fullmatch(name) for name in measures):

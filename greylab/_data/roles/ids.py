@@ -107,10 +107,10 @@ def group(column: pd.Series) -> tuple[NDArray[Any], Ints, Ints | None]:
     ids = np.asarray(distinct)
     if len(ids) == len(codes):
         return ids, runs, None
-    return ids, *_gather(np.repeat(codes, np.diff(runs)))
+    return ids, *gather(np.repeat(codes, np.diff(runs)))
 
 
-def _gather(owners: Ints) -> tuple[Ints, Ints]:
+def gather(owners: Ints) -> tuple[Ints, Ints]:
     return np.append(0, np.bincount(owners).cumsum()), np.argsort(owners, kind="stable")
 
 
@@ -135,4 +135,4 @@ def merge_spellings(
     shown = some([f"{quote(ids[at])} as {quote(ids[targets[at]])}" for at in moved[:4]], 3)
     notes.add("names-joined", f"Joined names spelt nearly alike: {shown}.")
     kept, targets = np.unique(targets, return_inverse=True)
-    return ids[kept], *_gather(targets[owners])
+    return ids[kept], *gather(targets[owners])

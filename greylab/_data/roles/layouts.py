@@ -2,22 +2,23 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from greylab._data.cells.languages import in_english
 from greylab._data.cells.marks import MISSING
 from greylab._data.cells.numbers import are_numbers
 from greylab._data.cells.text import as_text, cell_text, matches, plain
 from greylab._data.notes import Notes
 from greylab._data.options import ReadOptions
-from greylab._data.roles import names
 from greylab._data.roles.across import read_across
+from greylab._data.roles.calendar_tables import fill_merged_times, unfold_calendar, unfold_outline
 from greylab._data.roles.down import read_down
-from greylab._data.roles.header import PART_OF_YEAR
 from greylab._data.roles.measures import unfold_measures
-from greylab._data.roles.points import Points, stack
+from greylab._data.roles.points import Points
 from greylab._data.roles.table import Table
 from greylab._data.roles.time_columns import has_time_column
 from greylab._data.roles.unfinished import without_unfinished_columns
@@ -26,18 +27,41 @@ from greylab._errors import InputError
 
 
 def list_points(table: Table, options: ReadOptions, notes: Notes) -> Points:
-    for rule in _RULES:
-        table = rule(table, options, notes) or table
-    periods = table.periods
-    if periods.any() and options.time is None and not has_time_column(table):
+    for rule, reason in _RULES.items():
+        if plainer := rule(table, options, notes):
+            if reason and table.places:
+                notes.skip(reason, np.setdiff1d(table.rows, plainer.rows))
+            table = plainer
+    guessed = options.layout is options.time is None and table.periods.any()
+    if options.layout == "across" or (guessed and not has_time_column(table)):
         if options.scenario is not None:
             raise InputError(
                 "Scenarios need a row for each time, and here the times run across.",
                 remedy("Turn the table, or leave out {}.", "scenario"),
             )
-        table = without_unfinished_columns(table, options, notes)
-        return read_across(table, table.periods, options, notes)
+        return read_across(without_unfinished_columns(table, options, notes), options, notes)
     return read_down(table, options, notes)
+
+
+def _translate(table: Table, options: ReadOptions, _: Notes) -> Table | None:
+    """Put a data frame's months and quarters into English. A grid's are so already."""
+    if not table.typed:
+        return None
+    header = [name if isinstance(name, str) else "" for name in table.names]
+    if not options.names_columns and (english := in_english(header, header.copy, True)):
+        table = replace(
+            table, names=[new or old for new, old in zip(english, table.names, strict=True)]
+        )
+    for at, column in enumerate(table.columns[:8]):
+        if column.dtype.kind in "OU" and table.names[at] != "unique_id":
+            sample = as_text(column.iloc[:400].astype(object)).to_pylist()
+            if english := in_english(sample, partial(_texts, column), False):
+                table = table.with_column(at, english)
+    return table
+
+
+def _texts(column: pd.Series) -> list[str]:
+    return as_text(column).to_pylist()
 
 
 def _drop_repeated_headers(table: Table, _: ReadOptions, notes: Notes) -> Table | None:
@@ -99,45 +123,16 @@ def _drop_unit_row(table: Table, _: ReadOptions, notes: Notes) -> Table | None:
     return table.where(np.arange(len(table.rows)) > 0)
 
 
-def _unfold_calendar(table: Table, options: ReadOptions, notes: Notes) -> Table | None:
-    """A row for each year and a column for each of its months or quarters is one run of time."""
-    texts = [cell_text(name) for name in table.names]
-    parts = [c for c, text in enumerate(texts) if re.match(PART_OF_YEAR, text)]
-    parts = [c for c in parts if not re.match("(?i)annual|m13|a01", texts[c])]
-    years = [c for c, text in enumerate(texts) if names.key(text) in names.YEAR]
-    chosen = options.value not in (None, "all") or options.time or options.drivers
-    if chosen or not years or len(parts) not in (4, 12):
-        return None
-    if len(parts) == 4 and not all(re.search(r"(?i)q|季|^i[iv]*$|-| to ", texts[c]) for c in parts):
-        return None
-    others = [c for c in range(len(texts)) if c not in (*parts, years[0])]
-    totals = [c for c in others if c > parts[0] and table.numeric[c]]
-    labels = [c for c in others if c not in totals]
-    if totals:
-        notes.add(
-            "columns-unused",
-            f"Left out {listing([table.titles[c] for c in totals])}, beside the periods.",
-        )
-    rows = np.arange(len(table.rows)).repeat(len(parts))
-    times = [f"{y} {texts[c]}" for y in as_text(table.columns[years[0]]).to_pylist() for c in parts]
-    by_row = np.arange(len(rows)).reshape(len(parts), -1).T.ravel()
-    values = stack([table.columns[c] for c in parts]).iloc[by_row]
-    return replace(
-        table,
-        names=[*(table.names[c] for c in labels), "period", "value"],
-        columns=[*(table.columns[c].iloc[rows] for c in labels), pd.Series(times), values],
-        rows=np.asarray(table.rows)[rows],
-        captions=(),
-        headings=None if table.headings is None else table.headings.iloc[rows],
-    )
-
-
-# Each rule gives a plainer table, or None where it does not apply.
-_RULES = (
-    _drop_repeated_headers,
-    _drop_column_numbers,
-    unfold_measures,
-    _drop_unit_row,
-    _drop_flag_rows,
-    _unfold_calendar,
-)
+# Each rule gives a plainer table, or None where it does not apply. Beside it stands what the rows
+# that it drops are.
+_RULES = {
+    _translate: "",
+    _drop_repeated_headers: "a repeated header",
+    _drop_column_numbers: "the columns' numbers",
+    unfold_outline: "headings and their totals",
+    fill_merged_times: "",
+    unfold_measures: "",
+    _drop_unit_row: "units",
+    _drop_flag_rows: "flags",
+    unfold_calendar: "totals",
+}

@@ -1,7 +1,5 @@
 """Headers that name a measure with each period, such as `Births 2016`."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -11,7 +9,7 @@ from greylab._data.options import ReadOptions
 from greylab._data.roles import names
 from greylab._data.roles.header import PERIOD, Measures, split_measures, spread
 from greylab._data.roles.points import stack
-from greylab._data.roles.table import Table
+from greylab._data.roles.table import NewColumn, Table
 from greylab._data.roles.time_columns import holds_times
 from greylab._data.wording import listing
 from greylab._limits import MIN_POINTS
@@ -19,7 +17,11 @@ from greylab._limits import MIN_POINTS
 
 def unfold_measures(table: Table, options: ReadOptions, notes: Notes) -> Table | None:
     """Give each measure a row of its own, under a header of bare periods."""
-    if options.time is not None or not (measures := _find_measures(table)):
+    if (
+        options.time is not None
+        or options.layout == "down"
+        or not (measures := _find_measures(table))
+    ):
         return None
     taken = sorted(column for columns in measures.values() for column in columns.values())
     labels = range(taken[0])
@@ -34,22 +36,14 @@ def unfold_measures(table: Table, options: ReadOptions, notes: Notes) -> Table |
     height = len(table.rows)
     rows, blank = np.tile(np.arange(height), len(kept)), pd.Series(np.full(height, np.nan))
     periods = sorted({period for columns in kept.values() for period in columns})
-    header = [table.names[column] for column in labels]
-    columns = [table.columns[column].iloc[rows] for column in labels]
+    added: list[NewColumn] = []
     if len(kept) > 1:
-        header.append("measure")
-        columns.append(pd.Series(np.repeat(list(kept), height), dtype=object))
+        added.append(("measure", pd.Series(np.repeat(list(kept), height), dtype=object), []))
     for period in periods:
         parts = [table.columns[at[period]] if period in at else blank for at in kept.values()]
-        columns.append(stack(parts))
-    return replace(
-        table,
-        names=header + periods,
-        columns=columns,
-        rows=np.asarray(table.rows)[rows],
-        captions=(),
-        headings=None if table.headings is None else table.headings.iloc[rows],
-    )
+        added.append((period, stack(parts), [at[period] for at in kept.values() if period in at]))
+    notes.skip("growth, shares or flags", table.rows, table.places_of(taken))
+    return table.reshaped(rows, labels, added)
 
 
 def _find_measures(table: Table) -> Measures:

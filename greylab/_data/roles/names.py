@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from greylab._data.cells.text import cell_text
+from greylab._data.cells.year_parts import TOTAL
 from greylab._data.wording import listing, quote, setting, split_list
 from greylab._errors import InputError
 from greylab._remedies import Remedy
@@ -17,12 +18,16 @@ def _words(text: str) -> tuple[str, ...]:
 
 
 YEAR = _words(
-    "year yr fy fiscalyear financialyear jahr jaar année annee año ano anno "
+    "year yr fy fiscalyear financialyear academicyear schoolyear "
+    "jahr jaar année annee año ano anno "
     "год 年 年份 年度 연도 년도"
 )
 MONTH = _words("month monat mois mes mês mese maand 月 月份")
 QUARTER = _words("quarter qtr quartal trimestre 季度")
 WEEK = _words("week wk isoweek yearweek woche kw semaine semana 周")
+# Columns that part a year: into so many whatever they hold, or into any number if they count.
+PARTS = {12: MONTH, 4: QUARTER, 2: _words("semester semestre half half-year halbjahr 学期")}
+TERM = (*WEEK, *_words("term trimester season period periodo período période periode"))
 DAY = _words("day tag jour día dia 日")
 DATE = _words("date datum fecha дата 日期 日付")
 # In order of preference.
@@ -88,6 +93,7 @@ _PRECISION = re.compile(
     r"\b(standard error|std err(or)?|margin of error|confidence (interval|limit))"
     r"|\b(lower|upper) (\d+ (% )?)?(bound|limit|ci)\b|value numeric (low|high)$|^rank$"
 )
+SUMMARY = re.compile(rf"(?i)(.* )?({TOTAL}|average|avg|mean|min|max)( .*)?\W*")
 OF_TIME = re.compile(r"\b(year|period|time|date)\b")
 # What the rows above a table say about each column, other than its name.
 PROPERTY = re.compile(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,16 @@ from greylab._data.timeline import Ints, Times
 from greylab._data.wording import remedy
 from greylab._errors import InputError
 from greylab._limits import MAX_DRIVERS, MAX_POINTS
+
+
+class Layout(NamedTuple):
+    """How a table was read: which way its time runs, and what its columns were taken for."""
+
+    direction: str
+    table: Table
+    time: Sequence[int] = ()
+    ids: Sequence[int] = ()
+    spare: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
@@ -39,6 +49,7 @@ class Points:
     unit_at: Callable[[int], str] = lambda _: ""  # the unit that the table gives for a point
     measure: str = ""  # the name of the column of values, if there is just one
     scenarios: NDArray[Any] | None = None  # the name in each point's row, or None
+    layout: Layout | None = None
 
 
 @dataclass(frozen=True)

@@ -16,11 +16,13 @@ from greylab._data.cells.marks import MISSING
 from greylab._data.cells.numbers import are_numbers
 from greylab._data.cells.periods import FIGURE
 from greylab._data.cells.text import as_text, cell_text, matches, plain
+from greylab._data.notes import Area, Notes
 from greylab._data.roles import names
 from greylab._data.roles.header import find_periods
 from greylab._errors import InputError
 
 SAMPLE = 1000
+NewColumn = tuple[Any, pd.Series, Sequence[int]]  # a name, its cells, and the columns they are from
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,9 @@ class Table:
     captions: Sequence[str] = ()  # what stands above each name
     headings: pd.Series | None = None  # the heading that each row stands under
     units: Mapping[str | None, str] = field(default_factory=dict)  # by name; None for all columns
+    title: str = ""  # the last line of text above the header
+    header: Sequence[int] = ()  # the sheet's rows that gave the names
+    places: Sequence[Sequence[int]] = ()  # the sheet's columns that gave each; none for the header
 
     def unit(self, row: int, column: int | None = None) -> str:
         """Return the unit that the table gives for a row, or for a column, or for all of them."""
@@ -88,13 +93,46 @@ class Table:
             found[written] = (passed > 0) & (2 * passed >= filled)
         return found
 
-    def where(self, kept: NDArray[np.bool_]) -> "Table":
+    def where(self, kept: NDArray[Any]) -> "Table":
+        """These rows, given as flags or positions."""
         return replace(
             self,
-            columns=[column[kept] for column in self.columns],
+            columns=[column.iloc[kept] for column in self.columns],
             rows=np.asarray(self.rows)[kept],
-            headings=None if self.headings is None else self.headings[kept],
+            headings=None if self.headings is None else self.headings.iloc[kept],
         )
+
+    def reshaped(
+        self, rows: NDArray[Any], kept: Sequence[int], added: Sequence[NewColumn]
+    ) -> "Table":
+        """These rows of the columns that are kept, followed by new columns."""
+        table = replace(self, columns=[self.columns[column] for column in kept]).where(rows)
+        sources = [*([column] for column in kept), *(made_of for _, _, made_of in added)]
+        return replace(
+            table,
+            names=[*(self.names[column] for column in kept), *(name for name, _, _ in added)],
+            columns=[*table.columns, *(cells for _, cells, _ in added)],
+            captions=(),
+            places=[self.places_of(columns) for columns in sources] if self.places else (),
+        )
+
+    def with_column(self, column: int, cells: Sequence[Any]) -> "Table":
+        columns = [*self.columns]
+        columns[column] = pd.Series(cells, dtype=object)
+        return replace(self, columns=columns)
+
+    def places_of(self, columns: Sequence[int]) -> list[int]:
+        return [p for c in columns if c >= 0 for p in self.places[c]] if self.places else []
+
+    def account(self, notes: Notes, values: Sequence[int], **roles: Sequence[int] | None) -> None:
+        """Record which cells gave the values, and the other roles. None stands for the header."""
+        if not self.places:
+            return
+        notes.used.append(("values", Area(self.rows, self.places_of(values))))
+        for role, columns in roles.items():
+            if columns is None or any(c >= 0 and not self.places[c] for c in columns):
+                notes.used.append((role, Area(self.header, self.places_of(values))))
+            notes.used.append((role, Area(self.rows, self.places_of(columns or ()))))
 
 
 def sample(column: pd.Series) -> pd.Series:

@@ -10,9 +10,10 @@ import pandas as pd
 from greylab._data.cells.frequencies import frequencies_of
 from greylab._data.cells.periods import parse_times, simple_labels
 from greylab._data.cells.text import as_text, matches
+from greylab._data.cells.year_parts import bare_year, part_of, whole_year
 from greylab._data.notes import Notes
 from greylab._data.roles import names
-from greylab._data.roles.header import PART_OF_YEAR, spread
+from greylab._data.roles.header import spread
 from greylab._data.roles.table import SAMPLE, Table
 from greylab._data.timeline import UNREAD
 
@@ -68,7 +69,7 @@ def _year_and_part(table: Table, free: dict[int, str], values: list[int]) -> lis
     if not parts:
         return time
     years = [first_named(free, names.YEAR), *time, *reversed(range(parts[0]))]
-    year = next((c for c in years if c in free and _holds_years(table.columns[c])), None)
+    year = next((c for c in years if c in free and holds_years(table.columns[c])), None)
     return [year, parts[0]] if year is not None and time[0] in (year, parts[0]) else time
 
 
@@ -109,9 +110,13 @@ def _holds_parts(column: pd.Series) -> bool:
     text = as_text(column.iloc[:SAMPLE])
     if matches(text, "^(A01|M13|Q05)$").all():  # the BLS's codes for a whole year
         return True
-    return bool(matches(text, PART_OF_YEAR).mean() > 0.75) and (
-        len(text.unique()) > 2 or bool(matches(text, "^[SH]0?[12]$").all())
-    )
+    cells = text.to_pylist()
+    labels = list(dict.fromkeys(cells))
+    if len(labels) > 60 or np.mean([bool(part_of(cell)) for cell in cells]) <= 0.75:
+        return False
+    # A few of the months or quarters will do. M1, T2 and P3 may well be names.
+    plain = len(labels) > 2 and not matches(text, r"(?i)^[mtkpw]\W*[1-9]$|^(summer|winter)").any()
+    return plain or bool(whole_year(labels) or matches(text, "^[SH]0?[12]$").all())
 
 
 def _is_uneven_time(column: pd.Series, key: str) -> bool:
@@ -122,10 +127,13 @@ def _is_uneven_time(column: pd.Series, key: str) -> bool:
     return bool((np.diff(np.array(text.to_pylist(), dtype=int)) > 0).all())
 
 
-def _holds_years(column: pd.Series) -> bool:
-    text = as_text(column.iloc[:SAMPLE])
-    years = matches(text, r"^[12]\d{3}年?$")
-    return bool(years.any() and (years | matches(text, "^$")).all())
+def holds_years(column: pd.Series) -> bool:
+    """Whether a column holds nothing but years, blanks and the word for a total."""
+    if column.dtype.kind in "Mmb":
+        return False
+    cells = set(as_text(column.iloc[:SAMPLE]).to_pylist()) - {""}
+    others = [cell for cell in cells if not bare_year(cell)]
+    return len(others) < len(cells) and all(map(names.SUMMARY.fullmatch, others))
 
 
 def _likeliest(table: Table, free: dict[int, str], values: list[int]) -> list[int]:
@@ -157,6 +165,7 @@ def _likeliest(table: Table, free: dict[int, str], values: list[int]) -> list[in
         if merit == _DATES
         or (merit == _YEARS and (column not in numeric or column != numeric[-1]))
         or (merit == _COUNTER and len(numeric) > 1 and column == numeric[0])
+        or (merit == _COUNTER and column not in numeric and _runs_on(table.columns[column]))
     ]
     if (
         not fitting
@@ -166,6 +175,11 @@ def _likeliest(table: Table, free: dict[int, str], values: list[int]) -> list[in
     ):
         return [0]
     return sorted(fitting, key=lambda column: -merits[column])[:1]
+
+
+def _runs_on(column: pd.Series) -> bool:
+    """Whether labels such as `Week 1` are written out, and so no codes such as `W1`."""
+    return bool(matches(as_text(column.iloc[:SAMPLE]), r"^\pL{2}").all())
 
 
 def _time_merit(column: pd.Series) -> int:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from greylab._data.cells.text import as_text, matches
+from greylab._data.cells.year_parts import bare_year
 from greylab._data.notes import Notes
 from greylab._data.roles import names
 from greylab._data.roles.header import spread
@@ -16,12 +17,13 @@ def time_labels(table: Table, columns: list[int], notes: Notes) -> pd.Series:
     if len(columns) == 1:
         return _spelled_out(table.columns[columns[0]], key, notes)
     years, parts, *days = (as_text(table.columns[column]).to_pylist() for column in columns)
-    years = spread(years)  # a year may be written once for its months
+    plain = {year: bare_year(year) or year for year in set(years)}
+    years = spread([plain[year] for year in years])  # a year may be written once for its months
     if days:
         dates = zip(years, spread(parts), days[0], strict=True)
         return pd.Series(list(map("-".join, dates)), dtype=object)
     quarters = key in names.QUARTER or (key == "period" and parts_in_year(parts) == 4)
-    mark = " Q" if quarters else "-W" if key in names.WEEK else " "
+    mark = " Q" if quarters else " week " if key in names.WEEK else " "
     pairs = zip(years, parts, strict=True)
     return pd.Series([y + (mark if p.isdigit() else " ") + p for y, p in pairs], dtype=object)
 
