@@ -9,7 +9,7 @@ from greylab._moved import keep_old_names
 from greylab._version import __version__
 
 if TYPE_CHECKING:
-    from greylab._api import evaluate, forecast, load_data, relational_grades
+    from greylab._api import evaluate, forecast, load_data, read, relational_grades
 
 __all__ = [
     "Finding",
@@ -20,6 +20,7 @@ __all__ = [
     "evaluate",
     "forecast",
     "load_data",
+    "read",
     "relational_grades",
 ]
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from greylab._data import Panel, ReadOptions, read_file, read_frame, read_values
 from greylab._data.datasets import Dataset, load_built_in
+from greylab._data.read import explain_file
 from greylab._data.roles import names
 from greylab._errors import (
     ForecastWarning,
@@ -199,6 +200,30 @@ def evaluate(
     return evaluation
 
 
+def read(path: str | os.PathLike[str], **columns: Any) -> pd.DataFrame:
+    """Read a file as `greylab FILE` would, into unique_id, ds, y and any drivers.
+
+    `columns` takes the reader's settings, such as `sheet=`, `range=` or `sum=`. In `attrs`, `cells`
+    has the ranges that gave the times, names and values, and `numbers` counts the sheet's numbers
+    by what became of them. `notes`, `failures` and `findings` are as for `forecast`.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Give the path of a file, not a {type(path).__name__}.")
+    with spelled_for_python():
+        panel, cells, numbers = explain_file(path, _options({"value": "all"} | columns))
+    findings = list(panel.findings)
+    _warn(findings, len(panel))
+    frame = panel.frame()
+    frame.attrs = {
+        "cells": cells,
+        "numbers": numbers,
+        "notes": sentences(findings, "note", len(panel), "python"),
+        "failures": [failure._asdict() for failure in failures(findings, "python")],
+        "findings": [finding.as_dict("python") for finding in findings],
+    }
+    return frame
+
+
 def load_data(name: str, data_dir: str | os.PathLike[str] | None = None) -> pd.DataFrame:
     """A built-in data set as unique_id, ds, y and any drivers. `attrs` has its source and test."""
     entry = read_option("data", checked("name", name, str))["dataset"]
@@ -262,6 +287,11 @@ def _future(runner: Runner) -> pd.DataFrame:
     return forecasts.frame(np.flatnonzero(runner.finished)) if frame is None else frame
 
 
+def _options(settings: dict[str, Any]) -> ReadOptions:
+    require_known("argument", settings, [field.name for field in fields(ReadOptions)])
+    return ReadOptions(**settings)
+
+
 def _read(data: Any, settings: dict[str, Any]) -> Panel:
     data = as_pandas(data)
     if isinstance(data, Mapping) or (
@@ -269,10 +299,9 @@ def _read(data: Any, settings: dict[str, Any]) -> Panel:
     ):
         raise InputError("Give many series as a data frame with the columns unique_id, ds and y.")
     with spelled_for_python():
-        require_known("argument", settings, [field.name for field in fields(ReadOptions)])
-        read: Any = read_frame if isinstance(data, pd.DataFrame | pd.Series) else read_values
-        read = read_file if isinstance(data, str | os.PathLike) else read
-        panel: Panel = read(data, ReadOptions(**settings))
+        reader: Any = read_frame if isinstance(data, pd.DataFrame | pd.Series) else read_values
+        reader = read_file if isinstance(data, str | os.PathLike) else reader
+        panel: Panel = reader(data, _options(settings))
     for finding in panel.findings:
         if finding.severity == "note" and finding.remedy:  # a guess, and how to overrule it
             warnings.warn(finding.sentence("python"), ForecastWarning, stacklevel=4)

@@ -113,8 +113,8 @@ def parse(words: Iterable[str]) -> Arguments:
         elif not has_value:
             hint = f"data.path={shlex.quote(word)}" if is_file(word) else "model=nn"
             raise InputError(
-                f"'{word}' is neither a command (forecast, list, compare, ui, reproduce) nor a "
-                f"setting such as {hint}. Put quotes around a value that holds spaces."
+                f"'{word}' is neither a command (forecast, read, list, compare, ui, reproduce) "
+                f"nor a setting such as {hint}. Put quotes around a value that holds spaces."
             )
         else:
             # greylab's own keys are all there already, so Hydra's + could only fail on them.

@@ -8,6 +8,8 @@ greylab: grey forecasting for short series
 Usage
   greylab FILE [key=value ...]   the best forecast of every series in a file, with intervals, a
                                  workbook and figures; the same as: greylab forecast FILE
+  greylab read FILE [data.key=]  the series in a file, and the cells that they come from; fits
+                                 nothing. format=csv gives them as a long table
   greylab [key=value ...]        forecast, score, save a report and log to MLflow
   greylab -m key=a,b ...         sweep over every combination, ending with a leaderboard
   greylab list [base ...]        components and their settings, presets, data sets, experiments

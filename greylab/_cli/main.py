@@ -13,6 +13,7 @@ from greylab._version import __version__
 _INTERRUPTED = 130
 _COMMANDS = {
     "forecast": "forecast",
+    "read": "read",
     "list": "listing",
     "compare": "compare",
     "ui": "ui",

@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from greylab._data.cells.addresses import range_text
+from greylab._data.account import extent, mask, numbers_among
 from greylab._data.cells.grid import Grid
-from greylab._data.cells.numbers import are_numbers
 from greylab._data.cells.text import as_text, cell_text
 from greylab._data.cells.year_parts import bare_year, part_of, whole_year, year_and_part
-from greylab._data.notes import Area, Notes
+from greylab._data.notes import Notes
 from greylab._data.options import ReadOptions
 from greylab._data.panel import Panel
 from greylab._data.roles import names
@@ -52,25 +51,6 @@ def find_doubts(
         doubts += _second_header(grid, values.any(axis=1), unexplained.all(axis=1))
         doubts += _unused_block(grid, unexplained & ~mask(grid, [area for _, area in notes.used]))
     return doubts
-
-
-def mask(grid: Grid, areas: list[Area]) -> NDArray[np.bool_]:
-    """Which of a grid's cells lie in any of these areas."""
-    inside = np.zeros(grid.shape, dtype=bool)
-    for rows, columns in areas:
-        rows = np.asarray(rows, dtype=np.int64) - grid.top
-        if columns is None:
-            inside[rows] = True
-        else:
-            inside[np.ix_(rows, np.asarray(columns, dtype=np.int64) - grid.left)] = True
-    return inside
-
-
-def extent(grid: Grid, cells: NDArray[np.bool_]) -> str:
-    """The smallest range that holds these cells."""
-    rows = np.flatnonzero(cells.any(axis=1)) + grid.top
-    columns = np.flatnonzero(cells.any(axis=0)) + grid.left
-    return range_text(rows[0], columns[0], rows[-1], columns[-1])
 
 
 def _names_of_times(points: Points, panel: Panel, layout: Layout) -> Iterator[Doubt]:
@@ -144,9 +124,7 @@ def _second_header(
 
 def _unused_block(grid: Grid, left_over: NDArray[np.bool_]) -> Iterator[Doubt]:
     """Numbers that were neither used nor explained, and are enough to be series."""
-    places = np.flatnonzero(left_over & grid.figure)
-    numbers = np.zeros(grid.shape, dtype=bool)
-    numbers.flat[places[are_numbers(grid.text.take(places))]] = True
+    numbers = numbers_among(grid, left_over)
     in_rows = numbers.sum(axis=1)
     among_used = (~left_over & grid.figure).any(axis=1)
     block = in_rows > 1

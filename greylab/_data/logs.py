@@ -253,7 +253,7 @@ def _whole_periods(
         times = _times(np.array(partial), unit)
         shown = " and ".join(map(str, times.scale.write(times.ticks)))
         notes.add(
-            "period-incomplete",
+            "unfinished-period",
             f"Left out the {unit} of {shown}, which the log covers only in part.",
         )
     return first + late, last - early

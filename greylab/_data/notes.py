@@ -1,5 +1,6 @@
 """What the reader did, guessed and skipped."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from greylab._findings import Finding
@@ -16,7 +17,7 @@ class Area(NamedTuple):
 class Notes(list[Finding]):
     """A reading's notes, and its account of the sheet's cells."""
 
-    def __init__(self, *findings: Finding) -> None:
+    def __init__(self, findings: Iterable[Finding] = ()) -> None:
         super().__init__(findings)
         self.used: list[tuple[str, Area]] = []  # as times, names, values or drivers
         self.skipped: list[tuple[str, Area]] = []  # each with its reason

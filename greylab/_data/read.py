@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from greylab._data.account import cells_by_role, numbers_by_fate
 from greylab._data.assembly.assemble import assemble
 from greylab._data.cells.numbers import parse_numbers
 from greylab._data.cells.periods import parse_times
@@ -27,6 +28,20 @@ _DEFAULTS = ReadOptions()
 def read_file(path: str | os.PathLike[str], options: ReadOptions = _DEFAULTS) -> Panel:
     """Read delimited text, a workbook or Parquet. The content tells which, not the name."""
     return best_reading(file_source(path), options).result()
+
+
+def explain_file(
+    path: str | os.PathLike[str], options: ReadOptions
+) -> tuple[Panel, dict[str, str], dict[str, int]]:
+    """Read a file, and tell which cells had each role and what became of the sheet's numbers."""
+    reading = best_reading(file_source(path), options)
+    if (grid := reading.grid) is None:
+        return reading.result(), {}, {}
+    return (
+        reading.result(),
+        cells_by_role(grid, reading.notes),
+        numbers_by_fate(grid, reading.notes),
+    )
 
 
 def read_frame(df: pd.DataFrame | pd.Series, options: ReadOptions = _DEFAULTS) -> Panel:

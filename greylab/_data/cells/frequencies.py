@@ -14,7 +14,7 @@ from greylab._data.cells.periods import (
     simple_labels,
     units_of,
 )
-from greylab._data.cells.year_parts import TOTAL
+from greylab._data.cells.year_parts import TOTAL_WORD
 from greylab._data.notes import Notes
 from greylab._data.options import FREQUENCIES
 from greylab._data.wording import count, listing, quote, remedy, setting
@@ -26,7 +26,7 @@ from greylab._remedies import Remedy
 _WHOLE_YEAR = re.compile(
     r"((?:1[89]|2[01])\d\d)(?:[ -]?m?13|\W*(?:q05|s03|a0?1?|annual.*|year|total|jahr|insgesamt))"
 )
-_SUBTOTAL = re.compile(rf"(?:(\d{{4}})(?:/\d+)?\W*)?(?:{TOTAL})(?:\W*(\d{{4}})(?:/\d+)?)?\W*")
+_SUBTOTAL = re.compile(rf"(?:(\d{{4}})(?:/\d+)?\W*)?(?:{TOTAL_WORD})(?:\W*(\d{{4}})(?:/\d+)?)?\W*")
 _MOST_LABELS = 20_000  # more than there are months in a thousand years
 
 

@@ -22,7 +22,9 @@ MONTH_NAME = f"({'|'.join(name[:3] for name in _MONTHS.split())})[a-z]*"
 MARK = (
     r"(?: ?[*†]+| ?[(\[]?(?:est|prov|prel|rev)[a-z]*\.?[)\]]?| ?[(\[][a-z]{1,2}[)\]]| [pre]| \d\))"
 )
-TOTAL = r"(?:grand |sub-?)?total[se]?|sum(?:me)?|(?:ins)?gesamt|totaal|итого|всего|[合总總小][计計]"
+TOTAL_WORD = (
+    r"(?:grand |sub-?)?total[se]?|sum(?:me)?|(?:ins)?gesamt|totaal|итого|всего|[合总總小][计計]"
+)
 
 _YEAR = r"(?:[fas]y ?)?((?:1[89]|2[01])\d\d)(?: ?[/-] ?(\d{4}|\d\d))?(?:年度?|년)?"
 _ORDINALS = {
@@ -58,7 +60,7 @@ def part_of(label: str) -> Part | None:
         return Part("month", MONTH_NUMBER[label])
     if (season := re.sub(r" (term|semester|quarter)$", "", label)) in _SEASONS:
         return Part("season", _SEASONS[season])
-    if re.fullmatch(rf"annual.*|(full )?year|m13|a01|q0?5|s03|{TOTAL}", label):
+    if re.fullmatch(rf"annual.*|(full )?year|m13|a01|q0?5|s03|{TOTAL_WORD}", label):
         return Part("year")
     if re.fullmatch(r"(?=jan.*mar|apr.*jun|jul.*sep|oct.*dec)[a-z]+ ?(-|to) ?[a-z]+", label):
         return Part("quarter", MONTH_NUMBER[label[:3]] // 3 + 1)

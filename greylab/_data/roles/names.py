@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from greylab._data.cells.text import cell_text
-from greylab._data.cells.year_parts import TOTAL
+from greylab._data.cells.year_parts import TOTAL_WORD
 from greylab._data.wording import listing, quote, setting, split_list
 from greylab._errors import InputError
 from greylab._remedies import Remedy
@@ -93,7 +93,7 @@ _PRECISION = re.compile(
     r"\b(standard error|std err(or)?|margin of error|confidence (interval|limit))"
     r"|\b(lower|upper) (\d+ (% )?)?(bound|limit|ci)\b|value numeric (low|high)$|^rank$"
 )
-SUMMARY = re.compile(rf"(?i)(.* )?({TOTAL}|average|avg|mean|min|max)( .*)?\W*")
+SUMMARY = re.compile(rf"(?i)(.* )?({TOTAL_WORD}|average|avg|mean|min|max)( .*)?\W*")
 OF_TIME = re.compile(r"\b(year|period|time|date)\b")
 # What the rows above a table say about each column, other than its name.
 PROPERTY = re.compile(

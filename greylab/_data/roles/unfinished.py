@@ -10,14 +10,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from greylab._data.cells.frequencies import frequencies_of
-from greylab._data.cells.periods import MONTH_NAME, read_labels, simple_labels
+from greylab._data.cells.periods import read_labels, simple_labels
+from greylab._data.cells.year_parts import MONTH_NAME
 from greylab._data.notes import Notes
 from greylab._data.options import ReadOptions
 from greylab._data.roles.table import Table
 from greylab._data.timeline import UNREAD
 from greylab._data.wording import listing
 
-_MONTH = rf"(?:{MONTH_NAME}|gen|giu|lug|mag|set|ott|out|mei|fev)[a-zç]*\.?"
+_ABROAD = "ene|gen|f[eé]v|mär|mrz|a[bv]r|ma[gi]|mei|jui|giu|lug|ago|aoû|set|o[ktu]t|d[eé][cz]|dic"
+_MONTH = rf"(?:{MONTH_NAME}|{_ABROAD})[a-zçéû]*\.?"
 _UP_TO = (
     r"(?:up )?to|thr(?:ough|u)|until|till|as (?:of|at)|bis|stand|per|hasta|a|à|au|até|fino ad?"
     r"|jusqu'(?:à|au|en)|t/m|tot(?: en met)?"
@@ -52,13 +54,10 @@ def without_unfinished_columns(table: Table, options: ReadOptions, notes: Notes)
     if not len(marked):
         return table
     _note([table.names[column] for column in marked], notes)
-    kept = np.setdiff1d(np.arange(len(periods)), marked)
-    return replace(
-        table,
-        names=[table.names[column] for column in kept],
-        columns=[table.columns[column] for column in kept],
-        captions=[table.captions[column] for column in kept] if table.captions else (),
-    )
+    kept = np.setdiff1d(np.arange(len(periods)), marked).tolist()
+    notes.skip("an unfinished period", table.rows, table.places_of(marked.tolist()))
+    captions = [table.captions[column] for column in kept] if table.captions else ()
+    return replace(table.reshaped(np.arange(len(table.rows)), kept, []), captions=captions)
 
 
 def finished_rows(
