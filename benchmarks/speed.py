@@ -1,6 +1,6 @@
 """Times greylab beside its peers, on one core: python benchmarks/speed.py [case ...]
 
-Needs the `benchmarks` extra. Times are medians of several runs, compilation apart.
+Needs the `benchmarks` extra. Times are medians of processor time, compilation apart.
 """
 
 import os
@@ -243,7 +243,7 @@ def jobs() -> None:
     if ALL_CORES:
         os.sched_setaffinity(0, ALL_CORES)
     run = partial(greylab.forecast, random_panel(10), 4, "flngm", progress=False)
-    one, two = (seconds_of(partial(run, jobs=count), 3) for count in (1, 2))
+    one, two = (timed(lambda _, n=n: run(jobs=n), range(3), time.perf_counter)[0] for n in (1, 2))
     print(f"\nflngm, 10 series x 10 seeds: {duration(one)} alone, {duration(two)} with jobs=2.")
 
 

@@ -13,13 +13,21 @@ import numpy as np
 import pandas as pd
 
 
-def timed(work: Callable[[int], Any], runs: range) -> tuple[float, list[Any]]:
+def processor_time() -> float:
+    """The seconds that this process and its ended children have computed, whatever else runs."""
+    children = os.times()
+    return time.process_time() + children.children_user + children.children_system
+
+
+def timed(
+    work: Callable[[int], Any], runs: range, clock: Callable[[], float] = processor_time
+) -> tuple[float, list[Any]]:
     """The median time of work(run), and the results."""
     times, results = [], []
     for run in runs:
-        began = time.perf_counter()
+        began = clock()
         results.append(work(run))
-        times.append(time.perf_counter() - began)
+        times.append(clock() - began)
     return statistics.median(times), results
 
 

@@ -65,7 +65,7 @@ class Persistence:
         )
         return errors / self._deviation(k)
 
-    def _deviation(self, k: Array) -> Array:
+    def _deviation(self, k: np.ndarray) -> Array:
         return np.sqrt(self.noise + self.level + self.walk * k + self.slope * k**2)
 
 

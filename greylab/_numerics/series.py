@@ -144,7 +144,7 @@ class Series:
             return self if self.limits is None else replace(self, limits=None)
         self.require(MIN_POINTS + 1, "A running total", "forecast it as a plain series")
         self.trimmed()  # refuses too few real points
-        later = {name: getattr(self, name) for name in _BY_SERIES}
+        later: dict[str, Any] = {name: getattr(self, name) for name in _BY_SERIES}
         later = {name: values[..., 1:] for name, values in later.items() if values is not None}
         if self.filled is not None:  # a change is real if both its ends are
             later["filled"] = self.filled[..., 1:] | self.filled[..., :-1]

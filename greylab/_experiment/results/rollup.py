@@ -56,7 +56,7 @@ class Rollup:
             actual, inside = ((past == span) * values).sum(axis=-1), future == span
             total = actual + (inside * forecast).sum(axis=-1)
             reach = persistence.running_reach(inside * misses)[..., -1]
-            sides = (total + [[-1], [1]] * reach).reshape(-1, len(rows))
+            sides = (total + np.array([[-1], [1]]) * reach).reshape(-1, len(rows))
             columns = {"row": rows, "span": span[:, 0], "yhat": total}
             columns |= zip(self._plan.bound_names, sides, strict=True)
             whole = ((before < span) & (span < after))[:, 0] & ~np.isnan(total)
