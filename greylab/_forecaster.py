@@ -154,6 +154,11 @@ class Forecaster:
 
         X holds the drivers: a row for each point, then any for the future, and a column for each.
         """
+        if self._pipeline.joint:
+            raise InputError(
+                "This model fits several series together, and a Forecaster has one. "
+                "Give the table to greylab.forecast or greylab.evaluate."
+            )
         series = Series(as_values(getattr(y, "values", y) if self._uneven else y))
         if not MIN_POINTS <= series.n <= MAX_POINTS:
             raise InputError(f"y has {series.n} points; give {MIN_POINTS} to {MAX_POINTS:,}.")

@@ -102,6 +102,8 @@ def check_component(component: Component | type[Component]) -> None:
         checks["no drivers"] = lambda: _check_no_drivers(case)
     if isinstance(instance, Optimizer):
         checks["minimising"] = lambda: _check_minimising(instance)
+    if base is not None and base.joint:
+        checks = {"settings": checks["settings"]} | _joint_checks(case)
     problems = []
     for name, check in checks.items():
         try:
@@ -210,6 +212,57 @@ def _check_pickling(case: _Case) -> None:
     model = case.fit(case.series(_SERIES))
     restored = pickle.loads(pickle.dumps(model))
     _require(np.array_equal(_results(model), _results(restored)), "the restored model differs")
+
+
+def _joint_checks(case: _Case) -> dict[str, Callable[[], None]]:
+    """The checks for a joint base, on a pair whose second series lies above the first."""
+    y = case.series(_SERIES)
+    pair = np.array([y, case.series(200 + 40 * np.sqrt(np.arange(len(_SERIES))))])
+
+    def run(rows: Array, **plan: Any) -> Array:
+        """The fitted values and forecasts, a row for each series."""
+        result = evaluate(**{"test": 3, "horizon": 0} | case.arguments(*rows) | plan)
+        _require(not result.failures, "a series of the group has no result")
+        return result.forecast["yhat"].to_numpy().reshape(len(rows), -1)
+
+    def shapes() -> None:
+        short, long = (run(pair, horizon=h, level=80) for h in (2, 5))
+        _require(_close(long[:, :-3], short), "a forecast depends on the horizon")
+
+    def determinism() -> None:
+        _require(np.array_equal(run(pair), run(pair)), "one seed gives two results")
+
+    def look_ahead() -> None:
+        changed = np.append(pair[:, :-2], pair[:, -2:] * 1.1, axis=1)
+        for protocol, unchanged in (("holdout", None), ("online", -1)):
+            before, after = (
+                run(each, protocol=protocol)[:, :unchanged] for each in (pair, changed)
+            )
+            _require(np.array_equal(before, after), f"under {protocol}, it sees a later value")
+
+    def order() -> None:
+        same = np.allclose(run(pair[::-1])[::-1], run(pair), rtol=1e-6, atol=0)
+        _require(same, "a result depends on the order of the series")
+
+    def awkward() -> None:
+        for name, values in _AWKWARD.items():
+            try:
+                run(np.array([case.series(values), case.series(2 * values)]), test=0, horizon=3)
+            except InputError as refusal:
+                _require(name not in ("tiny", "huge"), f"the {name} pair is refused: {refusal}")
+
+    def pickling() -> None:
+        restored = pickle.loads(pickle.dumps(case.choices["base"]))
+        _require(np.array_equal(run(pair), run(pair, base=restored)), "the restored base differs")
+
+    return {
+        "shapes": shapes,
+        "determinism": determinism,
+        "no look-ahead": look_ahead,
+        "order of the series": order,
+        "awkward series": awkward,
+        "pickling": pickling,
+    }
 
 
 def _check_minimising(optimizer: Optimizer) -> None:

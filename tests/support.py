@@ -33,11 +33,11 @@ needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="needs data that greyl
 _EFFORT = {"generations": 4, "population": 10, "steps": 30, "epochs": 5, "rounds": 1, "maturity": 2}
 
 
-def distinct(role):
-    """Every registered component of a role, less the aliases, by name."""
+def distinct(role, joint=False):
+    """Every registered component of a role, less the aliases, by name. Joint bases stand apart."""
     found = {}
     for name, component in registry().components[role].items():
-        if component not in found.values():
+        if component not in found.values() and getattr(component, "joint", False) == joint:
             found[name] = component
     return found
 

@@ -107,6 +107,7 @@ BASES = {name: quick(base) for name, base in distinct("base").items()}
 # With these terms `general` is another model, whose paths no registered base takes.
 BASES["general with seasons"] = replace(BASES["general"], terms=("season",))
 BASES["general with drivers"] = replace(BASES["general"], terms=("1", "drivers"))
+BASES |= distinct("base", joint=True)
 # These take seconds a case, so they meet each feature once, among the slow tests.
 COSTLY = ("arima", "ets")
 DRIVERS_OPTIONAL = ("auto", "blend")
@@ -119,10 +120,11 @@ WAIVED = {
         *STATSFORECAST,  # their searches are not ours
     ),
     # These equations have no constant solution for a season to repeat on.
-    "pattern": ("verhulst", "ngm11", "gm1n", "gm0n"),
+    "pattern": ("verhulst", "ngm11", "gm1n", "gm0n", "glv"),
 }
 # A base, or None for any, with the features that it refuses and the words that name the cause.
 REFUSED = [(None, ("cumulative", "rollup"), "Running totals are sums already")]
+REFUSED += [(name, ("totals",), "cannot take totals") for name in distinct("base", joint=True)]
 
 
 @dataclass(frozen=True)
@@ -157,6 +159,14 @@ class Case:
     def drivers_are_given(self):
         return "drivers" in self.arguments and "future_drivers" not in self.arguments
 
+    @property
+    def joint(self):
+        return BASES[self.name].joint or any(feature.joint for feature in self.features)
+
+    def needed_for_b(self, frame):
+        """The rows on which the result for `b` rests."""
+        return frame if self.joint else frame[frame.unique_id == "b"]
+
     def frame(self, exact=False):
         """Two noisy series that grow and follow x; or, if `exact`, a pattern and nothing else."""
         rng = np.random.default_rng(zlib.crc32(str(self).encode()))
@@ -164,6 +174,7 @@ class Case:
         y = 11 * np.sqrt(x) * np.exp(0.01 * K + rng.normal(0, 0.01, x.shape))
         y = np.full_like(y, 52.3) if exact else y
         y = y * PATTERN if "period" in self.arguments else y
+        y = y * [[0.6], [1]] if BASES[self.name].joint else y  # a lower and an upper series
         ids = {"unique_id": np.repeat(["a", "b"], len(K)), "ds": TIMES.append(TIMES)}
         frame = pd.DataFrame(ids | {"y": y.ravel(), "x": x.ravel()})
         for feature in self.features:
@@ -190,11 +201,11 @@ class Case:
     def holdout(self, frame):
         """The fitted values, and the forecasts from ORIGIN."""
         known = frame[frame.ds < ORIGIN + H]
-        return self.call(greylab.evaluate, known, H, until=None, rollup=None).forecast
+        return self.call(greylab.evaluate, known, H, until=None, rollup=None, horizon=0).forecast
 
     def each(self, run, *frames):
         """Run several frames: as one panel, which is quicker, if their series stand alone."""
-        if any(feature.joint for feature in self.features):
+        if self.joint:
             return [run(frame) for frame in frames]
         named = [each.assign(unique_id=str(i) + each.unique_id) for i, each in enumerate(frames)]
         table = run(pd.concat(named, ignore_index=True))
@@ -210,8 +221,7 @@ def assert_same(actual, expected, unit=1, tolerance=1e-6):
 
 def a_change_after_the_origin_moves_nothing(case, frame, table):
     """Drivers that are given may move the forecasts for their own time and later."""
-    if not any(feature.joint for feature in case.features):
-        frame = frame[frame.unique_id == "b"]
+    frame = case.needed_for_b(frame)
     x_from, moves_from = (ORIGIN + 3,) * 2 if case.drivers_are_given else (ORIGIN, ORIGIN + H)
     y = frame.y.where(frame.ds < ORIGIN, -0.7 * frame.y)
     x = frame.x.where(frame.ds < x_from, 1.3 * frame.x)
@@ -220,6 +230,12 @@ def a_change_after_the_origin_moves_nothing(case, frame, table):
 
 
 def a_batch_equals_its_single_series(case, frame, table):
+    if BASES[case.name].joint:  # a group stands alone in the same way
+        other = frame.assign(unique_id=frame.unique_id + "2", group="h", y=0.9 * frame.y)
+        groups = pd.concat([frame.assign(group="g"), other], ignore_index=True)
+        both = case.forecast(groups, id=["group", "unique_id"])
+        assert_same(both[both.unique_id.str.startswith("g")], table)
+        return
     for name, alone in frame.groupby("unique_id"):
         assert_same(case.forecast(alone), table[table.unique_id == name])
 
@@ -259,11 +275,11 @@ def bounds_are_nested_and_within_limits(case, frame, table):
 def select_scores_a_candidate_by_its_own_forecasts(case, frame, table):
     """The manual's rule: the mean sMAPE of up to three steps, from the five latest origins."""
     if "select" in case.arguments:
-        series, errors = frame[(frame.unique_id == "b") & (frame.ds < ORIGIN + H)], []
+        series, errors = case.needed_for_b(frame[frame.ds < ORIGIN + H]), []
         for origin in TIMES[TIMES < ORIGIN][-5:]:
-            actual = series.y[series.ds.between(origin, ORIGIN - 1)].to_numpy()[:3]
-            yhat = case.forecast(series, origin, select=None, level=None).yhat[: len(actual)]
-            errors.append(np.mean(200 * abs(actual - yhat) / (abs(actual) + abs(yhat))))
+            actual = series[series.ds.between(origin, min(origin + 2, ORIGIN - 1))]
+            both = case.forecast(series, origin, select=None, level=None).merge(actual)
+            errors.append(np.mean(200 * abs(both.y - both.yhat) / (abs(both.y) + abs(both.yhat))))
         params = case.call(greylab.evaluate, series, H, level=None).params
         assert params["select.smape[base.anchor=False]"] == pytest.approx(np.mean(errors))
 
@@ -325,7 +341,7 @@ def test_the_cases_cross_everything():
     )
 
 
-@pytest.mark.parametrize("name", BASES)
+@pytest.mark.parametrize("name", [name for name in BASES if not BASES[name].joint])
 def test_a_base_that_lacks_its_season_or_drivers_is_refused_by_name(name):
     if name in STATSFORECAST:
         pytest.importorskip("statsforecast")

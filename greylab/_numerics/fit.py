@@ -1,7 +1,8 @@
 """What every component returns from `fit`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any, Self
 
 import numpy as np
@@ -71,6 +72,29 @@ class Fit:
     def of_curve(cls, curve: Callable[[int], Array], n: int, **details: Any) -> Self:
         """A fit from `curve(length)`, the values at the first `length` times; n are training."""
         return cls(curve(n), lambda h: curve(n + h)[..., n:], **details)
+
+    @classmethod
+    def stacked(cls, fits: Sequence["Fit"]) -> Self:
+        """The fits of single series as that of their batch. Short fitted values get leading 0s."""
+
+        def interval(h: int, level: float) -> tuple[Array, Array]:
+            lower, upper = np.stack([fit.interval(h, level) for fit in fits if fit.interval], 1)
+            return lower, upper
+
+        n = max(len(fit.fitted) for fit in fits)
+        numbers = {k: None for fit in fits for k, v in fit.params.items() if isinstance(v, Real)}
+        warnings = {warning: None for fit in fits for warning in fit.warnings}
+        return cls(
+            np.array([np.pad(fit.fitted, (n - len(fit.fitted), 0)) for fit in fits]),
+            lambda h: np.array([fit.predict(h) for fit in fits]),
+            {key: np.array([fit.params.get(key, np.nan) for fit in fits]) for key in numbers},
+            start=max(fit.start for fit in fits),
+            origin=None if fits[0].origin is None else np.array([fit.origin for fit in fits]),
+            notes=tuple(dict.fromkeys(note for fit in fits for note in fit.notes)),
+            warnings={w: np.array([fit.warnings.get(w, False) for fit in fits]) for w in warnings},
+            interval=interval if all(fit.interval for fit in fits) else None,
+            may_narrow=np.array([fit.may_narrow for fit in fits]),
+        )
 
     @property
     def deferred(self) -> bool:

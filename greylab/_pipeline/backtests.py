@@ -39,7 +39,7 @@ class Backtests:
                     known = self._series.known(origin, window, foresight)
                     self._made[key] = self._pipeline.fit(known, self._seed).predict(h)
                 except tolerated as error:
-                    if batch and not isinstance(error, TooShortError):
+                    if batch and not (self._pipeline.joint or isinstance(error, TooShortError)):
                         raise  # the batch is then tried one series at a time
                     self._made[key] = np.full(h, np.nan)
             forecast[..., :h] = self._made[key]

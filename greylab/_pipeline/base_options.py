@@ -61,6 +61,8 @@ def fit_base(base: Base, series: Series, new_rng: Callable[[], Generator]) -> Fi
             return fit_adjusted(fit, part, adjustment, base.season_risk)
         return fit(part)
 
+    if series.y.ndim > 1 and not (base.joint or base.takes_batch):  # a rival of a joint base
+        return Fit.stacked([fit_base(base, series.rows(i), new_rng) for i in range(len(series.y))])
     if series.drivers is not None and not base.takes_drivers:
         series = replace(series, drivers=None, driver_names=(), drivers_filled=None)
     if series.times is not None and not base.takes_times and not _is_even(series.times):

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from numpy.random import Generator
 
+from greylab._findings import Finding
 from greylab._limits import MAX_POINTS, MIN_POINTS
 from greylab._numerics.arrays import Array
 from greylab._numerics.fit import Fit
@@ -51,6 +52,8 @@ class Base(Component):
     takes_drivers: ClassVar[bool] = False
     # True says that it takes unevenly spaced times. Other bases are spared such series.
     takes_times: ClassVar[bool] = False
+    # True has the pipeline hand it a whole group of series, (m, n), to fit together.
+    joint: ClassVar[bool] = False
     # The significance level of `seasonal=test`.
     season_risk: ClassVar[float] = 0.05
     # True says that it can do the work of `seasonal=test` itself. See `seeks_season`.
@@ -68,6 +71,10 @@ class Base(Component):
     buffer: Literal["none", "awbo", "wawbo", "asbo", "wasbo"] | float = setting(
         "none", "weaken (awbo, wawbo, or the share kept) or strengthen (asbo, wasbo)", low=0, high=1
     )
+
+    @property
+    def takes_batch(self) -> bool:
+        return not self.joint and super().takes_batch
 
     @property
     def adjustment(self) -> str:
@@ -101,6 +108,10 @@ class Base(Component):
     def write_equation(self, params: Mapping[str, Any]) -> str:
         """The fitted equation with these numbers, if the model has one."""
         return ""
+
+    def suspect(self, series: Series, predicted: Array) -> list[Finding]:
+        """A joint base's warnings on a group's finished fitted values and forecasts."""
+        return []
 
     def fit_around(self, series: Series, fit: Callable[[Series], Fit]) -> Fit:
         """Override this to work on the series before the common settings do, or on their result.

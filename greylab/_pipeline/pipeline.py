@@ -1,7 +1,8 @@
 """series -> base -> residual generator -> corrector -> forecast"""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ _ROUNDING = 1e-12
 _NO_RESIDUALS = Finding(
     "no-residuals", "note", "The base leaves no residuals to learn from, so nothing was corrected."
 )
+_NO_CHANGE = Fit(np.zeros(0), np.zeros)
 LARGEST_RESULT = 1e150  # its square must stay finite
 _STREAMS = {"base": 0, "residual": 1, "corrector": 2}
 
@@ -54,6 +56,11 @@ class Pipeline:
         return all(component.takes_batch for component in self.active)
 
     @property
+    def joint(self) -> bool:
+        """Whether `fit` takes one group of series, (m, n), whose results depend on each other."""
+        return self.base.joint
+
+    @property
     def takes_drivers(self) -> bool:
         return self.base.takes_drivers
 
@@ -77,14 +84,31 @@ class Pipeline:
         if not residuals.size:
             model.notes = (_NO_RESIDUALS,)
             return model
-        size = self.residual.fit(residuals, _generator(self.residual, seed))
-        model.parts["residual"] = size
-        if count := np.shape(size.fitted)[-1]:
-            given = Residuals(
-                residuals[..., -count:], y[..., -count:], size, series.n - count, base.predict
-            )
-            model.parts["corrector"] = self.corrector.fit(given, _generator(self.corrector, seed))
+        if y.ndim == 1 or (self.residual.takes_batch and self.corrector.takes_batch):
+            model.parts |= self._corrections(y, residuals, base.predict, seed)
+            return model
+        # The series of a joint base are corrected one by one.
+        ahead = cache(base.predict)
+        rows = [
+            self._corrections(y[i], residuals[i], partial(_row_of, ahead, i), seed)
+            for i in range(len(y))
+        ]
+        for role in ("residual", "corrector"):
+            if any(role in row for row in rows):
+                model.parts[role] = Fit.stacked([row.get(role, _NO_CHANGE) for row in rows])
         return model
+
+    def _corrections(
+        self, y: Array, residuals: Array, base_forecast: Callable[[int], Array], seed: int
+    ) -> dict[str, Fit]:
+        """The fits of the residual generator and, if that models any residual, the corrector."""
+        size = self.residual.fit(residuals, _generator(self.residual, seed))
+        if not (count := np.shape(size.fitted)[-1]) or self.corrector is None:
+            return {"residual": size}
+        start = y.shape[-1] - count
+        given = Residuals(residuals[..., -count:], y[..., -count:], size, start, base_forecast)
+        correction = self.corrector.fit(given, _generator(self.corrector, seed))
+        return {"residual": size, "corrector": correction}
 
 
 @dataclass(slots=True)
@@ -149,8 +173,9 @@ class Model:
 
     @property
     def equation(self) -> str:
-        params = self.parts["base"].params
-        return self.pipeline.base.write_equation(params)
+        if self.y.ndim > 1 and not self.pipeline.joint:  # each series has its own
+            return ""
+        return self.pipeline.base.write_equation(self.parts["base"].params)
 
     def doubts(self) -> dict[Finding, Any]:
         """Each reason to distrust the fit, with the series of the batch that it applies to."""
@@ -208,6 +233,10 @@ def finite(values: Array, better: str | None = None) -> Array:
         failure = not_finite(better)
         raise InputError(failure.message, failure.remedy)
     return values
+
+
+def _row_of(predict: Callable[[int], Array], row: int, h: int) -> Array:
+    return predict(h)[row]
 
 
 def _residuals(actual: Array, fitted: Array) -> Array:

@@ -48,6 +48,10 @@ class Selection(Pipeline):
         return False
 
     @property
+    def joint(self) -> bool:
+        return any(candidate.joint for _, candidate in self.candidates)
+
+    @property
     def takes_drivers(self) -> bool:
         return any(candidate.takes_drivers for _, candidate in self.candidates)
 
@@ -78,19 +82,25 @@ class Selection(Pipeline):
 
 
 def _error(candidate: Pipeline, series: Series, seed: int) -> float:
-    """The mean sMAPE from the latest origins; NaN if the candidate refuses one of them."""
+    """The mean sMAPE from the latest origins; NaN if the candidate refuses one of them.
+
+    The group of a joint base gets one error, and so one choice.
+    """
     n, observed = series.n, series.observed
     # A window can open inside a gap, whose values then all come from a later one.
     origins = [
         origin
         for origin in range(max(n - _ORIGINS, n * 2 // 3, MIN_POINTS), n)
-        if observed[:origin].any() and observed[origin : origin + _STEPS].any()
+        if np.all(observed[..., :origin].any(-1) & observed[..., origin : origin + _STEPS].any(-1))
     ]
     if not origins:
         return math.nan
     steps = [min(_STEPS, n - origin) for origin in origins]
     foresight = not series.lacks_drivers(1)
-    forecasts = Backtests(candidate, series, seed).forecasts(origins, steps, None, foresight)
+    try:
+        forecasts = Backtests(candidate, series, seed).forecasts(origins, steps, None, foresight)
+    except InputError:  # for some series of a joint base's group
+        return math.nan
     actual, scored = outcomes(series.y, observed, origins, max(steps))
     return float(score(actual, forecasts, np.ones(()), scored)["smape"].mean())
 

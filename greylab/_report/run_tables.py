@@ -44,6 +44,7 @@ def worst_rows(result: Evaluation) -> list[int]:
 
 
 def run_tables(result: Evaluation) -> list[Table]:
+    last_fit = "fit on all the data" if result.future_params else "training fit"
     if not result.diagnostics:
         tables = [
             overview(result, _MOST_SHOWN),
@@ -51,11 +52,12 @@ def run_tables(result: Evaluation) -> list[Table]:
             _worst(result),
             _panel_checks(result.per_series),
         ]
+        if result.equation:  # of a joint base
+            tables.append(equation_table(f"Equations of the {last_fit}", result.equation))
         return tables + _grades(result.per_series)
     title, seed = "Forecast", ""
     if result.counts["seeds_run"] > 1:
         title, seed = "Forecast, median over seeds", f", seed {result.by_seed.index[0]}"
-    last_fit = "fit on all the data" if result.future_params else "training fit"
     tables = [
         forecast_table(title, result.forecast),
         _metrics(result),

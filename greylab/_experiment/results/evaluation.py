@@ -49,6 +49,7 @@ class Evaluation:
                   learned from the training data and from all data, each role's loss curve, and
                   the checks of the fit.
     equation:     for a single series, the base's equation with the numbers of its last fit.
+                  A joint base gives this and the parameters for a table that is one group.
     findings:     every note, warning and failure, and the verdict's reasons, as data.
     failures:     (unique_id, cause, seed) for each series, or single seed, without a result.
     verdict, warnings, notes: sentences for the user, made from the findings.
@@ -72,7 +73,7 @@ class Evaluation:
             explanations.add(outcome, outcome.plan.judged_span(block.series.n, block.test).start)
             for found in noticed(runner.panel, block):
                 runner.log.flag(block.rows, found)
-            if len(runner.panel) == 1:
+            if len(runner.panel) == (len(block.rows) if runner.pipeline.joint else 1):
                 learned = outcome.predictions.example or learned
         runner.log.note(scores.notes())
         if runner.better_model:

@@ -11,6 +11,7 @@ from greylab._findings import Finding
 from greylab._limits import MIN_POINTS
 from greylab._numerics.arrays import Array, Flags, magnitude
 from greylab._numerics.suspicion import suspect_bounds, suspect_forecasts, suspect_seasons
+from greylab._pipeline.components import Base
 from greylab._pipeline.pipeline import Pipeline
 from greylab._remedies import Remedy
 
@@ -113,6 +114,13 @@ def missed_seasons(
     for origin in sorted({split, series.n if plan.horizon else split}):
         known = series.known(origin)
         yield suspect_seasons(known.y[:, known.real_span], period, allowed_for, better)
+
+
+def suspect_group(pipeline: Pipeline, block: Block, predicted: Array) -> dict[Finding, Flags]:
+    """A joint base's own warnings on the finished results of a group."""
+    bases = (part for part in pipeline.active if isinstance(part, Base) and part.joint)
+    found = (finding for base in bases for finding in base.suspect(block.series, predicted))
+    return dict.fromkeys(found, np.ones(len(block.rows), bool))
 
 
 def wild_forecasts(

@@ -11,6 +11,7 @@ from greylab._data import Panel
 from greylab._errors import InputError, ModelError
 from greylab._experiment.running import checks, totals
 from greylab._experiment.running.engines import Engine
+from greylab._experiment.running.groups import whole_groups
 from greylab._experiment.running.horizons import already_there, horizon_findings, horizons
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.ranges import beyond_limits, with_limits
@@ -70,10 +71,13 @@ class Runner:
             block, shown = outcome.block, (outcome.predicted, outcome.bounds)
             wild = checks.wild_forecasts(outcome.plan, block, *shown, self.better_model)
             self.log.flag(block.rows, wild)
+            self.log.flag(block.rows, checks.suspect_group(self.pipeline, block, outcome.predicted))
             yield outcome
 
     def _each_alone(self) -> Iterator[Outcome]:
         rows = self._usable()
+        if self.pipeline.joint:
+            rows = whole_groups(self.panel, rows, self.log)
         sent, kept = tee(self._tasks(rows))
         answered = zip(self._engine.map(run_task, sent), kept, strict=True)
         with progress("Fitting", len(rows) * len(self.seeds), self._show_progress) as advance:

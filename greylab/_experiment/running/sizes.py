@@ -6,6 +6,7 @@ import numpy as np
 
 from greylab._data import Panel
 from greylab._errors import InputError
+from greylab._experiment.running.groups import groups
 from greylab._experiment.running.plan import Plan
 from greylab._limits import (
     MAX_COMPUTED_VALUES,
@@ -52,6 +53,8 @@ def check_refits(pipeline: Pipeline, plan: Plan, panel: Panel, rows: np.ndarray)
     if n * test < _MANY_REFITS:
         return
     series, most = panel.batch(np.array([row])).rows(0), MAX_REFIT_HOURS * 3600
+    if pipeline.joint:
+        series = panel.batch(next(each for each in groups(panel, rows).values() if row in each))
     for _ in range(2):  # the first fit may have to compile
         began = time.process_time()
         try:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from greylab._data import Panel
 from greylab._errors import InputError, UnavailableError, describe
+from greylab._experiment.running.groups import groups
 from greylab._experiment.running.outlook import Outlook, driver_effects
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.protocols import Protocol
@@ -39,11 +40,13 @@ class Task(NamedTuple):
     plan: Plan
     block: Block
     seeds: range
-    base_fits: dict[Any, Fit] | None  # of a lone series, for its tasks in one process to share
+    base_fits: (
+        dict[Any, Fit] | None
+    )  # of a lone series or group, for its tasks in one process to share
 
 
 class Learned(NamedTuple):
-    """What one seed learned of one series."""
+    """What one seed learned of one series, or of one group."""
 
     params: dict[str, Any]  # from the training data
     future_params: dict[str, Any]  # from all the data
@@ -92,14 +95,16 @@ def make_tasks(
     """The tasks of a block follow each other. The cut does not depend on the workers."""
     fits = min(max(len(rows) * len(seeds) // _WANTED_TASKS, 1), _MOST_FITS)
     lengths = panel.lengths
-    for alike in panel.alike(rows):
+    for alike in groups(panel, rows).values() if pipeline.joint else panel.alike(rows):
         n = lengths[alike[0]]
         values = max(n, plan.horizon * (1 + len(plan.levels)))
         size = max(_BATCH_VALUES // values if pipeline.batched else fits // len(seeds), 1)
+        if pipeline.joint:
+            size = len(alike)
         for first in range(0, len(alike), size):
             chosen = alike[first : first + size]
             block = Block(chosen, panel.batch(chosen), int(plan.held_out(n)))
-            shared: dict[Any, Fit] | None = {} if len(chosen) == 1 else None
+            shared: dict[Any, Fit] | None = {} if len(chosen) == 1 or pipeline.joint else None
             for start in range(0, len(seeds), fits):
                 yield Task(pipeline, plan, block, seeds[start : start + fits], shared)
 
@@ -127,8 +132,8 @@ def run_task(task: Task) -> Predictions:
                 _attempt(task, result, rows, seeds[0], Protocol(pipeline, plan, whole.rows(rows)))
             except Exception:  # one at a time, to learn which series it was
                 alone[:] = True
-        for row in np.flatnonzero(alone).tolist():
-            one = (series if gaps[row] else whole).rows(row)
+        for row in [slice(None)] if pipeline.joint else np.flatnonzero(alone).tolist():
+            one = (series if gaps[row].any() else whole).rows(row)
             protocol = Protocol(pipeline, plan, one, base_fits)
             for seed in seeds:
                 try:
@@ -137,18 +142,20 @@ def run_task(task: Task) -> Predictions:
                     raise
                 except Exception as error:
                     result.predicted[seeds.index(seed), row] = np.nan
-                    result.failures.setdefault(row, {})[seed] = _failure(error)
+                    for each in np.atleast_1d(np.arange(m)[row]).tolist():
+                        result.failures.setdefault(each, {})[seed] = _failure(error)
     _drop_overflows(task, result)
     return result
 
 
 def _attempt(task: Task, result: Predictions, rows: Any, seed: int, protocol: Protocol) -> None:
-    _, plan, block, seeds, _ = task
+    pipeline, plan, block, seeds, _ = task
+    single = isinstance(rows, int) or pipeline.joint  # one fit, which cannot be tried in parts
     predicted, bounds, trained, final = protocol.run(block.test, seed)
     result.predicted[seeds.index(seed)][rows] = predicted
     result.bounds[seeds.index(seed)][:, :, rows] = bounds
     result.notes += [*trained.all_notes, *final.all_notes]
-    if result.example is None and isinstance(rows, int):
+    if result.example is None and single:
         curves = {
             k: fit.convergence for k, fit in trained.parts.items() if fit.convergence is not None
         }
@@ -159,7 +166,7 @@ def _attempt(task: Task, result: Predictions, rows: Any, seed: int, protocol: Pr
         try:
             _look_ahead(task, result.outlook, rows, protocol, final)
         except Exception:  # a breakdown here must not cost the series its forecast
-            if not isinstance(rows, int):
+            if not single:
                 raise
     if seed == plan.seed:
         result.earlier[:, rows] = protocol.earlier(block.test).clip(-LARGEST_RESULT, LARGEST_RESULT)

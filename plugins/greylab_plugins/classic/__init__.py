@@ -2,6 +2,8 @@
 
 from greylab.plugin import Base, hookimpl
 from greylab_plugins.classic.driven import DGM1N, GM0N, GM1N, GMC1N, OGM1N
+from greylab_plugins.classic.interval import IGM11
+from greylab_plugins.classic.joint import GLV, MGM1M
 from greylab_plugins.classic.logistic import Logistic
 from greylab_plugins.classic.models import AGM11, DGM11, FGM11, GM11, NGBM11, Verhulst
 from greylab_plugins.classic.seasonal import DGGM11, DGSM11, SGM11
@@ -37,4 +39,7 @@ def greylab_bases() -> dict[str, type[Base] | Base]:
         "dgm1n": DGM1N,
         "gmc1n": GMC1N,
         "ogm1n": OGM1N,
+        "mgm1m": MGM1M,
+        "glv": GLV,
+        "igm11": IGM11,
     }
