@@ -268,8 +268,15 @@ def bounds_are_nested_and_within_limits(case, frame, table):
     assert np.isfinite(table[columns]).all(axis=None)
     assert (np.diff(table[columns]) >= 0).all()
     if "rollup" not in case.arguments:
-        assert table[columns[0]].min() >= case.arguments.get("floor", -np.inf)
-        assert table[columns[-1]].max() <= case.arguments.get("cap", np.inf)
+        parts = 1 + (table.unique_id == "Total")  # a total has the limits of two series
+        assert (table[columns[0]] / parts).min() >= case.arguments.get("floor", -np.inf)
+        assert (table[columns[-1]] / parts).max() <= case.arguments.get("cap", np.inf)
+
+
+def the_parts_make_the_total(case, frame, table):
+    if "totals" in case.arguments:
+        a, b, total = (table.yhat[table.unique_id == n].to_numpy() for n in ("a", "b", "Total"))
+        np.testing.assert_allclose(a + b, total, 1e-9, 1e-9)
 
 
 def select_scores_a_candidate_by_its_own_forecasts(case, frame, table):
@@ -290,6 +297,7 @@ PROPERTIES = {
     "unit": a_change_of_unit_scales_the_result,
     "pattern": an_exact_pattern_goes_on_in_phase,
     "bounds": bounds_are_nested_and_within_limits,
+    "sums": the_parts_make_the_total,
     "selection": select_scores_a_candidate_by_its_own_forecasts,
 }
 

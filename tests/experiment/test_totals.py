@@ -418,6 +418,15 @@ def test_a_cap_holds_for_the_parts_and_for_a_total_that_has_kept_it():
         assert list(by_series(result, "hi-95").max() > cap) == [False, False, total_passes]
 
 
+def test_a_total_bends_toward_the_sum_of_the_caps():
+    table = pd.DataFrame({"a": np.linspace(20, 76, 15), "b": np.linspace(30, 72, 15)}, YEARS)
+    result = forecast(table.reset_index(), 12, value="all", totals=True, cap=80, level=95)
+    assert_adds_up(by_series(result), {"Total": ["a", "b"]})
+    assert (by_series(result).diff().iloc[1:] > 0).all(axis=None)
+    assert (by_series(result).max() < [80, 80, 160]).all()
+    assert by_series(result, "hi-95")["Total"].max() <= 160
+
+
 def test_a_floor_holds_for_a_part_that_its_total_pulls_down():
     table = pd.DataFrame({"a": np.geomspace(90, 11, 15), "b": np.geomspace(5000, 40, 15)}, YEARS)
     result = forecast(table.reset_index(), 8, "drift", value="all", totals=True, floor=10, level=80)

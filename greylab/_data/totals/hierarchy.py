@@ -165,7 +165,8 @@ def _sound_own_totals(
 def _on_added(panel: Panel, added: list[Total]) -> list[Finding]:
     added = sorted(added, key=lambda total: total.depth or 0)
     names = listing([total.name for total in added], 3)
-    parts = count(np.count_nonzero(np.bincount(np.concatenate([t.parts for t in added]))), "part")
+    uses = np.bincount(np.concatenate([total.parts for total in added]))
+    parts = count(int(np.count_nonzero(uses)), "part")
     findings = [Finding("totals-added", "note", f"Added {names}, from {parts}. All add up.")]
     lengths = panel.lengths
     if late := [total.name for total in added if np.ptp(lengths[total.parts])]:

@@ -1,7 +1,7 @@
 """Makes the forecasts of a whole panel add up, once every series has been forecast alone."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,7 +16,7 @@ from greylab._experiment.running.run_log import RunLog
 from greylab._findings import Finding
 from greylab._limits import MIN_POINTS
 from greylab._numerics.arrays import Array, Flags, extremes
-from greylab._numerics.limits import in_force
+from greylab._numerics.limits import bent, in_force
 from greylab._numerics.reconciliation import generations, reconciled
 from greylab._numerics.series import Series
 from greylab._remedies import Remedy
@@ -72,15 +72,16 @@ class History(NamedTuple):
     high: Array
 
     @classmethod
-    def of(cls, known: Series) -> "History":
+    def of(cls, known: Series, sizes: Ints) -> "History":
         y = known.y[:, known.real_span]
         values, (least, most) = np.diff(y) if known.cumulative else y, extremes(y)
         level, rising = y[:, -1] * known.cumulative, (values >= 0).all(axis=1) & known.cumulative
         low = np.where(rising, level, np.where(least >= 0, 0, -np.inf))
         high = np.full(len(y), np.inf)
         if known.limits is not None:
-            floor, cap = in_force(known.limits, y)
-            low, high = np.maximum(low, floor[:, 0]), cap[:, 0]
+            for limits in (known.limits, known.limits * sizes[:, None]):
+                floor, cap = in_force(limits, y)
+                low, high = np.maximum(low, floor[:, 0]), np.minimum(high, cap[:, 0])
         step, size = np.abs(np.diff(values)).mean(axis=1), np.maximum(most, -least)
         facts = values[:, -1], step, (values == 0).any(axis=1), size, level, rising, low, high
         return cls._make(np.array(facts)[..., None])
@@ -108,7 +109,11 @@ def add_up(outcomes: list["Outcome"], hierarchy: Hierarchy, cumulative: bool, lo
             origin, gaps = max(block.series.n - back, 0), block.series.gaps
             real = origin if gaps is None else (~gaps[:origin]).sum()
             if real >= MIN_POINTS:  # otherwise it has no forecast from there
-                facts[:, block.rows] = History.of(block.series.known(origin, foresight=False))
+                known = block.series.known(origin, foresight=False)
+                facts[:, block.rows] = History.of(known, sizes := hierarchy.sizes[block.rows])
+                if known.limits is not None and (sizes > 1).any():
+                    ours = (p for each in named.values() for p in each if p.rows is block.rows)
+                    _bend_totals(ours, known, sizes)
         history = History._make(facts)
         for name, together in named.items():
             moved = adder.add_up(together, history)
@@ -119,6 +124,17 @@ def add_up(outcomes: list["Outcome"], hierarchy: Hierarchy, cumulative: bool, lo
         finished[outcome.block.rows] = ~np.isnan(outcome.predicted[:, -1])
     lacking = finished & adder.holds(~finished)
     log.flag(np.arange(count), {_MOVED_FAR: far, _PART_FAILED: lacking})
+
+
+def _bend_totals(pieces: Iterable[Piece], known: Series, sizes: Ints) -> None:
+    """Bend each total toward the sum of its parts' limits, so that it drives none into its own."""
+    assert known.limits is not None
+    y, summed = known.y[:, known.real_span], known.limits * sizes[:, None]
+    floor, cap = in_force(known.limits, y)
+    tighter = np.hstack([summed[:, :1] > floor, summed[:, 1:] < cap])
+    limits = np.where(tighter, summed, [-np.inf, np.inf])
+    for values in (each for piece in pieces for each in (piece.forecast, piece.bounds)):
+        values[:] = bent(values, limits, y, known.period)
 
 
 def _pieces(outcome: "Outcome") -> Iterator[tuple[int, str, Piece]]:
