@@ -12,7 +12,7 @@ import pandas as pd
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._report.excel_charts import add_charts
 from greylab._report.run_tables import rival_errors
-from greylab._report.series_view import MARKS, SeriesView, predicted, views_of
+from greylab._report.series_view import SeriesView, predicted, views_of
 from greylab._report.sheets import MOST_CELLS, Cell, Sheet, time_cells
 from greylab._report.tables import text_width
 
@@ -137,7 +137,7 @@ def _across(book: Any, title: str, columns: dict[str, tuple[SeriesView, slice, s
         rows, plain = view.rows.iloc[part], view.number_format
         look = {"num_format": plain} | (_GREY if source.startswith(("lo-", "hi-")) else {})
         cells = [Cell(value, look) for value in rows[source].tolist()]
-        for mark in rows.columns.intersection(MARKS):
+        for mark in view.marks:
             marked = ";".join(f'{each}" ({mark})"' for each in plain.split(";")[:3])
             for at in np.flatnonzero(rows[mark]):
                 cells[at] = Cell(cells[at].value, _MARKED | {"num_format": marked})
@@ -149,7 +149,7 @@ def _across(book: Any, title: str, columns: dict[str, tuple[SeriesView, slice, s
     if keys and not str(keys[0][1]).isalpha():
         keys.sort()
     views = [view for view, _, source in columns.values() if source in ("y", "yhat")]
-    width = _number_width(views) + (9 if views[0].rows.columns.isin(MARKS).any() else 4)
+    width = _number_width(views) + (9 if views[0].marks else 4)
     sheet = Sheet(book, title, [19, *[width] * len(columns)])
     sheet.header(["time", *columns])
     for key, time in zip(keys, time_cells([time for _, time in keys]), strict=True):

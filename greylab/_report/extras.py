@@ -42,14 +42,17 @@ class Extras:
             self.made.append(name)
 
     def chart(
-        self, draw: Callable[[], "Chart"], page: str, files: Sequence[str] = ()
+        self, draw: Callable[[], "Chart"], page: str, files: Sequence[str] = (), png: bool = False
     ) -> list[Picture]:
-        """Draw a chart once, for these files and a page. Return its picture, or none."""
+        """Draw a chart once, for these files and a page. Return its picture, or none.
+
+        With `png`, the page shows the one file that is saved.
+        """
         paths = [self.folder / name for name in files]
         try:
             for path in paths:
                 path.parent.mkdir(exist_ok=True)
-            svg = draw().publish(*paths)
+            markup = draw().publish_png(*paths) if png else draw().publish(*paths)
         except Exception as error:
             for name in files:
                 self._remove(name)
@@ -61,7 +64,7 @@ class Extras:
                 self._fail(Finding("chart-missing", "failure", f"{message} {_cause(error)}"))
             return []
         self.made += files
-        return [Picture("", svg)]
+        return [Picture("", markup)]
 
     @contextmanager
     def printing(self) -> Iterator[None]:

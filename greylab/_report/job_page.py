@@ -90,7 +90,9 @@ class JobPage:
         result, fit, pictures = self._result, [], []
         if self._job.tracked or not self._is_panel:
             chart = partial(fit_chart, *views_of(result, worst_rows(result)[:1]))
-            fit = self._extras.chart(chart, REPORT, [PLOT] if self._job.tracked else [])
+            files = [PLOT] if self._job.tracked else []
+            # An SVG beside each PNG would add a fifth to a sweep of quick jobs.
+            fit = self._extras.chart(chart, REPORT, files, png=self._in_sweep and bool(files))
         with progress("Drawing the charts", len(views), show=not self._in_sweep) as advance:
             for number, view in enumerate(views, 1):
                 files = _figure_files(number, view.name) if self._handout else []

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-
-from jinja2 import Environment, FileSystemLoader
+from typing import Any
 
 from greylab._report.tables import Table, printable
 from greylab._version import FORMAT, __version__
@@ -14,7 +13,7 @@ from greylab._version import FORMAT, __version__
 @dataclass(frozen=True)
 class Picture:
     title: str
-    svg: str  # with its labels escaped
+    markup: str  # an svg or img element, with its labels escaped
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,9 @@ def render_fragment(
 
 
 @cache
-def _pages() -> Environment:
+def _pages() -> Any:
+    from jinja2 import Environment, FileSystemLoader  # not before the forecast is printed
+
     pages = Environment(
         loader=FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,

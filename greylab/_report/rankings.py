@@ -56,7 +56,7 @@ def board_page(board: Leaderboard, command: str, shown: list[list[Any]], extras:
         if alike:
             title += "; a bar joins methods that no test tells apart"
         pictures = extras.chart(partial(ranks_chart, tests["mean_ranks"], alike), PAGE)
-        sections += [Picture(title, picture.svg) for picture in pictures]
+        sections += [Picture(title, picture.markup) for picture in pictures]
     runs = sum(map(len, board.runs.values()))
     subtitle = f"{runs} runs by {board.metric}. Skill is 1 - error / naive error."
     return render_page(

@@ -45,11 +45,11 @@ class SeriesView:
     @cached_property
     def frame(self) -> pd.DataFrame:
         """The rows as a reader expects them: 25 for 25 %, and 2026-12 for a month's first day."""
-        frame = self.rows.copy()
+        frame = self.rows
         if self.notation.is_fraction:
-            frame[["y", *predicted(frame)]] *= self.scale
+            frame = frame.assign(**(frame[["y", *predicted(frame)]] * self.scale))
         if letters := date_letters(frame["ds"]):
-            frame["ds"] = frame["ds"].astype(str).str[:letters]
+            frame = frame.assign(ds=frame["ds"].astype(str).str[:letters])
         return frame
 
     @cached_property
@@ -63,7 +63,7 @@ class SeriesView:
 
     @cached_property
     def _is_large(self) -> bool:
-        return bool(self.rows["y"].abs().max() * self.scale >= 10_000)
+        return bool(np.nanmax(np.abs(self.rows["y"].to_numpy())) * self.scale >= 10_000)
 
     @cached_property
     def number_format(self) -> str:
@@ -83,12 +83,16 @@ class SeriesView:
     def levels(self) -> list[str]:
         return [name[3:] for name in self.rows if name.startswith("lo-")]
 
+    @property
+    def marks(self) -> list[str]:
+        return [mark for mark in MARKS if mark in self.rows]
+
     @cached_property
     def last(self) -> int:
         """The position of the last real value that was not excluded."""
-        real = self.rows["y"].notna().to_numpy()
-        for mark in self.rows.columns.intersection(MARKS):
-            real = real & ~self.rows[mark].to_numpy()
+        real = ~np.isnan(self.rows["y"].to_numpy())
+        for mark in self.marks:
+            real &= ~self.rows[mark].to_numpy()
         return int(np.flatnonzero(real)[-1])
 
     @cached_property

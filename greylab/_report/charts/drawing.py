@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from base64 import b64encode
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -73,11 +74,17 @@ class Chart(Figure):
             if file.suffix == ".svg":
                 file.write_text(svg, encoding="utf-8")
             elif file.suffix == ".png":
-                self.savefig(file, dpi="figure", pil_kwargs={"compress_level": 2})
+                file.write_bytes(self._repr_png_())
             else:
                 self.savefig(file)
         return svg
 
+    def publish_png(self, file: Path) -> str:
+        """Save the chart as a PNG, and return that for a page too, which spares drawing an SVG."""
+        file.write_bytes(png := self._repr_png_())
+        return f'<img alt="A chart" src="data:image/png;base64,{b64encode(png).decode()}">'
+
     def _repr_png_(self) -> bytes:
-        self.savefig(png := io.BytesIO(), format="png")
+        quick = {"compress_level": 2}
+        self.savefig(png := io.BytesIO(), format="png", dpi="figure", pil_kwargs=quick)
         return png.getvalue()

@@ -25,7 +25,7 @@ from greylab._report.charts.axes import (
 )
 from greylab._report.charts.drawing import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, Chart
 from greylab._report.charts.lettering import label
-from greylab._report.series_view import MARKS, SeriesView, predicted
+from greylab._report.series_view import SeriesView, predicted
 from greylab._report.tables import rounded
 
 _COLOURS = {"fit": BLUE, "test": ORANGE, "future": GREEN}
@@ -71,9 +71,9 @@ def fit_chart(view: SeriesView) -> Chart:
     """Draw the history with the fit, the test and the first scenario, and the errors below."""
     end = next((future.stop for future in view.futures.values()), None)
     frame = placed(view.frame.iloc[:end])
-    unseen = frame[frame.columns.intersection(MARKS)].any(axis=1)
-    frame["error"], dot = (frame["y"] - frame["yhat"]).mask(unseen), _dot(frame, 3)
-    chart = Chart([view.title], 9, figsize=(7.2, 4.4), dpi=125)
+    unseen = frame[view.marks].any(axis=1)
+    frame, dot = frame.assign(error=(frame["y"] - frame["yhat"]).mask(unseen)), _dot(frame, 3)
+    chart = Chart([view.title], 9, figsize=(7.2, 4.4), dpi=110)
     with chart.styled():
         top, bottom = _panes(chart, 3, 1)
         _history(top, frame, "actual", dot)
