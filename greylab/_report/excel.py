@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from greylab._experiment.results.evaluation import Evaluation
-from greylab._report.excel_charts import add_charts
+from greylab._report.excel_charts import MOST_CHARTS, add_charts
 from greylab._report.run_tables import rival_errors
-from greylab._report.series_view import SeriesView, predicted, views_of
+from greylab._report.series_view import SeriesView, first_rows, predicted, views_of
 from greylab._report.sheets import MOST_CELLS, Cell, Sheet, time_cells
 from greylab._report.tables import text_width
 
@@ -36,7 +36,8 @@ def write_workbook(result: Evaluation, title: str, notes: Sequence[str], path: P
     from xlsxwriter import Workbook
 
     rows = series_in_workbook(result)
-    views, scores = views_of(result, rows), result.per_series.loc[rows].to_dict("records")
+    views, scores = views_of(result, rows), result.per_series.loc[rows]
+    scores = scores.assign(is_total=np.isin(rows, result.total_rows)).to_dict("records")
     with Workbook(path) as book:
         summary = _summary(book, title, result.verdict, views, scores)
         charts = summary if summary.rows <= _ROWS_ABOVE_CHARTS else Sheet(book, "Charts", [])
@@ -51,7 +52,9 @@ def write_workbook(result: Evaluation, title: str, notes: Sequence[str], path: P
         sheet.header(["note"])
         for note in notes:
             sheet.add([note])
-        add_charts(book, charts, views)
+        by_row = dict(zip(rows, views, strict=True))
+        drawn = [by_row[row] for row in first_rows(result, MOST_CHARTS) if row in by_row]
+        add_charts(book, charts, drawn)
 
 
 def _summary(
@@ -65,7 +68,7 @@ def _summary(
     names = list(dict.fromkeys(name for line in [max(lines, key=len), *lines] for name in line))
     names = [name for name in names if any(line.get(name) for line in lines)]
     texts = [name for name in names if name in ("Series", "Scenario", "Unit")]
-    widths = [_width([line[name] for line in lines]) for name in texts]
+    widths = [_width(line[name].value for line in lines if line[name]) for name in texts]
     sheet = Sheet(book, "Summary", widths + [_number_width(views) + 1] * (len(names) - len(texts)))
     sheet.page.hide_gridlines(2)
     sheet.paragraph(title, 15, bold=True)
@@ -81,7 +84,8 @@ def _answer(view: SeriesView, scenario: str, scores: dict[str, Any]) -> dict[str
     """Make a line of the summary, by column. A column that no line fills is left out."""
     rows, look = view.rows, {"num_format": view.number_format}
     times, last = time_cells(rows["ds"].tolist(), "right"), rows["y"].iloc[view.last]
-    line: dict[str, Any] = {"Series": view.name, "Scenario": scenario, "Unit": view.notation.unit}
+    texts = {"Series": view.name, "Scenario": scenario, "Unit": view.notation.unit}
+    line: dict[str, Any] = {name: Cell(text, {}) if text else None for name, text in texts.items()}
     line |= {"Last period": times[view.last], "Last value": Cell(last, look)}
     if future := view.futures.get(scenario):
         end = rows.iloc[future.stop - 1]
@@ -98,7 +102,12 @@ def _answer(view: SeriesView, scenario: str, scores: dict[str, Any]) -> dict[str
     shade = {"bg_color": _GRADES.get(scores["grade"], "#FFFFFF")}
     line["Expected error"] = Cell(scores["expected_error"], _ERROR)
     line["Grade"] = Cell(scores["grade"], _RIGHT | shade)
-    return line | {"Verdict": Cell(scores["verdict"], _RIGHT)}
+    line["Verdict"] = Cell(scores["verdict"], _RIGHT)
+    return {name: _bold(cell) for name, cell in line.items()} if scores["is_total"] else line
+
+
+def _bold(cell: Cell | None) -> Cell | None:
+    return cell and Cell(cell.value, cell.look | {"bold": True})
 
 
 def _change(view: SeriesView, amount: float) -> Cell:

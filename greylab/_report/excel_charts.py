@@ -16,11 +16,11 @@ _CHARTS_ON_A_PAGE = 4
 
 
 def add_charts(book: Any, sheet: Sheet, views: list[SeriesView]) -> None:
-    """Put charts of the first series under the sheet's rows, and their numbers on a new sheet."""
-    tables = [_lines(view) for view in views[:MOST_CHARTS]]
+    """Put a chart of each series under the sheet's rows, and their numbers on a new sheet."""
+    tables = [_lines(view) for view in views]
     data = Sheet(book, _DATA, [24, *[16] * max(len(looks) for _, looks in tables)])
     top, rows_each = sheet.rows + 1, _HEIGHT // _ROW + 1
-    for number, (view, (table, looks)) in enumerate(zip(views, tables, strict=False)):
+    for number, (view, (table, looks)) in enumerate(zip(views, tables, strict=True)):
         head, shown = data.rows, {"num_format": view.number_format}
         data.header([view.title, *table.columns])
         for time, *values in table.itertuples():

@@ -17,7 +17,7 @@ from greylab._report.folder import FIGURES, PLOT, REPORT, WORKBOOK
 from greylab._report.page import Part, Picture, Section, render_page
 from greylab._report.run_tables import headline, rivals_tables, run_tables, verdict, worst_rows
 from greylab._report.series_tables import MOST_LISTED, future_table, overview, sums_tables
-from greylab._report.series_view import SeriesView, views_of
+from greylab._report.series_view import SeriesView, first_rows, views_of
 
 MOST_FIGURES = 50
 
@@ -30,7 +30,7 @@ class JobPage:
         self._handout, self._is_panel = job.config["handout"], len(job.dataset.panel) > 1
         self._rows: list[int] = []  # the series that get a part of their own
         if self._handout or (self._is_panel and job.dataset.own and not in_sweep):
-            self._rows = result.per_series.index[:MOST_FIGURES].tolist()
+            self._rows = first_rows(result, MOST_FIGURES)
             self._note_what_is_left_out()
         elif self._is_panel:
             self._rows = worst_rows(result)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from greylab._experiment.results.evaluation import Evaluation
-from greylab._report.series_view import MARKS, SeriesView, predicted, views_of
+from greylab._report.series_view import MARKS, SeriesView, first_rows, predicted, views_of
 from greylab._report.tables import Table, decimals, metric, number, rounded
 
 MOST_LISTED = 500  # series on a page
@@ -58,7 +58,7 @@ def sums_tables(result: Evaluation, most: int) -> list[Table]:
     """Tabulate the first series' sums over each year, quarter or month, if the plan has them."""
     if result.rollup is None:
         return []
-    views, rows = views_of(result, result.per_series.index[:most]), []
+    views, rows = views_of(result, first_rows(result, most)), []
     for view in views:
         for line in view.sums:
             name = ", ".join(filter(None, [view.title, line.get("scenario")]))
@@ -76,7 +76,7 @@ def sums_tables(result: Evaluation, most: int) -> list[Table]:
 def overview(result: Evaluation, most: int, links: Mapping[int, str] | None = None) -> Table:
     """Make a table with a line for each of the first series, and for any that is linked."""
     series, links = result.per_series, links or {}
-    listed = list(dict.fromkeys([*series.index[:most], *links]))
+    listed = list(dict.fromkeys([*first_rows(result, most), *links]))
     views, rows, linked = views_of(result, listed), [], list[str | None]()
     levels = views[0].levels[:1]
     for row, view, scores in zip(listed, views, series.loc[listed].to_dict("records"), strict=True):

@@ -126,6 +126,14 @@ class SeriesView:
         return frame.iloc[max(now - max(_HISTORY_SHOWN, 10 * ahead), 0) : now], futures
 
 
+def first_rows(result: Evaluation, most: int) -> list[int]:
+    """List the series to show. If not all have room, totals go ahead of their parts."""
+    rows = result.per_series.index
+    if len(rows) <= most:
+        return rows.tolist()
+    return list(dict.fromkeys([*result.total_rows[: most // 2], *rows[:most]]))[:most]
+
+
 def views_of(result: Evaluation, rows: Iterable[int]) -> list[SeriesView]:
     """Make a view of each of these series, named by their index in `result.per_series`."""
     if not (rows := list(rows)):

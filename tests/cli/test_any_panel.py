@@ -8,7 +8,7 @@ from pathlib import Path
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, example, given, settings
+from hypothesis import HealthCheck, Phase, example, given, settings
 from hypothesis import strategies as st
 
 NOT_A_NUMBER = re.compile(r"\b(nan|inf|infinity|nat)\b", re.IGNORECASE)
@@ -18,6 +18,7 @@ TIMES = {
     "month": pd.period_range("2020-03", periods=45, freq="M").astype(str).tolist(),
     "day": pd.period_range("2024-02-01", periods=45, freq="D").astype(str).tolist(),
 }
+SETTINGS = ["data.missing=interpolate", "horizon=0", "rollup=year", "totals=true", "floor=0"]
 VALUES = [
     st.integers(1, 1000),
     st.integers(-50, 50),
@@ -50,11 +51,15 @@ def texts_of(value):
 
 
 @pytest.mark.slow
-@settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=20)
+@settings(
+    suppress_health_check=[HealthCheck.function_scoped_fixture],
+    max_examples=20,
+    phases=[Phase.explicit, Phase.generate],
+)  # shrinking would take minutes
 @given(
     panel=st.lists(series(), min_size=1, max_size=3),
     unit=st.sampled_from(list(TIMES)),
-    words=st.sampled_from([["data.missing=interpolate"], []]),
+    words=st.lists(st.sampled_from(SETTINGS), max_size=2, unique=True),
 )
 @example(panel=[(0, list(range(10, 20))), (4, [43, 46, 48, 46])], unit="year", words=[])
 @example(panel=[(0, [0, 0, 1, 0] * 9), (0, [0, 2, 0, 0, 0, 1, 0])], unit="month", words=[])
@@ -82,7 +87,7 @@ def test_a_file_runs_to_its_last_output(cli, panel, unit, words):
     assert result.status == bool(summary["failures"])
     finished = pd.read_csv(out / "series.csv")["unique_id"]
     future = pd.read_csv(out / "forecast.csv").query("split == 'future'")
-    assert future["unique_id"].unique().tolist() == finished.tolist()
+    assert future["unique_id"].unique().tolist() == ([] if "horizon=0" in words else list(finished))
     assert future["yhat"].notna().all()
     assert len(list(out.glob("figures/*"))) == 2 * len(finished)
     page = (out / "report.html").read_text(encoding="utf-8").replace(folder.name, "")

@@ -2,6 +2,7 @@
 
 import textwrap
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -97,3 +98,13 @@ def test_the_errors_behind_the_verdict(budget):
     assert errors["this model"] == pytest.approx(0, abs=1e-9)
     assert errors["repeating the last value"] == pytest.approx(naive)
     assert f"{naive:.2f}" in result.out
+
+
+def test_a_total_stands_out_and_is_drawn_before_its_parts(cli, monkeypatch):
+    monkeypatch.setattr("greylab._report.job_page.MOST_FIGURES", 2)
+    parts = {name: np.arange(8) * rise + 10 for rise, name in enumerate("abc", 1)}
+    pd.DataFrame({"year": range(2001, 2009), **parts}).to_csv("parts.csv", index=False)
+    assert cli("parts.csv", "model=drift", "totals=true", "out=out").status == 0
+    lines = records(openpyxl.load_workbook("out/forecast.xlsx")["Summary"], header=3)
+    assert [line["Series"].value for line in lines if line["Last value"].font.b] == ["Total"]
+    assert sorted(file.stem for file in Path("out/figures").glob("*.svg")) == ["01-Total", "02-a"]

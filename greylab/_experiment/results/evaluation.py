@@ -173,6 +173,14 @@ class Evaluation:
     def notes_of(self, row: int) -> list[str]:
         return sentences(self._findings_of(row), "note", 1, self.spelling)
 
+    @cached_property
+    def total_rows(self) -> list[int]:
+        """The series that are totals, by their index in `per_series`; the grand total first."""
+        if (hierarchy := self._panel.hierarchy) is None:
+            return []
+        rows = self._rows[hierarchy.is_total[self._rows]].tolist()
+        return sorted(rows, key=lambda row: bool(hierarchy.parents[row] >= 0))
+
     def notation_of(self, row: int) -> Notation:
         return self._panel.notation_of(self._panel.ids[row])
 

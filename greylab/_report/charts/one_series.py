@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
 from greylab._numerics.arrays import Array
@@ -54,7 +55,14 @@ def forecast_chart(view: SeriesView) -> Chart:
         for colour, (scenario, future) in zip(cycle(COLOURS), futures.items()):
             future = thinned(future.set_axis(times.index[-len(future) :]), "yhat")
             dots = {"ms": dot, "markevery": (future["split"] == "future").to_numpy()}
-            _line(axes, future["yhat"], label(scenario or "Forecast"), c=colour, lw=2, **dots)
+            _line(
+                axes,
+                future["yhat"],
+                label(scenario or "Forecast").lstrip("_"),
+                c=colour,
+                lw=2,
+                **dots,
+            )
             values += _intervals(axes, future, colour, view.levels[: 1 if scenario else None])
             values.append(future["yhat"])
             ends.append((future["yhat"].iloc[-1], colour))
@@ -142,8 +150,9 @@ def _with_limits(axes: Axes, values: Any, view: SeriesView) -> Array:
     """Draw the limits that the values come near, and return the values with them."""
     values = drawable(values).ravel()
     low, high = np.nanmin(values), np.nanmax(values)
+    reach = (high - low) / 2
     for name, limit in view.limits.items():
-        if low - (high - low) <= (limit := limit * view.scale) <= high + (high - low):
+        if low - reach <= (limit := limit * view.scale) <= high + reach:
             axes.axhline(limit, c=GREY, lw=1, ls="--", label=f"{name} {value_label(limit)}")
             values = np.append(values, limit)
     return values
@@ -163,7 +172,8 @@ def _heading(chart: Chart, title: str, size: float) -> None:
     """Put the title and the legend above the axes, each small enough to fit in one line."""
     chart.text(_EDGE, 0.925, title, size=_fitting(chart, title, size))
     handles, names = chart.axes[0].get_legend_handles_labels()
-    entries = dict(zip(names, handles, strict=True))
+    pairs = zip(names, handles, strict=True)
+    entries = dict(sorted(pairs, key=lambda pair: not isinstance(pair[1], Line2D)))  # bands last
     room_for_handles = [f"MMMM{name}" for name in entries]
     chart.legend(
         entries.values(),
