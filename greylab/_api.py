@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
@@ -23,6 +23,7 @@ from greylab._errors import (
     unknown,
 )
 from greylab._experiment.results.forecast_table import ForecastTable
+from greylab._experiment.results.own_metrics import own_metrics
 from greylab._experiment.results.rollup import Rollup
 from greylab._experiment.results.scenarios import stacked
 from greylab._experiment.results.sentences import failures, sentences
@@ -131,6 +132,7 @@ def evaluate(
     corrector: Choice | None = None,
     optimizer: Choice | None = None,
     select: Mapping[str, Any] | None = None,
+    metrics: Mapping[str, Callable[..., Any]] | None = None,
     protocol: Any = "holdout",
     window: int | None = None,
     step: int = 1,
@@ -153,7 +155,8 @@ def evaluate(
     """Score a model on the last `test` points of each series (by default a fifth).
 
     This is what the command line computes. `window` and `step` belong to `protocol="rolling"`.
-    `horizon` is by default the number of closing rows with drivers and no value.
+    `horizon` is by default the number of closing rows with drivers and no value. `metrics` names
+    further scores, each a function of one series' (actual, forecast, history).
     """
     from greylab._experiment.job import Job
     from greylab._notebook import Result
@@ -195,7 +198,8 @@ def evaluate(
         "resume": False,
     }
     name = path.name if path else str(panel.ids[0]) if len(panel) == 1 else "a data frame"
-    evaluation = Result(Job(config, pipeline, Dataset(name, panel, path), plan, workers), runner)
+    job = Job(config, pipeline, Dataset(name, panel, path), plan, workers)
+    evaluation = Result(job, runner, own_metrics(metrics))
     _warn([*panel.findings, *runner.log.findings()], len(panel))
     return evaluation
 

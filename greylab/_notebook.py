@@ -14,7 +14,7 @@ from greylab._experiment.job import Job
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._experiment.running.runner import Runner
 from greylab._numerics.arrays import Array
-from greylab._numerics.metrics import naive_scale, score
+from greylab._numerics.metrics import Metric, naive_scale, score
 from greylab._own_times import continued_index
 from greylab._pipeline.pipeline import Model
 from greylab._plain import plain
@@ -45,8 +45,8 @@ class Result(Evaluation):
 
     spelling = "python"
 
-    def __init__(self, job: Job, runner: Runner) -> None:
-        super().__init__(runner)
+    def __init__(self, job: Job, runner: Runner, own_metrics: dict[str, Metric]) -> None:
+        super().__init__(runner, own_metrics)
         self._job = job
 
     def plot(self, series: Any = None) -> "Figure":

@@ -1,6 +1,8 @@
 """Error measures, one value for each series of a batch. NaN stands for undefined."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +10,8 @@ from numpy.typing import NDArray
 from greylab._numerics.arrays import Array, Flags
 
 Mask = NDArray[np.bool_] | None
+# Of the actual values, their forecast and the training values. NaN marks a value that is not real.
+Metric = Callable[[Array, Array, Array], Any]
 
 METRICS = ("mape", "smape", "mase", "mae", "mse", "rmse", "sse", "mre")
 
@@ -59,6 +63,65 @@ def score_interval(
         "coverage": 100 * scored_mean(1 - np.sign(miss), scored),
         "msis": scored_mean(upper - lower + miss * 200 / (100 - level), scored) / scale,
     }
+
+
+def u2(actual: Array, forecast: Array, history: Array) -> Array:
+    """Theil's U2, of relative changes, so from the second point on. No change scores 1."""
+    before, now = actual[..., :-1], actual[..., 1:]
+    error, change = (forecast[..., 1:] - now) / before, (now - before) / before
+    pairs = now + before
+    return np.sqrt(_real_mean(error**2, pairs) / _real_mean(change**2, pairs))
+
+
+def rmsse(actual: Array, forecast: Array, history: Array) -> Array:
+    """The RMSE over the root mean square of the history's changes."""
+    changes = np.diff(history)
+    return np.sqrt(_real_mean((forecast - actual) ** 2, actual) / _real_mean(changes**2, changes))
+
+
+def r2(actual: Array, forecast: Array, history: Array) -> Array:
+    """1 less the MSE over the variance of the actual values."""
+    shifted = actual - np.fmax.reduce(actual, axis=-1, keepdims=True)  # exactly 0 if constant
+    variance = _real_mean((shifted - _real_mean(shifted, actual)[..., None]) ** 2, actual)
+    return 1 - _real_mean((forecast - actual) ** 2, actual) / variance
+
+
+def bias(actual: Array, forecast: Array, history: Array) -> Array:
+    """The mean of forecast less actual."""
+    return _real_mean(forecast - actual, actual)
+
+
+def seasonal_mase(actual: Array, forecast: Array, history: Array, period: int) -> Array:
+    """The MAE over the history's mean absolute change across one cycle."""
+    changes = np.abs(history[..., period:] - history[..., :-period])
+    return _real_mean(np.abs(forecast - actual), actual) / _real_mean(changes, changes)
+
+
+def later_mape(actual: Array, forecast: Array, history: Array) -> Array:
+    """The MAPE without the first point, which a grey model fits exactly by construction."""
+    real = ~np.isnan(actual)
+    return 100 * scored_mean(np.abs(forecast / actual - 1), real & (real.cumsum(axis=-1) > 1))
+
+
+def further_metrics(split: str, period: int = 1) -> dict[str, Metric]:
+    """The metrics of the fit or the test that tables show after those of `score`."""
+    seasonal = partial(seasonal_mase, period=period)
+    both = {"u2": u2, "rmsse": rmsse, "r2": r2, "bias": bias, "seasonal_mase": seasonal}
+    return {**both, "later_mape": later_mape} if split == "fit" else {**both}
+
+
+def as_error(name: str, value: Any) -> Any:
+    """A score such as `test_r2` in the form in which lower is better and 0 is perfect."""
+    measure = name.partition("_")[2]
+    if measure == "r2":
+        return 1 - value
+    return abs(value) if measure == "bias" else value
+
+
+def _real_mean(values: Array, source: Array) -> Array:
+    """The mean over the points at which the source of the values is not NaN."""
+    unreal = np.isnan(source)
+    return scored_mean(values, ~unreal if unreal.any() or not unreal.size else None)
 
 
 def scored_mean(values: np.ndarray, scored: Mask) -> Array:

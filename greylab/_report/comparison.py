@@ -11,6 +11,7 @@ from greylab._errors import unknown
 from greylab._experiment.comparing.leaderboard import Leaderboard
 from greylab._experiment.comparing.side_by_side import SideBySide, error_of
 from greylab._limits import MAX_HORIZON, MAX_POINTS
+from greylab._numerics.metrics import as_error
 from greylab._report.extras import Extras
 from greylab._report.outputs import to_json
 from greylab._report.page import Picture
@@ -96,7 +97,7 @@ def forecast_tables(view: SideBySide) -> Iterator[Table]:
             rows.append(cells)
         for (_, measure), scores in view.scores[scored == name].iterrows():
             shown = [metric(measure, _known(value)) for value in scores]
-            best = metric(measure, scores.min())
+            best = metric(measure, scores[as_error(measure, scores).idxmin()])
             bold |= {(len(rows), 4 + 2 * at) for at, text in enumerate(shown) if text == best}
             split, _, what = measure.partition("_")
             rows.append([metric_name(what), split, "", *(c for text in shown for c in ("", text))])

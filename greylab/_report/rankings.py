@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from greylab._experiment.comparing.leaderboard import Leaderboard
+from greylab._numerics.metrics import as_error
 from greylab._report.extras import Extras
 from greylab._report.outputs import to_json
 from greylab._report.page import Picture, render_page
@@ -94,9 +95,10 @@ def _rankings(board: Leaderboard) -> list[Table]:
             for row in rows
         ]
         bold = set()
-        for column, field in ((2, "mean"), *enumerate(board.metrics[1:], 6)):
+        for column, measure in ((2, name), *enumerate(board.metrics[1:], 6)):
+            field = "mean" if measure == name else measure
             scores = {
-                at: row[field]
+                at: as_error(measure, row[field])
                 for at, row in enumerate(rows)
                 if row["rank"] and row[field] is not None
             }

@@ -8,14 +8,13 @@ from greylab._experiment.job import Job
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._experiment.results.rivals import BASELINES
 from greylab._experiment.results.scores import GRADE
-from greylab._numerics.metrics import METRICS
 from greylab._report.series_tables import forecast_table, overview
 from greylab._report.tables import Table, metric, number
 
 _MOST_SHOWN = 20  # series
 _WORST = 5
 _MOST_LISTED = 12  # items of a parameter that is a list
-_LABELS = {"mape": "MAPE %", "smape": "sMAPE %"}
+_LABELS = {"mape": "MAPE %", "smape": "sMAPE %", "later_mape": "MAPE % from point 2"}
 
 
 def headline(job: Job, result: Evaluation) -> str:
@@ -106,9 +105,8 @@ def _metrics(result: Evaluation) -> Table:
         mean = metric(name, scores[name])
         return f"{mean} ± {metric(name, scores[name + '_std'])}" if spread else mean
 
-    extra = [name.removeprefix("test_") for name in result.by_seed if name[-1].isdigit()]
     rows = []
-    for name in (*METRICS, *extra):
+    for name in dict.fromkeys(column.partition("_")[2] for column in result.by_seed):
         row = [metric_name(name), cell(f"fit_{name}")]
         if tested:
             row.append(cell(f"test_{name}"))

@@ -27,6 +27,22 @@ def test_only_runs_on_the_same_data_and_split_are_ranked_together():
     assert rows[0]["skill"] == pytest.approx(0.8)
 
 
+@pytest.mark.parametrize(
+    ("name", "naive", "order", "skill"),
+    [("test_r2", -1, "cba", 0.9), ("test_bias", -4, "bca", 0.875), ("test_own", 2, "abc", 1.45)],
+)
+def test_r2_ranks_high_and_bias_near_zero(name, naive, order, skill):
+    runs = [entry(method, 1) for method in ("a", "b", "c", "old")]
+    for run, score in zip(runs, (-0.9, 0.5, 0.8), strict=False):
+        run.metrics.update({name: score, f"{name}_std": 0, f"naive_{name}": naive})
+    board = Leaderboard(runs, [name])
+    assert [row["method"] for row in board.rows] == [*order, "naive", "old"]
+    assert (board.rows[0]["skill"], board.rows[-1]["rank"]) == (pytest.approx(skill), None)
+    assert list(board.significance["mean_ranks"])[:3] == list(order)
+    assert f"1 run(s) have no {name}" in board.notes[0]
+    assert f"| {order[0]} | **" in render_board(board, "markdown")
+
+
 def test_friedman_and_holm_by_hand():
     base = np.arange(1.0, 9)
     tests = significance_tests(pd.DataFrame({"a": base, "b": 2 * base, "c": 3 * base}))

@@ -146,4 +146,9 @@ def test_a_series_with_no_test_or_no_season_has_a_verdict_among_others():
 
 def test_new_columns_follow_the_released_ones():
     names = list(evaluate(ENERGY).series)
-    assert names[-4:] == ["verdict", "grade", "expected_error", "explanation"]
+    assert names[names.index("verdict") :][:4] == [
+        "verdict",
+        "grade",
+        "expected_error",
+        "explanation",
+    ]

@@ -1,6 +1,5 @@
 """Ranks runs on the same data and split, and tests the differences across series."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -11,11 +10,13 @@ import pandas as pd
 
 from greylab._errors import InputError, unknown
 from greylab._experiment.results.rivals import BASELINES
-from greylab._numerics.metrics import METRICS
+from greylab._numerics.metrics import METRICS, as_error, further_metrics
 from greylab._pipeline.compose import shortened
 from greylab._version import FORMAT, RENAMED_BASES
 
-SCORES = tuple(f"{split}_{name}" for split in ("test", "fit") for name in METRICS)
+SCORES = tuple(
+    f"{split}_{name}" for split in ("test", "fit") for name in (*METRICS, *further_metrics(split))
+)
 MIN_SERIES = 6  # with fewer, no Wilcoxon test can reach p < 0.05
 _DIGITS = 10  # scores that agree this far are tied
 
@@ -62,11 +63,18 @@ class Leaderboard:
         self.rows = [row for group in self.groups.values() for row in self._rank(group)]
         if any(row["incomplete"] for row in self.rows):
             self.notes.append("A run that failed on some series or seeds is shown but not ranked.")
+        if lacking := sum(entry.metrics.get(self.metric) is None for entry in latest.values()):
+            self.notes.append(
+                f"{lacking} run(s) have no {self.metric}, and are not ranked. It is undefined on "
+                "their data, or they were stored without it and must run again."
+            )
         self.significance = self._test()
 
     def _choose_metric(self, entries: list[Entry], wanted: str | None) -> str:
-        stored = {name for entry in entries for name in entry.metrics}
-        valid = [*SCORES, *(name for name in stored if re.fullmatch(r"test_msis_[\d.]+", name))]
+        spreads = {name for entry in entries for name in entry.metrics if name.endswith("_std")}
+        # Beside the usual scores, those of intervals and the user's own. Coverage is no error.
+        stored = {name.removesuffix("_std") for name in spreads if "test_coverage_" not in name}
+        valid = [*SCORES, *sorted(stored.difference(SCORES))]
         if wanted is not None and wanted not in valid:
             raise unknown("metric", wanted, valid)
         if not entries:
@@ -92,7 +100,7 @@ class Leaderboard:
         score = entry.metrics.get(self.metric)
         if score is None or entry.metrics["series_incomplete"]:
             return np.inf
-        return _rounded(score)
+        return _rounded(as_error(self.metric, score))
 
     def _rank(self, group: list[Entry]) -> list[dict[str, Any]]:
         scores, rows = [self._ranked_score(entry) for entry in group], []
@@ -108,7 +116,7 @@ class Leaderboard:
                 "mean": mean,
                 "std": entry.metrics.get(f"{self.metric}_std"),
                 "naive": naive,
-                "skill": 1 - mean / naive if mean is not None and naive else None,
+                "skill": _skill(self.metric, mean, naive),
                 "seeds": int(entry.metrics["seeds_run"]),
                 "series": int(entry.metrics["series"]),
                 "incomplete": int(entry.metrics["series_incomplete"]),
@@ -154,8 +162,14 @@ class Leaderboard:
 
     def _series_scores(self, entry: Entry) -> Any:
         if entry.metrics["series"] == 1:
-            return [entry.metrics[self.metric]]
-        return entry.by_series()[self.metric].to_numpy()
+            return [as_error(self.metric, entry.metrics[self.metric])]
+        return as_error(self.metric, entry.by_series()[self.metric].to_numpy())
+
+
+def _skill(metric: str, score: float | None, naive: float | None) -> float | None:
+    if score is None or naive is None or not as_error(metric, naive):
+        return None
+    return 1 - as_error(metric, score) / as_error(metric, naive)
 
 
 def _baselines(runs: list[Entry], metrics: Sequence[str]) -> Iterator[Entry]:

@@ -1,6 +1,6 @@
 """A pipeline's forecasts and scores on a panel."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -25,6 +25,7 @@ from greylab._experiment.running.tasks import Learned
 from greylab._findings import Finding
 from greylab._numerics.diagnostics import DIAGNOSTICS, lewis_grade
 from greylab._numerics.limits import in_force
+from greylab._numerics.metrics import Metric
 from greylab._pipeline.compose import component_names, label
 from greylab._plain import plain
 from greylab._remedies import Spelling
@@ -58,9 +59,10 @@ class Evaluation:
     spelling: Spelling = "command"  # of the settings in its sentences
     _scenarios: tuple[Any, ...] = ()  # their names; all other attributes are of the first
     _others: tuple["Evaluation", ...] = ()
+    _last_columns: Sequence[str] = ()  # of `series`
 
-    def __init__(self, runner: Runner) -> None:
-        forecasts, scores = ForecastTable.empty(runner), Scores(runner)
+    def __init__(self, runner: Runner, own_metrics: Mapping[str, Metric] | None = None) -> None:
+        forecasts, scores = ForecastTable.empty(runner), Scores(runner, own_metrics or {})
         explanations, learned = Explanations.empty(runner.panel), Learned({}, {}, {}, "")
         sums = Rollup(runner.panel, runner.plan)
         for outcome in runner:
@@ -86,7 +88,7 @@ class Evaluation:
         self._explanations, self._better_model = explanations, runner.better_model
         self.plan, self.rollup = runner.plan, sums.frame()
         self.components = component_names(runner.pipeline)
-        self.metrics = scores.summary()
+        self.metrics, self._last_columns = scores.summary(), scores.last_columns
         self.by_seed = pd.DataFrame(scores.by_seed(), pd.Index(runner.seeds, name="seed"))
         self.params: dict[str, Any] = plain(learned.params)
         self.future_params: dict[str, Any] = plain(learned.future_params)
@@ -98,7 +100,7 @@ class Evaluation:
         }
         if runners := runner.by_scenario():
             self._scenarios = tuple(runners)
-            self._others = tuple(map(Evaluation, list(runners.values())[1:]))
+            self._others = tuple(Evaluation(each, own_metrics) for each in [*runners.values()][1:])
             for name, other in zip(self._scenarios[1:], self._others, strict=True):
                 self._log.add_scenario(name, other._log)
             if self.rollup is not None:
@@ -234,6 +236,9 @@ class Evaluation:
         columns["test"] = self.plan.held_out(panel.lengths)
         columns |= {name: scores[name] for name in scores if not name.startswith(_LEFT_OUT)}
         expected = columns.pop("expected_error")  # a released table grows at its end
+        last = {
+            name: columns.pop(name)[self._rows] for name in self._last_columns if name in columns
+        }
         columns["level_ratio_passed"] = scores["level_ratio_passed"] == 1
         for split in ("fit", "test"):
             mape = scores.get(f"{split}_mape", np.full(len(panel), np.nan))
@@ -244,7 +249,7 @@ class Evaluation:
         errors = {"grade": grade(expected[self._rows]), "expected_error": expected[self._rows]}
         words = self._verdicts(table.assign(**errors)).words()
         explanations = self._explanations.sentences(self._rows)
-        return table.assign(verdict=words, **errors, explanation=explanations)
+        return table.assign(verdict=words, **errors, explanation=explanations, **last)
 
     @cached_property
     def diagnostics(self) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Metrics by series and by seed, beside those of the simple forecasts."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,9 +13,17 @@ from greylab._experiment.running.tasks import Block
 from greylab._findings import Finding
 from greylab._numerics.arrays import Array
 from greylab._numerics.diagnostics import diagnose, driver_grades
-from greylab._numerics.metrics import METRICS, naive_scale, score, score_interval
+from greylab._numerics.metrics import (
+    METRICS,
+    Metric,
+    further_metrics,
+    naive_scale,
+    score,
+    score_interval,
+)
 
 GRADE = "grade_"  # before a driver's name
+_SPLITS = ("fit", "test")
 _UNDEFINED = {
     "mape": Finding(
         "mape-undefined",
@@ -38,15 +46,23 @@ _STATISTICS: dict[str, Callable[[Array], Any]] = {
 class Scores:
     """`columns` has a value for each series: its mean over seeds, NaN where undefined."""
 
-    def __init__(self, runner: Runner) -> None:
-        self._runner = runner
+    def __init__(self, runner: Runner, own: Mapping[str, Metric]) -> None:
+        self._runner, self._own = runner, own
+        self._further = [f"{s}_{name}" for s in _SPLITS for name in further_metrics(s)]
+        self._further += [f"{split}_{name}" for name in own for split in _SPLITS]
         self.columns: dict[str, Array] = {}
         # For each seed, the sum over series and how many series had a value.
-        self._totals = {
-            f"{split}_{metric}": np.zeros((2, len(runner.seeds)))
-            for split in ("fit", "test")
-            for metric in METRICS
-        }
+        self._totals = {name: np.zeros((2, len(runner.seeds))) for name in self._names}
+
+    @property
+    def _names(self) -> list[str]:
+        return [f"{split}_{metric}" for split in _SPLITS for metric in METRICS] + self._further
+
+    @property
+    def last_columns(self) -> list[str]:
+        """Those of the further metrics and the user's own, which end a table."""
+        prefixes = ("", *(f"{name}_" for name in BASELINES))
+        return [prefix + name for prefix in prefixes for name in self._further]
 
     def add(self, outcome: Outcome) -> None:
         block, predictions, median = outcome.block, outcome.predictions, outcome.predicted
@@ -56,8 +72,9 @@ class Scores:
         fit = slice(max(fit.start, real.start), max(real.stop, fit.start + 2))
         with np.errstate(all="ignore"):
             scale = naive_scale(train, known.gaps)
+            history = train if known.gaps is None else np.where(known.gaps, np.nan, train)
             values = {}
-            scored = self._score(block, predictions.predicted, predictions.bounds, scale)
+            scored = self._score(block, predictions.predicted, predictions.bounds, scale, history)
             for name, by_seed in scored.items():
                 finite = np.isfinite(by_seed)
                 by_seed = np.where(finite, by_seed, 0)
@@ -65,7 +82,7 @@ class Scores:
                 totals += by_seed.sum(axis=1), finite.sum(axis=1)
                 values[name] = by_seed.sum(axis=0) / finite.sum(axis=0)
             for name, predicted in baseline_predictions(series, runner.plan, block.test).items():
-                scored = self._score(block, predicted[None], np.empty(0), scale)
+                scored = self._score(block, predicted[None], np.empty(0), scale, history)
                 values |= {f"{name}_{metric}": value[0] for metric, value in scored.items()}
             values |= diagnose(train[:, fit], median[:, fit], known.observed[:, fit])
             values |= predictions.numbers | {"expected_error": predictions.outlook.expected_error}
@@ -84,8 +101,9 @@ class Scores:
 
     def by_seed(self) -> dict[str, Array]:
         """Each metric's mean over series, for each seed."""
+        names = sorted(self._totals, key=lambda name: name in self._further)
         with np.errstate(all="ignore"):
-            return {name: total / count for name, (total, count) in self._totals.items()}
+            return {name: np.divide(*self._totals[name]) for name in names}
 
     def summary(self) -> dict[str, float | None]:
         """Statistics over seeds. A metric's plain name is its mean."""
@@ -96,7 +114,7 @@ class Scores:
         }
         periodic = (self._runner.panel.periods > 1).any()
         baselines = [name for name in BASELINES if periodic or name != "snaive"]
-        for name in (f"{b}_{s}_{m}" for b in baselines for s in ("fit", "test") for m in METRICS):
+        for name in (f"{baseline}_{each}" for baseline in baselines for each in self._names):
             summary[name] = _of_known(np.mean, self.columns.get(name, np.empty(0)))
         return summary
 
@@ -104,7 +122,7 @@ class Scores:
         """Why some metrics are undefined."""
         for metric, note in _UNDEFINED.items():
             undefined = np.zeros(len(self._runner.panel), bool)
-            for split in ("fit", "test"):
+            for split in _SPLITS:
                 if (mae := self.columns.get(f"{split}_mae")) is not None:
                     undefined |= np.isnan(self.columns[f"{split}_{metric}"]) & ~np.isnan(mae)
             if undefined.any() and len(undefined) > 1:
@@ -118,7 +136,7 @@ class Scores:
         return {"fit": fit} | ({"test": slice(fit.stop, block.series.n)} if block.test else {})
 
     def _score(
-        self, block: Block, predicted: Array, bounds: Array, scale: Array
+        self, block: Block, predicted: Array, bounds: Array, scale: Array, history: Array
     ) -> dict[str, Array]:
         """Every metric, with shape (seeds, m). Interpolated values are not scored."""
         scores: dict[str, Array] = {}
@@ -131,6 +149,13 @@ class Scores:
                 for level, (lower, upper) in zip(self._runner.plan.levels, by_level, strict=True):
                     measures = score_interval(actual, lower, upper, level, scale, real)
                     values |= {f"{name}_{level:g}": value for name, value in measures.items()}
+            actual = actual if real is None else np.where(real, actual, np.nan)
+            for name, metric in {
+                **further_metrics(split, block.series.period),
+                **self._own,
+            }.items():
+                value = metric(actual, predicted[..., span], history)
+                values[name] = np.where(np.isfinite(value), value, np.nan)
             scores |= {f"{split}_{name}": value for name, value in values.items()}
         return scores
 
