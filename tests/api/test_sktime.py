@@ -59,6 +59,7 @@ def test_set_params_reaches_the_settings_of_a_role(base):
         model.set_params(base__widow=4)
 
 
+@pytest.mark.slow
 def test_a_grid_search_over_a_setting_finds_the_window_after_a_break():
     from sktime.forecasting.model_selection import ForecastingGridSearchCV
     from sktime.split import SingleWindowSplitter
