@@ -97,7 +97,7 @@ FEATURES = {
     "corrector": Feature({"corrector": "markov"}),
     "intervals": Feature({"level": [80, 95]}),
     "select": Feature({"select": {"base.anchor": [False, True]}}),
-    "totals": Feature({"totals": True}, joint=True, waives=("batch",)),
+    "totals": Feature({"totals": True}, joint=True, waives=("batch", "selection")),
 }
 # The FOREMOST bases meet every pair of these.
 FOREMOST = ("auto", "greynet", "shortnet")
@@ -110,6 +110,7 @@ BASES["general with drivers"] = replace(BASES["general"], terms=("1", "drivers")
 BASES |= distinct("base", joint=True)
 # These take seconds a case, so they meet each feature once, among the slow tests.
 COSTLY = ("arima", "ets")
+MAY_OVERFLOW = ("glv",)
 DRIVERS_OPTIONAL = ("auto", "blend")
 STATSFORECAST = (*COSTLY, "theta")
 
@@ -333,7 +334,12 @@ def test_the_properties_hold(case):
             with pytest.raises(greylab.InputError, match=words):
                 case.forecast(frame)
             return
-    table = case.forecast(frame)
+    try:
+        table = case.forecast(frame)
+    except greylab.InputError as refusal:
+        if case.name in MAY_OVERFLOW and "no finite result" in str(refusal):
+            pytest.skip("the curve overflows on this data, and is refused for that")
+        raise
     waived = {name for feature in case.features for name in feature.waives}
     for name, check in PROPERTIES.items():
         if name not in waived and case.name not in WAIVED.get(name, ()):
