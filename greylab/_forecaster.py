@@ -333,7 +333,7 @@ class Forecaster:
                 *suspect_forecasts(model.y, forecast, self._better),
                 *self._seasons(),
             ]
-        if model.series.lacks_drivers(h) and self._pipeline.takes_drivers:
+        if model.pipeline.lacks_drivers(model.series, h) and self._pipeline.takes_drivers:
             found.append(_DRIVERS_FORECAST)
         self._latest = found
         _warn(found, depth=5)
@@ -375,7 +375,8 @@ class Forecaster:
 
     @property
     def fitted_(self) -> Array:
-        return self._in_sample().copy()
+        """NaN at the first points, if their delayed drivers lie before the data."""
+        return self._in_sample()
 
     @property
     def residuals_(self) -> Array:
@@ -419,10 +420,12 @@ class Forecaster:
         """The level-ratio test, C, P, the Lewis grade and the drivers' grades, or None."""
         series, span = self._model.series, self._model.series.real_span
         y, fitted, real = series.y[span], self._in_sample()[span], series.observed[span]
+        real = real & ~np.isnan(fitted)
         mape = score(y, fitted, naive_scale(y), real)["mape"]
         checks: dict[str, Any] = diagnose(y, fitted, real) | {"lewis_fit": lewis_grade(mape)}
         if series.drivers is not None:
-            grades = driver_grades(y[real], series.drivers_through(0)[:, series.observed])
+            known = series.observed
+            grades = driver_grades(series.y[known], series.drivers_through(0)[:, known])
             checks["relational_grades"] = dict(zip(series.driver_names, grades, strict=True))
         return plain(checks)
 
@@ -436,7 +439,7 @@ class Forecaster:
 
     def _in_sample(self) -> Array:
         with np.errstate(all="ignore"):
-            return finite(self._model.fitted, self._better)
+            return self._model.shown_fit(self._better)
 
     def _keep(self, fit: Callable[[], Model]) -> None:
         """Make the result of `fit` the model in use. A refusal leaves the one before."""

@@ -127,7 +127,7 @@ class ModelView:
 
     def _rows(self, future: pd.DataFrame | None) -> pd.DataFrame:
         series = self.model.series
-        frame = pd.DataFrame({"split": "fit", "y": series.y, "yhat": self.model.fitted})
+        frame = pd.DataFrame({"split": "fit", "y": series.y, "yhat": self.model.shown_fit()})
         if future is not None:
             frame = pd.concat([frame, future.assign(split="future")], ignore_index=True)
         if self.actual is not None:
@@ -138,7 +138,8 @@ class ModelView:
 
     def _tables(self) -> list[Table]:
         model, y, real = self.model, self.model.y, self.model.series.observed
-        scores = score(y, model.fitted, naive_scale(y, ~real), real)
+        scale, real = naive_scale(y, ~real), real & (np.arange(len(y)) >= model.unfitted)
+        scores = score(y, model.fitted, scale, real)
         rows = [[run_tables.metric_name(k), metric(k, float(v))] for k, v in scores.items()]
         errors = f"Errors of the fit to {real.sum():,} points, which say little of forecasts"
         tables = [

@@ -67,7 +67,7 @@ class GreyModel:
     def predict_in_sample(self, level: Levels = None) -> dict[str, Array]:
         """Give the fitted values, with bands that hold `level` per cent of the residuals."""
         fitted, sizes = self.model_.fitted_, np.abs(self.model_.residuals_)
-        reach = {each: np.percentile(sizes, each) for each in sorted(level or ())}
+        reach = {each: np.nanpercentile(sizes, each) for each in sorted(level or ())}
         bounds = {each: (fitted - size, fitted + size) for each, size in reach.items()}
         return {"fitted": fitted, **_columns("fitted-", bounds)}
 

@@ -67,6 +67,7 @@ FEATURES = {
     "season": Feature({"period": 4}, {"seasonal": "test"}),
     "drivers": Feature({"drivers": ["x"]}),
     "guessed drivers": Feature({"drivers": ["x"], "future_drivers": "forecast"}),
+    "lags": Feature({"drivers": ["x"]}, {"lags": 2}),
     "scenario": Feature(
         {"drivers": ["x"], "scenario": "case"}, written=with_scenarios, waives=("selection",)
     ),

@@ -69,10 +69,15 @@ class Series:
         later = times[..., -1:] + (times[..., -1:] - times[..., -2:-1]) * steps
         return np.append(times, later, axis=-1)[..., : self.n + h]
 
-    def lacks_drivers(self, h: int) -> bool:
+    def lacks_drivers(self, h: int, lags: tuple[int, ...] = ()) -> bool:
+        """Whether h steps ahead need a value that is not given, of drivers with these delays."""
         if self.drivers is None:
             return False
-        return h > self.ahead or bool(np.isnan(self.drivers[..., self.n + h - 1]).any())
+        count, length = self.drivers.shape[-2:]
+        needed = np.maximum(self.n + h - 1 - np.resize(lags or 0, count), 0)
+        return bool(
+            (needed >= length).any() or np.isnan(self.drivers[..., range(count), needed]).any()
+        )
 
     def require(self, points: int, purpose: str, remedy: str | Mapping[str, Any]) -> None:
         """Refuse a series with fewer points than these. The remedy is advice, or settings."""

@@ -1,4 +1,4 @@
-"""Applies any base's settings. From the outside in: season, window, shift, buffer, restart."""
+"""Applies a base's settings. From the outside in: lags, season, window, shift, buffer, restart."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,6 +16,7 @@ from greylab._numerics.series import Series
 from greylab._pipeline.adjustment import fit_adjusted, season_notes
 from greylab._pipeline.components import Base
 from greylab._pipeline.conf import recommended_model
+from greylab._pipeline.delays import fit_delayed
 from greylab._pipeline.windows import Windows
 from greylab._remedies import Remedy
 
@@ -35,6 +36,7 @@ _BUFFERED = Finding(
     "note",
     "The fitted values describe the buffered series, so only the test judges the model.",
 )
+_LAGS_UNUSED = Finding("lags-unused", "note", "This base takes no drivers, so its lags are unused.")
 
 
 def fit_base(base: Base, series: Series, new_rng: Callable[[], Generator]) -> Fit:
@@ -70,7 +72,12 @@ def fit_base(base: Base, series: Series, new_rng: Callable[[], Generator]) -> Fi
             "The times are unevenly spaced, and this model needs even steps.",
             Remedy("Take {}.", {"model": recommended_model(uneven=True), "data.uneven": True}),
         )
-    return base.fit_around(series, fit_all)
+    if not (lags := base.delays):
+        return base.fit_around(series, fit_all)
+    if base.takes_drivers:
+        return fit_delayed(lambda part: base.fit_around(part, fit_all), series, lags)
+    undelayed = base.fit_around(series, fit_all)
+    return undelayed.replaced(notes=(*undelayed.notes, _LAGS_UNUSED))
 
 
 def _is_even(times: Array) -> bool:

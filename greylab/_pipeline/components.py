@@ -71,6 +71,9 @@ class Base(Component):
     buffer: Literal["none", "awbo", "wawbo", "asbo", "wasbo"] | float = setting(
         "none", "weaken (awbo, wawbo, or the share kept) or strengthen (asbo, wasbo)", low=0, high=1
     )
+    lags: int | tuple[int, ...] | None = setting(
+        None, "the delay of each driver in points, as [1,2], or one for all", low=0, high=MAX_POINTS
+    )
 
     @property
     def takes_batch(self) -> bool:
@@ -91,6 +94,14 @@ class Base(Component):
     def buffering(self) -> str | float:
         """The common `buffer` setting."""
         return "none" if self.buffer == "none" else self._common("buffer")
+
+    @property
+    def delays(self) -> tuple[int, ...]:
+        """The common `lags` setting; empty if it delays nothing."""
+        if self.lags is None or self._common("lags") == "none":
+            return ()
+        lags = (self.lags,) if isinstance(self.lags, int) else self.lags
+        return lags if any(lags) else ()
 
     def _common(self, name: str) -> Any:
         """A common setting's value; `none` if a plugin has a setting of its own by that name."""

@@ -68,6 +68,10 @@ class Pipeline:
     def allows_for_season(self) -> bool:
         return self.base.has_seasons or self.base.adjustment != "none"
 
+    def lacks_drivers(self, series: Series, h: int) -> bool:
+        """Whether it must forecast a driver, to forecast h steps of this series."""
+        return series.lacks_drivers(h, self.base.delays)
+
     def fit(self, series: Series, seed: int) -> "Model":
         return self.correct(series, self.fit_base(series, seed), seed)
 
@@ -146,6 +150,20 @@ class Model:
     def skipped(self) -> int:
         """How many excluded points follow the last real one."""
         return self.series.n - self.series.real_span.stop
+
+    @property
+    def unfitted(self) -> int:
+        """How many first points lack their delayed drivers. Their `fitted` values are stand-ins."""
+        base, series = self.pipeline.base, self.series
+        if not (base.delays and base.takes_drivers):
+            return 0
+        return series.real_span.start + series.cumulative + max(base.delays)
+
+    def shown_fit(self, better: str | None = None) -> Array:
+        """The fitted values for a user: NaN where there are none, and else finite."""
+        return np.where(
+            np.arange(self.series.n) < self.unfitted, np.nan, finite(self.fitted, better)
+        )
 
     def check(self, better: str | None = None) -> None:
         """Refuse fitted values that are not finite, if they are at hand."""

@@ -59,6 +59,9 @@ class Selection(Pipeline):
     def allows_for_season(self) -> bool:
         return any(candidate.allows_for_season for _, candidate in self.candidates)
 
+    def lacks_drivers(self, series: Series, h: int) -> bool:
+        return any(candidate.lacks_drivers(series, h) for _, candidate in self.candidates)
+
     def fit(self, series: Series, seed: int) -> Model:
         real = series.trimmed()
         errors = np.array([_error(candidate, real, seed) for _, candidate in self.candidates])

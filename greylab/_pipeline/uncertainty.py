@@ -60,7 +60,7 @@ class Uncertainty:
     ) -> tuple[Array, Array]:
         """The forecast of the modelled series from its last real point on, and its bounds."""
         # A model that must forecast its drivers is judged on having done so before.
-        foresight = not model.series.lacks_drivers(h)
+        foresight = not model.pipeline.lacks_drivers(model.series, h)
         forecast, base = model.onward(model.skipped + h), model.parts["base"]
         known = self._modelled.known(origin - model.skipped - (self._n - self._modelled.n))
         # A base's own intervals know nothing of a correction, or of drivers that were guessed.

@@ -12,14 +12,15 @@ from greylab._pipeline.components import ROLES, Base
 from greylab._pipeline.registry import registry
 from greylab.plugin import Objective
 
-COMMON = {field.name for field in fields(Base)}
 # Optimizers have a test of their own, and weights need a file.
 SETTINGS = [
     (role, name, field.name)
     for role in ROLES
     for name, component in distinct(role).items()
     for field in fields(component)
-    if field.name not in {"optimizer", "weights", *COMMON} and name != "gm11-online"
+    if field.name not in ("optimizer", "weights")
+    and field not in fields(Base)
+    and name != "gm11-online"
 ]
 SETTINGS.remove(("base", "fgm11", "accumulation"))  # it has one value
 # Another value for each setting, by its name or as component.name.
@@ -86,7 +87,7 @@ def contract(component):
         field.name: [getattr(component, field.name), field.metadata["low"], field.metadata["high"]]
         for field in fields(component)
         if field.name != "optimizer"
-        and (field.name not in COMMON or getattr(component, "window", 0))
+        and (field not in fields(Base) or getattr(component, "window", 0))
     }
     entries |= {"optimizer": getattr(component, "default_optimizer", None)}
     entries |= {"stochastic": component.stochastic}

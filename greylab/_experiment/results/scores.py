@@ -84,7 +84,8 @@ class Scores:
             for name, predicted in baseline_predictions(series, runner.plan, block.test).items():
                 scored = self._score(block, predicted[None], np.empty(0), scale, history)
                 values |= {f"{name}_{metric}": value[0] for metric, value in scored.items()}
-            values |= diagnose(train[:, fit], median[:, fit], known.observed[:, fit])
+            has_fit = known.observed[:, fit] & ~np.isnan(median[:, fit])
+            values |= diagnose(train[:, fit], median[:, fit], has_fit)
             values |= predictions.numbers | {"expected_error": predictions.outlook.expected_error}
             if block.test:
                 values |= over_origins(block, runner.plan, predictions.earlier, values)
@@ -143,6 +144,8 @@ class Scores:
         for split, span in self._spans(block).items():
             actual = block.series.y[:, span]
             real = None if block.series.filled is None else ~block.series.filled[:, span]
+            if split == "fit" and (blank := np.isnan(predicted[..., span])).any():
+                real = ~blank if real is None else real & ~blank  # as delayed drivers leave it
             values = score(actual, predicted[..., span], scale, real)
             if split == "test" and bounds.size:
                 by_level = np.moveaxis(bounds[..., : block.test], 0, 2)

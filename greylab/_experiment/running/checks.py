@@ -68,7 +68,7 @@ def driver_sources(pipeline: Pipeline, plan: Plan, block: Block) -> Iterator[Fin
         return
     if block.test:
         yield _TEST_DRIVERS_GIVEN if plan.future_drivers == "given" else TEST_DRIVERS_FORECAST
-    if block.series.lacks_drivers(plan.horizon):
+    if pipeline.lacks_drivers(block.series, plan.horizon):
         yield DRIVERS_FORECAST
 
 

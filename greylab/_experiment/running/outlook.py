@@ -41,14 +41,18 @@ def driver_effects(model: Model, h: int) -> tuple[Array, Array]:
 
     The model is fitted again with the driver's future raised, so this works for any base.
     """
-    series, h = model.series.trimmed(), model.skipped + h
+    series, span = model.series.trimmed(), model.skipped + h
+    lags = np.resize(model.pipeline.base.delays or 0, len(series.driver_names))
+    h = span + int(lags.max())
     drivers, forecast = series.drivers_through(h), model.onward(h)
+    if lags.any():  # its own forecast of the drivers rests on fewer points
+        forecast = model.pipeline.fit(replace(series, drivers=drivers), model.seed).onward(h)
     spans = np.ptp(drivers[..., : series.n], axis=-1)
     steps = 10 ** np.floor(np.log10(np.where(spans > 0, spans, 1)))
     effects = np.empty_like(steps)
-    for driver in range(steps.shape[-1]):
+    for driver, lag in enumerate(lags):
         raised = drivers.copy()
         raised[..., driver, series.n :] += steps[..., driver, None]
-        other = model.pipeline.fit(replace(series, drivers=raised), model.seed).predict(h)
-        effects[..., driver] = (other - forecast).mean(axis=-1)
+        other = model.pipeline.fit(replace(series, drivers=raised), model.seed).onward(h)
+        effects[..., driver] = (other - forecast)[..., lag : lag + span].mean(axis=-1)
     return steps, effects

@@ -62,6 +62,7 @@ class Predictions:
     bounds: Array  # (seeds, levels, 2, m, test + horizon)
     earlier: Array  # (origins, m, test), of the first seed
     outlook: Outlook
+    unfitted: NDArray[np.int64]  # (seeds, m): the first points that delayed drivers leave no fit
     numbers: dict[str, Array] = field(default_factory=dict)  # the first seed's scalar parameters
     example: Learned | None = None  # of the first series, with the first seed that worked
     notes: list[Finding] = field(default_factory=list)
@@ -83,6 +84,7 @@ class Predictions:
             outlook=parts[0].outlook._replace(paths=paths),
             predicted=np.concatenate([part.predicted for part in parts]),
             bounds=np.concatenate([part.bounds for part in parts]),
+            unfitted=np.concatenate([part.unfitted for part in parts]),
             example=next((part.example for part in parts if part.example), None),
             notes=[note for part in parts for note in part.notes],
             failures=failures,
@@ -118,6 +120,7 @@ def run_task(task: Task) -> Predictions:
         np.full((len(seeds), len(plan.levels), 2, m, block.test + plan.horizon), np.nan),
         np.full((len(plan.earlier_origins(n, block.test, series.period)), m, block.test), np.nan),
         Outlook.empty(len(seeds), series, judged.stop - judged.start),
+        np.zeros((len(seeds), m), int),
     )
     if not pipeline.takes_drivers:
         series = replace(series, drivers=None, driver_names=(), drivers_filled=None)
@@ -145,6 +148,7 @@ def run_task(task: Task) -> Predictions:
                     for each in np.atleast_1d(np.arange(m)[row]).tolist():
                         result.failures.setdefault(each, {})[seed] = _failure(error)
     _drop_overflows(task, result)
+    result.predicted[..., :n][np.arange(n) < result.unfitted[..., None]] = np.nan
     return result
 
 
@@ -154,6 +158,9 @@ def _attempt(task: Task, result: Predictions, rows: Any, seed: int, protocol: Pr
     predicted, bounds, trained, final = protocol.run(block.test, seed)
     result.predicted[seeds.index(seed)][rows] = predicted
     result.bounds[seeds.index(seed)][:, :, rows] = bounds
+    if trained.unfitted:  # counted from the start of its window
+        first = block.series.n - block.test - trained.series.n
+        result.unfitted[seeds.index(seed)][rows] = first + trained.unfitted
     result.notes += [*trained.all_notes, *final.all_notes]
     if result.example is None and single:
         curves = {
