@@ -377,6 +377,12 @@ def test_one_series_gets_a_note_and_a_bad_setting_a_message():
         ahead(wide("a", "b"), "yes")
 
 
+def test_more_seeds_than_fit_in_memory_together_are_refused():
+    table = wide(*(f"x{k}" for k in range(9)))
+    with pytest.raises(InputError, match=r"all series would give .* take seeds=4992"):
+        ahead(table, h=10_000, base=Noisy(), seeds=10_000)
+
+
 def future_of(summary):
     return by_series(pd.DataFrame(summary["forecast"]).query("split == 'future'"))
 

@@ -53,7 +53,7 @@ class Runner:
         self.log.flag(np.arange(len(panel)), shares)
         self.pipeline, self.plan, self.panel = pipeline, plan, panel
         self.seeds = range(plan.seed, plan.seed + (plan.seeds if pipeline.uses_seed else 1))
-        check_memory(plan, panel.lengths, len(self.seeds))
+        check_memory(plan, panel.lengths, len(self.seeds), bool(panel.hierarchy))
         self.finished = np.zeros(len(panel), bool)
         self.incomplete = 0  # series on which the model failed, for some seed or all
         self.better_model = better_model(pipeline, bool(panel.uneven))

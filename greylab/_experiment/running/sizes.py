@@ -20,7 +20,9 @@ from greylab._remedies import Remedy
 _MANY_REFITS = 10_000_000  # points x origins, from which a test is timed before it begins
 
 
-def check_memory(plan: Plan, lengths: np.ndarray, seeds: int) -> None:
+def check_memory(plan: Plan, lengths: np.ndarray, seeds: int, all_at_once: bool) -> None:
+    """Refuse a run that is too large. For totals, all seeds of all series are held at once."""
+    most_in_all = MAX_RESULT_VALUES if all_at_once else MAX_COMPUTED_VALUES
     tested = np.minimum(plan.held_out(lengths), lengths)
     values = lengths + plan.horizon + 2 * len(plan.levels) * (tested + plan.horizon)
     one, every = int(values.max(initial=0)), int(values.sum())
@@ -32,10 +34,10 @@ def check_memory(plan: Plan, lengths: np.ndarray, seeds: int) -> None:
         )
     for whose, count, limit in (
         ("one series", one, MAX_SERIES_VALUES),
-        ("all series", every, MAX_COMPUTED_VALUES),
+        ("all series", every, most_in_all),
     ):
         if count * seeds > limit:
-            most = min(MAX_SERIES_VALUES // one, MAX_COMPUTED_VALUES // every)
+            most = min(MAX_SERIES_VALUES // one, most_in_all // every)
             remedy = f"{fewer}, or take seeds={most}." if most else f"{fewer}."
             raise InputError(
                 f"{seeds:,} seed(s) of {whose} would give {count * seeds:,} values; the limit is "
