@@ -126,7 +126,7 @@ WAIVED = {
 }
 # A base, or None for any, with the features that it refuses and the words that name the cause.
 REFUSED = [(None, ("cumulative", "rollup"), "Running totals are sums already")]
-REFUSED += [(name, ("totals",), "cannot take totals") for name in distinct("base", joint=True)]
+REFUSED += [(name, ("totals",), "fits each total alone") for name in ("glv", "igm11")]
 
 
 @dataclass(frozen=True)
@@ -197,7 +197,8 @@ class Case:
         table = self.call(
             greylab.forecast, known, None if "until" in self.arguments else H, **changes
         )
-        assert not table.attrs["failures"]
+        for failure in table.attrs["failures"]:
+            raise greylab.InputError(failure["cause"])
         return table
 
     def holdout(self, frame):

@@ -131,9 +131,7 @@ def test_a_group_is_not_fitted_without_a_series_that_could_not_be_read():
     assert len(result.series) == 4
 
 
-def test_totals_and_a_forecaster_refuse_by_name():
-    with pytest.raises(greylab.InputError, match="joint model cannot take totals"):
-        greylab.forecast(PAIR, 1, "mgm1m", totals=True)
+def test_a_forecaster_refuses_by_name():
     with pytest.raises(greylab.InputError, match=r"Give the table to greylab\.forecast"):
         greylab.Forecaster("mgm1m").fit(Y[0])
 

@@ -383,6 +383,14 @@ def test_more_seeds_than_fit_in_memory_together_are_refused():
         ahead(table, h=10_000, base=Noisy(), seeds=10_000)
 
 
+def test_a_joint_model_fits_the_parts_together_and_each_total_alone():
+    data, ids = long(wide(*PLACES)), ["land", "sex"]
+    alone, added = (evaluate(data, 2, "mgm1m", id=ids, totals=t).forecast for t in (False, True))
+    fitted = by_series(alone).loc[:2017]
+    pd.testing.assert_frame_equal(by_series(added).loc[:2017, fitted.columns], fitted)
+    assert_adds_up(by_series(added).loc[2018:], GROUPS)
+
+
 def future_of(summary):
     return by_series(pd.DataFrame(summary["forecast"]).query("split == 'future'"))
 

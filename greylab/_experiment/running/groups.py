@@ -2,37 +2,48 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from greylab._data import Panel
 from greylab._data.timeline import Ints
 from greylab._data.wording import count, listing, quote, span_text, time_value
-from greylab._errors import InputError
 from greylab._experiment.running.run_log import RunLog
 from greylab._findings import Finding
+from greylab._numerics.arrays import Flags
 from greylab._remedies import Remedy
 
 
 def groups(panel: Panel, rows: Ints) -> dict[tuple[str, ...], Ints]:
-    """These series, by all but the last part of their ids. Plain ids form one group."""
-    found = defaultdict(list)
+    """These series, by all but the last part of their ids. Plain ids form one group.
+
+    A total stands alone, since beside its parts it would make their equations singular.
+    """
+    found, is_total = defaultdict(list), _totals(panel)
     for row in rows.tolist():
-        found[panel.parts_of(panel.ids[row])[:-1]].append(row)
+        parts = panel.parts_of(panel.ids[row])
+        found[(*parts, "") if is_total[row] else parts[:-1]].append(row)
     return {key: np.array(members) for key, members in found.items()}
+
+
+def _totals(panel: Panel) -> Flags:
+    return panel.hierarchy.is_total if panel.hierarchy else np.zeros(len(panel), bool)
+
+
+def explained(failure: Finding, panel: Panel, row: int) -> Finding:
+    """A joint model's failure on a series. If that is a total, it says why it stood alone."""
+    if failure.code != "refused" or not panel.hierarchy or not panel.hierarchy.is_total[row]:
+        return failure
+    return replace(
+        failure,
+        message=f"A joint model fits each total alone, and this one cannot: {failure.message}",
+        remedy=Remedy("Add up the forecasts of its parts."),
+    )
 
 
 def whole_groups(panel: Panel, usable: Ints, log: RunLog) -> Ints:
     """Those of the usable rows whose groups can be fitted. The others fail."""
-    if panel.hierarchy:
-        raise InputError(
-            "A joint model cannot take totals, which are sums of the series that it fits.",
-            Remedy(
-                "Take {}, and leave any total of the data's own out with {}.",
-                {"totals": False},
-                {"data.series": ...},
-            ),
-        )
     lost = [failure.unique_id for failure in panel.failures]
     lost += np.delete(panel.ids, usable).tolist()
     missing = {panel.parts_of(name)[:-1]: name for name in lost}
@@ -46,10 +57,12 @@ def whole_groups(panel: Panel, usable: Ints, log: RunLog) -> Ints:
             log.fail(row, failure)
     if not kept:
         return usable[:0]
-    message = f"The model fitted {listing(panel.ids[kept[0]].tolist())} together, in this order"
-    if len(kept) > 1:
-        message += f", and likewise {count(len(kept) - 1, 'other group')}"
-    if len(kept[0]) > 1:
+    is_total = _totals(panel)
+    first, *others = [rows for rows in kept if not is_total[rows[0]]] or kept
+    message = f"The model fitted {listing(panel.ids[first].tolist())} together, in this order"
+    if others:
+        message += f", and likewise {count(len(others), 'other group')}"
+    if len(first) > 1:
         log.note([Finding("fitted-together", "note", f"{message}.")])
     for rows in kept:
         log.flag(rows, {_ALONE: np.full(len(rows), len(rows) == 1)})

@@ -11,7 +11,7 @@ from greylab._data import Panel
 from greylab._errors import InputError, ModelError
 from greylab._experiment.running import checks, totals
 from greylab._experiment.running.engines import Engine
-from greylab._experiment.running.groups import whole_groups
+from greylab._experiment.running.groups import explained, whole_groups
 from greylab._experiment.running.horizons import already_there, horizon_findings, horizons
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.ranges import beyond_limits, with_limits
@@ -150,7 +150,8 @@ class Runner:
         for row, by_seed in sorted(predictions.failures.items()):
             self.incomplete += 1
             if len(by_seed) == len(self.seeds):
-                log.fail(block.rows[row], by_seed[min(by_seed)])
+                failure, at = by_seed[min(by_seed)], block.rows[row]
+                log.fail(at, explained(failure, self.panel, at) if pipeline.joint else failure)
             else:
                 for seed in sorted(by_seed):
                     log.fail(block.rows[row], replace(by_seed[seed], seed=seed))
