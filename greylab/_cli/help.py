@@ -30,7 +30,7 @@ Examples
 Model
   model=gm             auto, any other base, or a preset: gm, nn, flngm, pemea-bp, fnagm, ...
   base= residual= corrector=    one role of the preset; settings as base.window=4
-  optimizer=           sgd, lm, ga, pemea or de for all that is trained; base.optimizer= for one
+  optimizer=           sgd, lm, ga, de, pso, ... for all that is trained; base.optimizer= for one
   select.base.window=[4,6,8]    choose inside the training data; also select.model=[gm,auto]
 
 Data

@@ -4,13 +4,15 @@ import numpy as np
 import pytest
 from cases import OPTIMIZERS, best_of, watched
 from scipy import stats
+from support import ENERGY
 
+from greylab import Forecaster
 from greylab.plugin import Objective, Samples
 from greylab_plugins.nngm import _response
-from greylab_plugins.optimizers import DE, GA, LM, SGD
+from greylab_plugins.optimizers import DE, GA, GWO, LM, PSO, SGD, WOA
 
 
-@pytest.mark.parametrize("optimizer", ["sgd", "lm", "ga", "de", "pemea"])
+@pytest.mark.parametrize("optimizer", ["sgd", "lm", "ga", "de", "pemea", "pso", "gwo", "woa"])
 @pytest.mark.parametrize("absolute", [False, True])
 def test_each_finds_a_minimum_on_the_bound(optimizer, absolute):
     lower, upper = np.full(2, -1.0), np.ones(2)
@@ -77,6 +79,81 @@ def test_de_scores_its_population_once_a_generation():
     seen, solution = watched(DE(population=7, generations=5))
     assert [len(points) for points in seen] == [7] * 6
     np.testing.assert_allclose(solution.x, best_of(np.vstack(seen), 1)[0])
+
+
+def replayed(count):
+    """The generator of `watched`, and the first population, which it has drawn."""
+    source = np.random.default_rng(0)
+    return source, source.uniform(-1, 3, (count, 2))
+
+
+def test_particles_move_by_inertia_and_two_pulls_at_a_limited_speed():
+    seen, _ = watched(PSO(population=5, generations=6, cognitive=1.5, speed=0.3))
+    (source, x), velocity = replayed(5), np.zeros((5, 2))
+    for t in range(5):
+        r1, r2 = source.random((2, 5, 2))
+        leader = best_of(np.vstack(seen[: t + 1]), 1)[0]
+        for i in range(5):
+            own = best_of(np.array([points[i] for points in seen[: t + 1]]), 1)[0]
+            pulls = 1.5 * r1[i] * (own - x[i]) + 2 * r2[i] * (leader - x[i])
+            velocity[i] = np.clip((0.9 - 0.1 * t) * velocity[i] + pulls, -1.2, 1.2)
+            x[i] = np.clip(x[i] + velocity[i], -1, 3)
+        np.testing.assert_allclose(seen[t + 1], x)
+
+
+def test_each_wolf_takes_the_mean_of_its_steps_towards_the_three_best_so_far():
+    seen, _ = watched(GWO(population=5, generations=4))
+    source, x = replayed(5)
+    for t, a in enumerate([2, 1.5, 1]):
+        r1, r2 = source.random((2, 3, 5, 2))
+        leaders = best_of(np.vstack(seen[: t + 1]), 3)
+        for i in range(5):
+            steps = [
+                prey - (2 * a * r1[k, i] - a) * abs(2 * r2[k, i] * prey - x[i])
+                for k, prey in enumerate(leaders)
+            ]
+            x[i] = np.clip(sum(steps) / 3, -1, 3)
+        np.testing.assert_allclose(seen[t + 1], x)
+
+
+def test_a_whale_circles_the_best_point_or_another_whale_or_spirals():
+    seen, _ = watched(WOA(population=12, generations=4, spiral=0.7))
+    (source, x), moves = replayed(12), set()
+    for t, a in enumerate([2, 1.5, 1]):
+        draws, others = source.random((4, 12)).T, source.integers(12, size=12)
+        best = best_of(np.vstack(seen[: t + 1]), 1)[0]
+        for i, (r1, r2, r3, p) in enumerate(draws):
+            reach, turn = 2 * a * r1 - a, 2 * r3 - 1
+            if p >= 0.5:
+                x[i] = abs(best - x[i]) * np.exp(0.7 * turn) * np.cos(2 * np.pi * turn) + best
+            else:
+                prey = best if abs(reach) < 1 else seen[t][others[i]]
+                x[i] = prey - reach * abs(2 * r2 * prey - x[i])
+            moves.add("spiral" if p >= 0.5 else abs(reach) < 1)
+        x = x.clip(-1, 3)
+        np.testing.assert_allclose(seen[t + 1], x)
+    assert len(moves) == 3
+
+
+@pytest.mark.parametrize("swarm", [PSO, GWO, WOA])
+def test_a_swarm_keeps_its_budget_and_gives_the_best_point_that_has_a_loss(swarm):
+    def loss(x):
+        return np.where(x[:, 0] > 2, np.nan, (x**2).sum(axis=1))
+
+    seen, solution = watched(swarm(population=9, generations=7), loss)
+    assert [len(points) for points in seen] == [9] * 7
+    losses = np.array([loss(points) for points in seen])
+    assert np.isnan(losses).any()
+    np.testing.assert_allclose(solution.convergence, np.fmin.accumulate(np.nanmin(losses, axis=1)))
+    np.testing.assert_array_equal(solution.x, np.vstack(seen)[np.nanargmin(losses)])
+
+
+@pytest.mark.parametrize("swarm", ["pso", "gwo", "woa"])
+@pytest.mark.parametrize(("base", "shape"), [("fgm11", "order"), ("ngbm11", "power")])
+def test_a_swarm_finds_the_order_or_power_that_the_grid_does(swarm, base, shape):
+    search = {"name": swarm, "generations": 60}
+    found, grid = (Forecaster(base, optimizer=each).fit(ENERGY) for each in (search, None))
+    assert found.params_[f"base.{shape}"] == pytest.approx(grid.params_[f"base.{shape}"], abs=0.01)
 
 
 @pytest.mark.parametrize("absolute", [False, True])
