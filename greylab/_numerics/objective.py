@@ -29,6 +29,8 @@ class Objective:
     residuals: optional, (p, d) -> (p, n); the loss is their mean square, or their mean absolute
                value if `absolute`.
     samples:   optional; gives exact derivatives, one sample at a time.
+    warm_up:   optional; an easier problem in the same coordinates. A local optimizer that may
+               stall from `start` also sets out from its solution.
     """
 
     loss: Callable[[Array], Array]
@@ -38,6 +40,7 @@ class Objective:
     residuals: Callable[[Array], Array] | None = None
     absolute: bool = False
     samples: Samples | None = None
+    warm_up: "Objective | None" = None
 
     @classmethod
     def of_residuals(

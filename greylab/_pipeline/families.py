@@ -173,13 +173,16 @@ class FunctionalLink:
                 upper=upper,
                 start=start,
             )
-        return Objective.of_residuals(
+        free = Objective.of_residuals(
             lambda x: errors(z(x[:, :-1]), x[:, -1:]),
             absolute=True,
             lower=np.append(lower, 0.0),
             upper=np.append(upper, 1.0),
             start=np.append(start, 0.5),
         )
+        # Random weights do best with a factor of 0, where no weight has a slope any more.
+        held = replace(free, lower=np.append(lower, 1.0), start=np.append(start, 1.0))
+        return replace(free, warm_up=held)
 
     def trained(self, x: Array) -> tuple[Self, Array]:
         """Split a solution of `objective` into the link, with its factor known, and the weights."""

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from greylab.plugin import Objective, Optimizer, Solution, setting
+from greylab.plugin import Array, Objective, Optimizer, Solution, setting
 
 _MU_MIN, _MU_MAX = 1e-10, 1e10
 _SMALLEST_RESIDUAL = 1e-7
 _TOLERANCE = 1e-12
+_STALLED = 1.01  # a search stalled if it ends at this many times the loss of another
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,8 +21,15 @@ class LM(Optimizer):
     mu: float = setting(0.001, "starting damping", low=_MU_MIN, high=_MU_MAX)
 
     def minimize(self, objective: Objective, rng: Generator) -> Solution:
-        x, mu = objective.start, self.mu
-        losses = [objective.loss(x[None])[0]]
+        first = self._descend(objective, objective.start)
+        if objective.warm_up is None:
+            return first
+        second = self._descend(objective, self.minimize(objective.warm_up, rng).x)
+        stalled = first.convergence[-1] > _STALLED * second.convergence[-1]
+        return second if stalled else first
+
+    def _descend(self, objective: Objective, x: Array) -> Solution:
+        mu, losses = self.mu, [objective.loss(x[None])[0]]
         for _ in range(self.steps):
             residuals, jacobian = objective.linearize(x)
             weighted = jacobian.T

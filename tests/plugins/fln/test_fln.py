@@ -43,6 +43,26 @@ def test_a_fitted_factor_is_the_one_that_made_the_residuals():
 
 
 @pytest.mark.parametrize(
+    ("model", "name", "seed"),
+    [("flngm", "electricity", 4), ("flngm", "energy", 2), ("nflngm", "electricity", 0)],
+)
+def test_lm_fits_no_worse_with_a_fitted_factor_than_with_3(model, name, seed):
+    """From these seeds' weights, the first step would take a free factor to 0."""
+    y = CHINA[name][:-4]
+    free, fixed = (
+        Forecaster(model, corrector={"factor": factor}, optimizer="lm", seed=seed).fit(y)
+        for factor in ("fit", 3)
+    )
+    assert mape(y, free.fitted_) <= mape(y, fixed.fitted_) + 0.01
+
+
+def test_lm_keeps_a_search_that_did_not_stall():
+    y = CHINA["energy"][:-4]
+    model = Forecaster("flngm", corrector={"factor": "fit"}, optimizer="lm", seed=1).fit(y)
+    assert model.params_["corrector.factor"] == pytest.approx(1.09, abs=0.03)
+
+
+@pytest.mark.parametrize(
     ("name", "factor", "printed"), [("electricity", 2.377, 1.52), ("energy", 1.78, 16.56)]
 )
 def test_the_printed_fln_columns_saturate_at_another_factor_than_3(name, factor, printed):
