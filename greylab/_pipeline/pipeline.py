@@ -135,6 +135,20 @@ class Model:
         return self.series.y
 
     @property
+    def members(self) -> tuple[tuple[Any, "Model"], ...]:
+        """The rows of a batch that share a pipeline, with their model: one, but for `select`."""
+        return ((..., self),)
+
+    def gather(self, work: Callable[[Any, "Model"], Array]) -> Array:
+        """work(rows, model) of each member, joined in the batch's order. Shape (..., m, h)."""
+        return work(..., self)
+
+    @property
+    def deferred(self) -> bool:
+        """Whether some fitted values are still to be worked out."""
+        return any(member.parts["base"].deferred for _, member in self.members)
+
+    @property
     def fitted(self) -> Array:
         fitted = self.parts["base"].fitted
         if correction := self.parts.get("corrector"):

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from greylab._errors import InputError, unknown
+from greylab._errors import InputError, TooShortError, unknown
 from greylab._findings import Finding
 from greylab._limits import MAX_CANDIDATES, MIN_POINTS
+from greylab._numerics.arrays import Array
 from greylab._numerics.metrics import outcomes, score
 from greylab._numerics.series import Series
 from greylab._pipeline.backtests import Backtests
@@ -44,10 +45,6 @@ class Selection(Pipeline):
         return tuple(part for _, candidate in self.candidates for part in candidate.active)
 
     @property
-    def batched(self) -> bool:
-        return False
-
-    @property
     def joint(self) -> bool:
         return any(candidate.joint for _, candidate in self.candidates)
 
@@ -63,49 +60,86 @@ class Selection(Pipeline):
         return any(candidate.lacks_drivers(series, h) for _, candidate in self.candidates)
 
     def fit(self, series: Series, seed: int) -> Model:
+        """Fit each series its best candidate. The group of a joint base makes one choice."""
         real = series.trimmed()
-        errors = np.array([_error(candidate, real, seed) for _, candidate in self.candidates])
-        refusals = []
-        for index in np.argsort(errors.round(9), kind="stable"):  # NaN sorts last
-            chosen, candidate = self.candidates[index]
-            try:
-                model = candidate.fit(series, seed)
-                model.check()
-            except InputError as refusal:
-                refusals.append(refusal)
-                continue
-            names = [f"select.smape[{written(each)}]" for each, _ in self.candidates]
-            model.selected = {f"select.{key}": chosen.get(key) for key, _ in self.grid}
-            model.selected |= dict(zip(names, errors, strict=True))
-            model.selection = self
-            if np.isnan(errors[index]):
-                model.notes += (_NOT_SCORED,)
+        errors = np.array([self._error(each, real, seed) for _, each in self.candidates])
+        left, members, refusals = np.ones(errors.shape[1:], bool), [], []
+        for best in np.argsort(errors.round(9), axis=0, kind="stable"):  # NaN sorts last
+            for index in dict.fromkeys(best[left].tolist()):
+                rows: Any = left & (best == index)
+                rows = ... if rows.all() else rows
+                try:
+                    model = self._fit_one(index, series.rows(rows), seed, errors[:, rows])
+                except InputError as refusal:
+                    if left.ndim and not isinstance(refusal, TooShortError):
+                        raise  # the batch is then tried one series at a time
+                    refusals.append(refusal)
+                else:
+                    members.append((rows, model))
+                    left[rows] = False
+        if left.any():
+            raise refusals[0]
+        if len(members) == 1:
             return model
-        raise refusals[0]
+        return _Mixed(self, seed, series, {}, selection=self, groups=tuple(members))
+
+    def _fit_one(self, index: int, series: Series, seed: int, errors: Array) -> Model:
+        chosen, candidate = self.candidates[index]
+        model = candidate.fit(series, seed)
+        model.check()
+        names = [f"select.smape[{written(each)}]" for each, _ in self.candidates]
+        model.selected = {f"select.{key}": chosen.get(key) for key, _ in self.grid}
+        model.selected |= dict(zip(names, errors, strict=True))
+        model.selection = self
+        if np.isnan(errors[index]).any():
+            model.notes += (_NOT_SCORED,)
+        return model
+
+    def _error(self, candidate: Pipeline, series: Series, seed: int) -> Array:
+        """The mean sMAPE from the latest origins; NaN if the candidate refuses one of them."""
+        n, observed = series.n, series.observed
+        unscored = np.full(() if self.joint else series.y.shape[:-1], np.nan)
+        # A window can open inside a gap, whose values then all come from a later one.
+        origins = [
+            at
+            for at in range(max(n - _ORIGINS, n * 2 // 3, MIN_POINTS), n)
+            if np.all(observed[..., :at].any(-1) & observed[..., at : at + _STEPS].any(-1))
+        ]
+        if not origins:
+            return unscored
+        steps = [min(_STEPS, n - origin) for origin in origins]
+        backtests, foresight = Backtests(candidate, series, seed), not series.lacks_drivers(1)
+        try:
+            forecasts = backtests.forecasts(origins, steps, None, foresight)
+        except InputError:  # for some series of a batch
+            if not self.joint:
+                raise
+            return unscored
+        actual, scored = outcomes(series.y, observed, origins, max(steps))
+        errors = score(actual, forecasts, np.ones(()), scored)["smape"]
+        return errors.mean(axis=None if self.joint else 0)
 
 
-def _error(candidate: Pipeline, series: Series, seed: int) -> float:
-    """The mean sMAPE from the latest origins; NaN if the candidate refuses one of them.
+@dataclass(slots=True)
+class _Mixed(Model):
+    """The model of a batch whose series chose different candidates. Its members have the parts."""
 
-    The group of a joint base gets one error, and so one choice.
-    """
-    n, observed = series.n, series.observed
-    # A window can open inside a gap, whose values then all come from a later one.
-    origins = [
-        origin
-        for origin in range(max(n - _ORIGINS, n * 2 // 3, MIN_POINTS), n)
-        if np.all(observed[..., :origin].any(-1) & observed[..., origin : origin + _STEPS].any(-1))
-    ]
-    if not origins:
-        return math.nan
-    steps = [min(_STEPS, n - origin) for origin in origins]
-    foresight = not series.lacks_drivers(1)
-    try:
-        forecasts = Backtests(candidate, series, seed).forecasts(origins, steps, None, foresight)
-    except InputError:  # for some series of a joint base's group
-        return math.nan
-    actual, scored = outcomes(series.y, observed, origins, max(steps))
-    return float(score(actual, forecasts, np.ones(()), scored)["smape"].mean())
+    groups: tuple[tuple[Any, Model], ...] = ()
+
+    @property
+    def members(self) -> tuple[tuple[Any, Model], ...]:
+        return self.groups
+
+    def gather(self, work: Callable[[Any, Model], Array]) -> Array:
+        order = np.concatenate([np.flatnonzero(rows) for rows, _ in self.groups]).argsort()
+        return np.concatenate([work(*group) for group in self.groups], axis=-2)[..., order, :]
+
+    @property
+    def fitted(self) -> Array:
+        return self.gather(lambda _, member: member.fitted)
+
+    def onward(self, h: int) -> Array:
+        return self.gather(lambda _, member: member.onward(h))
 
 
 def as_grid(select: Any) -> Grid:

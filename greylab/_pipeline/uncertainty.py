@@ -1,6 +1,7 @@
 """The distribution around a forecast: its intervals, and paths drawn from it."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -59,23 +60,27 @@ class Uncertainty:
         advance: Callable[[], None] = lambda: None,
     ) -> tuple[Array, Array]:
         """The forecast of the modelled series from its last real point on, and its bounds."""
-        # A model that must forecast its drivers is judged on having done so before.
-        foresight = not model.pipeline.lacks_drivers(model.series, h)
-        forecast, base = model.onward(model.skipped + h), model.parts["base"]
-        known = self._modelled.known(origin - model.skipped - (self._n - self._modelled.n))
-        # A base's own intervals know nothing of a correction, or of drivers that were guessed.
-        if (
-            base.interval
-            and "corrector" not in model.parts
-            and (foresight or not model.pipeline.takes_drivers)
-        ):
-            pairs = np.array([base.interval(forecast.shape[-1], level) for level in levels])
-            return forecast, intervals.in_order(known.y, forecast, pairs, base.may_narrow)
+        forecast = model.onward(model.skipped + h)
+        history = self._modelled.known(origin - model.skipped - (self._n - self._modelled.n))
 
-        earlier = self._backtests.forecasts(
-            intervals.past_origins(known.n), intervals.STEPS, window, foresight, advance=advance
-        )
-        period = known.period if model.pipeline.allows_for_season else 1
-        return forecast, intervals.bounds(
-            known.y, forecast, levels, earlier, period, known.observed
-        )
+        def bounds_of(rows: Any, member: Model) -> Array:
+            known, base, ahead = history.rows(rows), member.parts["base"], forecast[rows]
+            # A model that must forecast its drivers is judged on having done so before.
+            foresight = not member.pipeline.lacks_drivers(member.series, h)
+            # A base's own intervals know nothing of a correction, or of drivers that were guessed.
+            if (
+                base.interval
+                and "corrector" not in member.parts
+                and (foresight or not member.pipeline.takes_drivers)
+            ):
+                pairs = np.array([base.interval(ahead.shape[-1], level) for level in levels])
+                return intervals.in_order(known.y, ahead, pairs, base.may_narrow)
+            earlier = self._backtests.forecasts(
+                intervals.past_origins(known.n), intervals.STEPS, window, foresight, advance=advance
+            )
+            period = known.period if member.pipeline.allows_for_season else 1
+            return intervals.bounds(
+                known.y, ahead, levels, earlier[:, rows], period, known.observed
+            )
+
+        return forecast, model.gather(bounds_of)

@@ -7,6 +7,8 @@ from support import ELECTRICITY, ENERGY, long_frame
 
 from greylab import Forecaster, InputError, evaluate, forecast
 from greylab._pipeline.compose import compose, label
+from greylab._pipeline.selection import Selection
+from greylab.plugin import Series
 
 WINDOWS = {"base.window": [4, 6, 9]}
 
@@ -60,6 +62,61 @@ def test_each_series_gets_its_own_choice_on_workers_too():
     for column in ("select.model", "future.select.model"):
         assert result.series[column].tolist() == ["drift", "dgm11"]
     np.testing.assert_allclose(forecast(frame, 1, select=select, jobs=2)["yhat"], [22, 1.2**12])
+
+
+def walks(count=6, n=14):
+    """Series that differ in trend and noise, and so in what suits them."""
+    rng = np.random.default_rng(3)
+    steps = rng.normal(rng.uniform(-0.03, 0.1, (count, 1)), 0.04, (count, n))
+    return {f"s{row}": y for row, y in enumerate(100 * np.exp(steps.cumsum(axis=1)))}
+
+
+@pytest.mark.parametrize(
+    ("select", "settings"),
+    [
+        (WINDOWS, {}),
+        ({"model": ["auto", "gm", "naive"]}, {"level": 80, "cap": 400}),  # auto has its own bounds
+        ({"corrector": ["none", "last"]}, {"protocol": "online"}),
+        ({"model": ["drift", "naive"]}, {"protocol": "rolling", "level": 80, "exclude": [2005]}),
+        ({"model": ["dgm1n", "drift"]}, {"drivers": ["x"]}),
+        ({"base.lags": [[0], [1]]}, {"model": "dgm1n", "drivers": ["x"], "level": 80}),
+    ],
+)
+def test_a_batch_chooses_and_forecasts_as_its_single_series_do(select, settings, monkeypatch):
+    frame = long_frame(**walks())
+    frame["ds"] = np.tile(np.arange(2000, 2014), 6)
+    if "drivers" in settings:
+        frame["x"] = frame["y"] * np.random.default_rng(0).normal(1, np.repeat([0.01, 0.3], 42))
+    shapes, fit = set(), Selection.fit
+
+    def watched(self, series, seed):
+        shapes.add(series.y.shape[:-1])
+        return fit(self, series, seed)
+
+    monkeypatch.setattr(Selection, "fit", watched)
+    batch = evaluate(frame, 2, horizon=2, select=select, **settings)
+    assert (6,) in shapes
+    assert batch.series[f"select.{next(iter(select))}"].nunique() > 1
+    monkeypatch.setattr(Selection, "batched", False)
+    singles = evaluate(frame, 2, horizon=2, select=select, **settings)
+    pd.testing.assert_frame_equal(batch.series, singles.series, rtol=1e-4, check_like=True)
+    pd.testing.assert_frame_equal(batch.forecast, singles.forecast, rtol=1e-5)
+    assert set(batch.findings) == set(singles.findings)
+
+
+def test_a_batch_stays_whole_when_a_candidate_needs_more_points():
+    y = np.array([*walks(n=4).values()])
+    drivers = np.random.default_rng(0).uniform(1, 2, (6, 3, 6))
+    model = compose(select={"model": ["dgm1n", "drift"]}).fit(Series(y, 1, drivers, (*"abc",)), 0)
+    assert model.selected["select.model"] == "drift"
+    np.testing.assert_allclose(model.predict(1)[:, 0], y[:, -1] + (y[:, -1] - y[:, 0]) / 3)
+
+
+def test_a_candidate_that_refuses_one_series_of_a_batch_still_serves_the_others():
+    x = np.arange(1.0, 13) ** 1.5 + np.arange(12) % 3
+    frame = long_frame(driven=3 * x, flat=np.arange(10.0, 22)).assign(x=np.append(x, [1.0] * 12))
+    result = evaluate(frame, 2, select={"model": ["naive", "dgm1n"]}, drivers=["x"])
+    assert result.series["select.model"].tolist() == ["dgm1n", "naive"]
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,7 @@ class Protocol:
         span = plan.fit_span(n, test)
         unfitted = np.full((*y.shape[:-1], span.start), np.nan)
         # Where nobody will read them, the data stands in for fitted values that are still to do.
-        fitted = trained.y if trained.parts["base"].deferred and not plan.fitted else trained.fitted
+        fitted = trained.y if trained.deferred and not plan.fitted else trained.fitted
         fitted = fitted[..., span.start - span.stop :]  # a window reaches back over excluded points
         predicted = np.concatenate([unfitted, fitted, *forecasts], axis=-1)
         return predicted, np.concatenate(bounds, axis=-1), trained, final

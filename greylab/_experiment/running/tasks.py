@@ -155,13 +155,16 @@ def run_task(task: Task) -> Predictions:
 def _attempt(task: Task, result: Predictions, rows: Any, seed: int, protocol: Protocol) -> None:
     pipeline, plan, block, seeds, _ = task
     single = isinstance(rows, int) or pipeline.joint  # one fit, which cannot be tried in parts
+    places = np.arange(len(block.rows))[rows]
     predicted, bounds, trained, final = protocol.run(block.test, seed)
     result.predicted[seeds.index(seed)][rows] = predicted
     result.bounds[seeds.index(seed)][:, :, rows] = bounds
-    if trained.unfitted:  # counted from the start of its window
-        first = block.series.n - block.test - trained.series.n
-        result.unfitted[seeds.index(seed)][rows] = first + trained.unfitted
-    result.notes += [*trained.all_notes, *final.all_notes]
+    for own, member in trained.members:
+        if member.unfitted:  # counted from the start of its window
+            first = block.series.n - block.test - member.series.n
+            result.unfitted[seeds.index(seed), places[own]] = first + member.unfitted
+    for _, member in (*trained.members, *final.members):
+        result.notes += member.all_notes
     if result.example is None and single:
         curves = {
             k: fit.convergence for k, fit in trained.parts.items() if fit.convergence is not None
@@ -177,26 +180,28 @@ def _attempt(task: Task, result: Predictions, rows: Any, seed: int, protocol: Pr
                 raise
     if seed == plan.seed:
         result.earlier[:, rows] = protocol.earlier(block.test).clip(-LARGEST_RESULT, LARGEST_RESULT)
-        choices = {
-            prefix + name: value
-            for prefix, model in (("", trained), ("future.", final))[: 1 + (final is not trained)]
-            for name, value in (model.selected or {}).items()
-            if "[" not in name
-        }
-        for name, value in choices.items():
-            result.numbers.setdefault(name, np.full(len(block.rows), None))[rows] = (
-                written_value(value) if is_list(value) or isinstance(value, Mapping) else value
-            )
-        for name, value in trained.params.items():
-            if (
-                name not in choices
-                and np.shape(value) == predicted.shape[:-1]
-                and not isinstance(value, str)
-            ):
-                result.numbers.setdefault(name, np.full(len(block.rows), np.nan))[rows] = value
-        for model in (trained, final)[final is trained :]:
-            for text, flags in model.doubts().items():
-                result.doubts.setdefault(text, np.zeros(len(block.rows), bool))[rows] |= flags
+        _keep_parameters(result, places, trained, final)
+
+
+def _keep_parameters(result: Predictions, rows: Any, trained: Model, final: Model) -> None:
+    """Keep each series' choices, scalar parameters and doubts."""
+    m = result.predicted.shape[1]
+    for prefix, model in (("", trained), ("future.", final))[: 1 + (final is not trained)]:
+        for own, member in model.members:
+            for name, value in (member.selected or {}).items():
+                if "[" not in name:
+                    result.numbers.setdefault(prefix + name, np.full(m, None))[rows[own]] = (
+                        written_value(value)
+                        if is_list(value) or isinstance(value, Mapping)
+                        else value
+                    )
+            for text, flags in member.doubts().items():
+                result.doubts.setdefault(text, np.zeros(m, bool))[rows[own]] |= flags
+    for own, member in trained.members:
+        for name, value in member.params.items():
+            is_choice = name in (member.selected or {}) and "[" not in name
+            if np.shape(value) == member.y.shape[:-1] and not (is_choice or isinstance(value, str)):
+                result.numbers.setdefault(name, np.full(m, np.nan))[rows[own]] = value
 
 
 def _look_ahead(task: Task, outlook: Outlook, rows: Any, protocol: Protocol, model: Model) -> None:
@@ -204,7 +209,8 @@ def _look_ahead(task: Task, outlook: Outlook, rows: Any, protocol: Protocol, mod
     if model.seed == task.plan.seed:
         outlook.expected_error[rows] = protocol.expected_error(model, span)
         if model.series.drivers is not None:
-            effects = driver_effects(model, span.stop - span.start)
+            h = span.stop - span.start
+            effects = model.gather(lambda _, member: np.array(driver_effects(member, h)))
             outlook.driver_steps[rows], outlook.driver_effects[rows] = effects
     outlook.paths[task.seeds.index(model.seed)][rows] = model.predict(outlook.paths.shape[-1])
 
