@@ -23,11 +23,8 @@ def finished(series: Series, values: Array) -> Array:
 def finished_bounds(series: Series, forecast: Array, bounds: Array) -> Array:
     """The bounds (levels, 2, ..., h) around a forecast that is itself unfinished."""
     if series.cumulative:
-        y, forecast = _real(series), _as_changes(series, forecast)
-        misses = np.abs(_as_changes(series, bounds) - forecast)
-        reach = Persistence.of(np.diff(y), series.period).running_reach(misses)
-        totals = y[..., -1:] + forecast.cumsum(axis=-1)
-        bounds = np.stack([totals - reach[:, 0], totals + reach[:, 1]], axis=1)
+        y, changes = _real(series), (_as_changes(series, each) for each in (forecast, bounds))
+        bounds = y[..., -1:] + Persistence.of(np.diff(y), series.period).running_bounds(*changes)
         never_fell = (np.diff(y) >= 0).all(axis=-1, keepdims=True)
         rising = np.maximum.accumulate(np.maximum(bounds, y[..., -1:]), axis=-1)
         bounds = np.where(never_fell, rising, bounds)

@@ -38,6 +38,17 @@ class Persistence:
         level = (np.sqrt(walk**2 + 4 * walk * noise) - walk) / 2 + noise / n
         return cls(noise, level, walk, walk / n)
 
+    def running_bounds(self, forecast: Array, bounds: Array) -> Array:
+        """Bounds (levels, 2, ..., h) on the sums of the first 1, 2, ... h steps, from their own."""
+        below, above = np.moveaxis(np.abs(bounds - forecast), 1, 0)
+        reach = self.running_reach((below + above) / 2)
+        below, above = below.cumsum(axis=-1), above.cumsum(axis=-1)
+        # As far as the errors cancel, their sum is also less lopsided than they are.
+        skew = (above - below) / 2 * (2 * reach / (above + below + TINY)) ** 2
+        sides = -np.minimum(reach - skew, below), np.minimum(reach + skew, above)
+        nested = np.minimum.accumulate(sides[0]), np.maximum.accumulate(sides[1])
+        return forecast.cumsum(axis=-1) + np.stack(nested, axis=1)
+
     def running_reach(self, reach: Array) -> Array:
         """How far the sums of the first 1, 2, ... h steps may err, if each may by `reach`."""
         k = np.arange(1, reach.shape[-1] + 1)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from greylab._numerics import intervals
-from greylab._numerics.arrays import Array
+from greylab._numerics.arrays import TINY, Array
 from greylab._numerics.finishing import finished, finished_bounds
 from greylab._numerics.persistence import Persistence
 from greylab._numerics.series import Series
@@ -46,9 +46,18 @@ class Uncertainty:
         scores = np.concatenate([-scores[::-1], [0], scores])
         quantiles = np.concatenate([bounds[::-1, 0], [forecast], bounds[:, 1]])
         history = self._modelled.trimmed()
-        draws = Persistence.of(history.y, history.period).draws(rng, count, len(forecast))
-        steps = [np.interp(z, scores, at) for z, at in zip(draws.T, quantiles.T, strict=True)]
-        return finished(model.series, np.column_stack(steps))[:, model.skipped :]
+
+        def at(draws: Array) -> Array:
+            steps = zip(draws.T, quantiles.T, strict=True)
+            return np.column_stack([np.interp(z, scores, values) for z, values in steps])
+
+        paths = at(Persistence.of(history.y, history.period).draws(rng, count, len(forecast)))
+        if (bounds == bounds.round()).all() and bounds.min() >= 0:
+            # Whole bounds are those of counts, whose forecast is their mean.
+            evenly = ndtri(np.linspace(0, 1, 1001)[1::2, None]).repeat(len(forecast), axis=1)
+            paths *= forecast / (at(evenly).mean(axis=0) + TINY)
+            paths = np.floor(paths + rng.random(paths.shape))
+        return finished(model.series, paths)[:, model.skipped :]
 
     def _unfinished(
         self,

@@ -26,6 +26,8 @@ def test_a_trend_or_a_level_is_told_in_the_users_units():
         "The forecast sets out from 260 and rises by about 3 a year."
     )
     assert "falls by about 3,000 a year" in explanation(yearly(1000 * LINE[::-1]), "drift")
+    told = explanation(yearly(1e6 + LINE), "drift", horizon=2)
+    assert "from 1,000,260 and rises by about 3 a" in told
     assert explanation(yearly(LINE), "naive", horizon=1) == "The forecast stays near 257."
 
 

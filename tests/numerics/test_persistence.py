@@ -30,3 +30,12 @@ def test_draws_have_the_correlation_that_sums_assume():
     np.testing.assert_allclose(draws.std(axis=0), 1, rtol=0.02)
     sums = (draws * sizes).cumsum(axis=1)
     np.testing.assert_allclose(sums.std(axis=0), persistence.running_reach(sizes), rtol=0.02)
+
+
+@pytest.mark.parametrize("level", [0.01, 0.3, 100])
+def test_the_bounds_of_a_sum_of_lopsided_errors_hold_their_share_on_each_side(level):
+    persistence = Persistence(*np.array([[1], [level], [0], [0]]))
+    sums = np.exp(0.3 * persistence.draws(np.random.default_rng(0), 40_000, H)).sum(axis=1)
+    bounds = np.exp(0.3 * 1.2816 * np.array([[[-1], [1]]])) * np.ones(H)
+    lower, upper = persistence.running_bounds(np.full(H, np.median(sums) / H), bounds)[0, :, -1]
+    assert [(sums < lower).mean(), (sums > upper).mean()] == pytest.approx([0.1, 0.1], abs=0.025)

@@ -96,3 +96,10 @@ def test_paths_of_a_running_total_never_fall_and_agree_with_its_interval():
     assert (np.diff(paths, prepend=TOTALS[-1]) >= 0).all()
     lower, upper = model.predict_interval(5, 80)
     np.testing.assert_allclose(((paths > lower) & (paths < upper)).mean(axis=0), 0.8, atol=0.04)
+
+
+def test_paths_of_rare_sales_are_whole_and_average_to_the_forecast():
+    model = Forecaster("auto").fit([0, 0, 2, 0, 0, 0, 1, 0, 0, 3, 0, 0, 0, 0, 1, 0, 0, 0, 2, 0])
+    paths = model.sample(6, paths=20_000)
+    assert (paths == paths.round()).all() and paths.min() == 0
+    np.testing.assert_allclose(paths.mean(axis=0), model.predict(6), rtol=0.06)

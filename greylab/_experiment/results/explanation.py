@@ -13,11 +13,13 @@ from greylab._data.wording import time_text
 from greylab._experiment.running.runner import Outcome, median_over_seeds
 from greylab._numerics.arrays import Array, magnitude
 
-_SLIGHT = 0.01  # of a forecast's size: a smaller change over its whole path is no trend or season
+_NO_SEASON = 0.01  # of a forecast's size
+_NO_TREND = 0.25  # over the whole path, of the series' usual change in a cycle
+_RECENT = 8  # changes
 _NO_EFFECT = 1e-6
 _CYCLES = {("month", 12): "a year", ("quarter", 4): "a year", ("day", 7): "a week"}
 _AMOUNTS = ("level", "size", "change", "peak", "trough", "effects")
-_FACTS = ("origin", "level", "size", "change", "peak_at", "peak", "trough_at", "trough")
+_FACTS = ("origin", "level", "size", "digits", "change", "peak_at", "peak", "trough_at", "trough")
 
 
 @dataclass
@@ -26,6 +28,7 @@ class Explanations:
 
     level:  the first forecast or, with a season, the mean of the first cycle.
     change: its mean change in a step or, with a season, in a cycle; 0 if that is slight.
+    digits: how many it takes to show the series' usual change.
     """
 
     panel: Panel
@@ -46,7 +49,7 @@ class Explanations:
         )
         period = 1 if series.cumulative else min(series.period, series.n)
         with np.errstate(all="ignore"):
-            facts = _facts(median_over_seeds(outlook.paths), period)
+            facts = _facts(median_over_seeds(outlook.paths), series.y[:, :origin], period)
         for name, values in (facts | {"origin": origin}).items():
             self.facts[name][rows] = values
         self.driver_steps[rows] = outlook.driver_steps
@@ -69,7 +72,8 @@ class Explanations:
         facts["effects"] = self.driver_effects[facts["row"]]
         if self.panel.notation_of(self.panel.ids[facts["row"]]).is_fraction:  # 0.25 shows as 25 %
             facts |= {name: 100 * facts[name] for name in _AMOUNTS}
-        level = _amount(facts["level"], 3)
+        digits = int(facts["digits"])
+        level = _amount(facts["level"], digits)
         if np.isnan(facts["peak"]):
             trend = _trend(facts, f"a {step}")
             clauses = [f"sets out from {level} and {trend}" if trend else f"stays near {level}"]
@@ -78,7 +82,7 @@ class Explanations:
             cycle = _CYCLES.get((step, period), f"every {period} {step}s")
             letters = len("2026-12") if step == "month" else None  # without a date's day
             peak, trough = (
-                f"in {time_text(facts[f'{name}_at'])[:letters]} at {_amount(facts[name], 3)}"
+                f"in {time_text(facts[f'{name}_at'])[:letters]} at {_amount(facts[name], digits)}"
                 for name in ("peak", "trough")
             )
             clauses = [
@@ -97,8 +101,10 @@ class Explanations:
                 yield f"{name} has no effect on it"
 
 
-def _facts(path: Array, period: int) -> dict[str, Array]:
+def _facts(path: Array, history: Array, period: int) -> dict[str, Array]:
     """Of the forecasts (m, steps), which cover two cycles or more."""
+    lag = min(period, history.shape[1] - 1)
+    usual = np.abs(history[:, lag:] - history[:, :-lag])[:, -max(_RECENT, lag) :].mean(axis=-1)
     size = magnitude(path)[:, 0]
     cycles = path[:, : path.shape[1] // period * period].reshape(len(path), -1, period)
     means = cycles.mean(axis=-1)
@@ -107,13 +113,14 @@ def _facts(path: Array, period: int) -> dict[str, Array]:
     rise = (means[:, 1] - means[:, 0])[:, None, None] * np.linspace(-0.5, 0.5, 2 * period + 1)[1::2]
     first, second = np.moveaxis(cycles[:, :2] - means[:, :2, None] - rise, 1, 0)
     shared, apart = np.ptp(first + second, axis=-1) / 2, np.ptp(first - second, axis=-1) / 2
-    seasonal = shared > np.maximum(2 * apart, _SLIGHT * size)
+    seasonal = shared > np.maximum(2 * apart, _NO_SEASON * size)
     change = np.where(seasonal, change, (path[:, -1] - path[:, 0]) / (path.shape[1] - 1))
     span = np.where(seasonal, means.shape[1], path.shape[1]) - 1
     facts = {
         "level": np.where(seasonal, means[:, 0], path[:, 0]),
         "size": size,
-        "change": np.where(np.abs(change) * span <= _SLIGHT * size, 0, change),
+        "digits": np.clip(np.ceil(np.log10(size / np.where(usual, usual, size))) + 1, 3, 9),
+        "change": np.where(np.abs(change) * span <= _NO_TREND * usual + 1e-6 * size, 0, change),
     }
     for name, at in (("peak", first.argmax(axis=-1)), ("trough", first.argmin(axis=-1))):
         facts[f"{name}_at"] = at

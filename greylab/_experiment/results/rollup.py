@@ -47,7 +47,7 @@ class Rollup:
                 Remedy("Leave out {}, or take a longer span.", {"rollup": calendar.span}),
             )
         before, past, future, after = np.split(spans, [1, series.n + 1, -1], axis=1)
-        misses = np.abs(bounds[..., block.test :] - forecast)
+        bounds = bounds[..., block.test :]
         persistence = Persistence.of(series.y[:, series.real_span], series.period)
         # An excluded value still belongs to its sum.
         values = self._panel.values[self._panel.offsets[rows, None] + np.arange(series.n)]
@@ -55,8 +55,8 @@ class Rollup:
             span = future[:, :1] + step
             actual, inside = ((past == span) * values).sum(axis=-1), future == span
             total = actual + (inside * forecast).sum(axis=-1)
-            reach = persistence.running_reach(inside * misses)[..., -1]
-            sides = (total + np.array([[-1], [1]]) * reach).reshape(-1, len(rows))
+            sides = persistence.running_bounds(inside * forecast, inside * bounds)[..., -1]
+            sides = actual + sides.reshape(-1, len(rows))
             columns = {"row": rows, "span": span[:, 0], "yhat": total}
             columns |= zip(self._plan.bound_names, sides, strict=True)
             whole = ((before < span) & (span < after))[:, 0] & ~np.isnan(total)
