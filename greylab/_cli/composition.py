@@ -56,7 +56,7 @@ def needs_launcher(flags: Mapping[str, str], words: list[str]) -> bool:
     )
 
 
-def launch(task: Callable[[DictConfig], None], words: list[str]) -> None:
+def launch(task: Callable[[DictConfig], object], words: list[str]) -> None:
     """Have Hydra compose the config and call the task, once for each job."""
     os.environ["HYDRA_FULL_ERROR"] = "1"  # raise, in place of printing and exiting
     typed, sys.argv = sys.argv, ["greylab", *words]
@@ -112,6 +112,8 @@ def _plain_errors() -> Iterator[None]:
     except MissingConfigException as error:
         if "submitit" in str(error.missing_cfg_file):
             raise missing_extra("The submitit launcher", "slurm") from None
+        if str(error.missing_cfg_file) == "hydra/sweeper/optuna":
+            raise missing_extra("The Optuna sweeper", "optuna") from None
         group, _, name = str(error.missing_cfg_file).rpartition("/")
         raise unknown(group or "config", name, error.options or ()) from None
     except BrokenExecutor:

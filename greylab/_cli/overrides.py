@@ -1,10 +1,12 @@
 """Checks the overrides before Hydra gets them, so that a mistake has a plain message."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from hydra.core.override_parser.types import Glob, IntervalSweep, Override, RangeSweep
 from hydra.errors import HydraException
@@ -17,6 +19,9 @@ from greylab._pipeline.components import ROLES
 from greylab._pipeline.compose import specify
 from greylab._pipeline.presets import choices
 from greylab._pipeline.registry import registry
+from greylab._pipeline.settings import checked
+
+_GRID = "BasicSweeper"  # Hydra's own, which runs every combination
 
 
 def as_words(overrides: Mapping[str, str]) -> list[str]:
@@ -38,25 +43,51 @@ def key_for_hydra(key: str, overrides: Mapping[str, str]) -> str:
     return f"++{key}" if setting and group in (*ROLES, "protocol", "select") else key
 
 
-def checked_values(
-    overrides: Mapping[str, str], multirun: bool, config_dir: str | None
-) -> dict[str, list[str]]:
-    """Each key's values: one, or those of its sweep. A user's own experiment may add keys."""
-    values = dict(_values(overrides, multirun, config_dir))
-    if multirun and (config_dir or any("hydra.sweeper" in key for key in overrides)):
-        first, params = {key: each[0] for key, each in values.items()}, {}
-        with suppress(Exception):  # the launch meets the same fault, and explains it
-            given = hydra_config(as_words(first), config_dir).sweeper.params
-            params = {str(key): str(text) for key, text in given.items() if key not in values}
-        values |= _values(params, multirun, config_dir)
-    if math.prod(map(len, values.values())) > MAX_SWEEP_JOBS:
+class Swept(NamedTuple):
+    """What the overrides span."""
+
+    values: dict[str, list[str]]  # each key's: one, those of its sweep, or some of its interval
+    total: int  # the jobs to expect
+    searched: bool  # a sweeper such as Optuna's picks the jobs by their scores
+
+
+def checked_sweep(overrides: Mapping[str, str], multirun: bool, config_dir: str | None) -> Swept:
+    """Check the overrides, and those that a user's own experiment gives the sweeper."""
+    values, sweeper = dict(_values(overrides, multirun, config_dir)), {}
+    if multirun and (config_dir or any(re.search("hydra[./]sweeper", key) for key in overrides)):
+        first = {key: each[0] for key, each in values.items()}
+        try:
+            sweeper = dict(hydra_config(as_words(first), config_dir).sweeper)
+        except Exception:  # the launch meets the same fault, and explains it
+            sweeper = {"_target_": overrides.get("hydra/sweeper", _GRID)}
+    params = (sweeper.get("params") or {}).items()
+    params = {str(key): str(text) for key, text in params if key not in values}
+    values |= _values(params, multirun, config_dir)
+    total = math.prod(map(len, values.values()))
+    if not sweeper.get("_target_", _GRID).endswith(_GRID):
+        if "maximize" in str(sweeper.get("direction")):
+            raise InputError(
+                "A sweeper gets each score as an error, of which less is better (R² as 1 - R²). "
+                "Leave hydra.sweeper.direction out."
+            )
+        total = checked(
+            "hydra.sweeper.n_trials", sweeper.get("n_trials", total), int, 1, MAX_SWEEP_JOBS
+        )
+        return Swept(values, total, searched=True)
+    for key, text in {**params, **overrides}.items():
+        if len(values[key]) > 1 and parse_override(f"{key}={text}").is_interval_sweep():
+            raise InputError(
+                f"{key}={text} is a continuous range. List single values, as in "
+                f"{key}={','.join(values[key])}, or add hydra/sweeper=optuna to search it."
+            )
+    if total > MAX_SWEEP_JOBS:
         widest = max(values, key=lambda key: len(values[key]))
         seeds = " seeds=30 runs 30 seeds inside each job." if widest == "seed" else ""
         raise InputError(
             f"The sweep has more than {MAX_SWEEP_JOBS:,} jobs, which is the limit. "
             f"Give {widest} fewer values, or split the sweep.{seeds}"
         )
-    return values
+    return Swept(values, total, searched=False)
 
 
 def _values(
@@ -111,7 +142,7 @@ def _own_options(config_dir: str | None, group: str) -> list[str]:
 
 
 def _swept(typed: str, override: Override, names: list[str]) -> list[str]:
-    """The values of a sweep. A range is cut off just past the limit."""
+    """The values of a sweep. A range is cut off just past the limit; an interval gives three."""
     sweep = override.value()
     if isinstance(sweep, Glob):
         if not names:
@@ -124,10 +155,8 @@ def _swept(typed: str, override: Override, names: list[str]) -> list[str]:
         return values
     if isinstance(sweep, IntervalSweep):
         start, end = sweep.start or 0, sweep.end or 0
-        raise InputError(
-            f"{typed} is a continuous range, and a sweep needs single values. "
-            f"List them, as in {override.key_or_group}={start:g},{(start + end) / 2:g},{end:g}"
-        )
+        middle = (start + end) // 2 if isinstance(sweep.end, int) else (start + end) / 2
+        return [f"{value:g}" for value in (start, middle, end)]
     if not isinstance(sweep, RangeSweep):
         return list(override.sweep_string_iterator())
     values = []

@@ -1,6 +1,5 @@
 """`greylab key=value ...`: one run, or with -m a sweep."""
 
-import math
 import re
 from typing import Any
 
@@ -11,7 +10,7 @@ from greylab._cli.composition import composer, launch, needs_launcher, register_
 from greylab._cli.console import DONE, say
 from greylab._cli.hydra_settings import resolve_folder, take_hydra_settings
 from greylab._cli.one_job import run_job
-from greylab._cli.overrides import as_words, checked_values
+from greylab._cli.overrides import as_words, checked_sweep
 from greylab._cli.saved_config import as_overrides, follow_move, read_config, take_config_file
 from greylab._cli.sweep import Sweep, run_sweep
 from greylab._errors import InputError, require_known
@@ -34,17 +33,16 @@ def command(words: list[str]) -> int:
     overrides = as_overrides(saved, arguments.typed) | arguments.overrides()
     register_components()
     config_dir = arguments.flags.get("--config-dir")
-    values = checked_values(overrides, arguments.multirun, config_dir)
-    total = math.prod(map(len, values.values()))
-    first_job = {key: values[key][0] for key in overrides}
+    swept = checked_sweep(overrides, arguments.multirun, config_dir)
+    first_job = {key: swept.values[key][0] for key in overrides}
     if arguments.hydra_folder:
         folder = resolve_folder(arguments.hydra_folder, as_words(first_job), config_dir)
         arguments.typed["out"] = folder
         overrides["out"] = first_job["out"] = literal(folder)
     if showing and "--cfg" not in arguments.flags:
-        return run_sweep(Sweep(arguments, overrides, values, total), showing)
-    if total > 1:
-        say(f"This is the config of the first of {total:,} jobs.", "note")
+        return run_sweep(Sweep(arguments, overrides, *swept, showing.metrics), showing)
+    if swept.total > 1:
+        say(f"This is the config of the first of {swept.total:,} jobs.", "note")
     words = [*arguments.flag_words, *as_words(first_job if showing else overrides)]
     if needs_launcher(arguments.flags, words):
         config = _launched(words)

@@ -23,6 +23,7 @@ from greylab._experiment.comparing.entries import entry_of_folder
 from greylab._experiment.job import Job
 from greylab._experiment.running.engines import NoClusterError
 from greylab._experiment.tracking.store import without_password
+from greylab._numerics.metrics import as_error
 from greylab._pipeline.components import ROLES
 from greylab._progress import progress
 from greylab._record import OUTPUTS, Record, new_id
@@ -47,6 +48,7 @@ class Outcome:
     incomplete: bool = False  # some series or seeds failed
     missing: Sequence[str] = ()  # a line for each file that could not be made
     notes: Sequence[str] = ()
+    error: float | None = None  # for a sweeper: the score, such that less is better
 
     @classmethod
     def failed(cls, job: str, error: BaseException) -> "Outcome":
@@ -60,6 +62,8 @@ class Sweep:
     overrides: Mapping[str, str]
     values: Mapping[str, list[str]]  # those that each key takes
     total: int
+    searched: bool  # a sweeper picks the jobs, and may stop short of the total
+    metrics: Sequence[str]  # the first ranks
     id: str = field(default_factory=new_id)
 
     @property
@@ -71,18 +75,24 @@ class Sweep:
         """The folder in which jobs leave their outcomes, and word of what is out of order."""
         return self.folder / f".jobs-{self.id}"
 
-    def run(self) -> list[Outcome]:
-        """Run the jobs. If the launcher breaks down, those that are done still count."""
+    def run(self) -> tuple[list[Outcome], int]:
+        """Run the jobs, and give their outcomes and how many were due.
+
+        If the launcher breaks down, those that are done still count.
+        """
         self._shared.mkdir()
+        due = self.total
         try:
             try:
                 with progress("Sweep", self.total, count=lambda: len(self._ended())):
                     self._run_jobs()
+                if self.searched:
+                    due = len(self._ended())
             except (InputError, ChildProcessError) as error:
                 if not self._ended():
                     raise
                 say(f"{error} resume=true skips the jobs that are done.", "error")
-            return [Outcome(**json.loads(file.read_text())) for file in self._ended()]
+            return [Outcome(**json.loads(file.read_text())) for file in self._ended()], due
         finally:
             shutil.rmtree(self._shared, ignore_errors=True)
 
@@ -101,17 +111,19 @@ class Sweep:
             words.append(f"hydra.launcher.submitit_folder={literal(str(logs))}")
         launch(self._launched, ["-m", *words, "hydra.job.chdir=false"])
 
-    def _launched(self, config: DictConfig) -> None:
+    def _launched(self, config: DictConfig) -> float | None:
+        """Run one of the launcher's jobs. A sweeper takes None for a failed trial."""
         number = HydraConfig.get().job.num
         overrides: Any = OmegaConf.to_container(HydraConfig.get().overrides.task)  # unresolved
         try:
             plain = to_plain(config)
         except InputError as error:
-            return self._report(number, Outcome.failed(f"job {number + 1}", error))
+            self._report(number, Outcome.failed(f"job {number + 1}", error))
+            return None
         with progress("Job", show=False):  # a worker must not draw over the sweep's bar
-            return self.run_job(number, overrides, plain)
+            return self.run_job(number, overrides, plain).error
 
-    def run_job(self, number: int, overrides: list[str], config: dict[str, Any]) -> None:
+    def run_job(self, number: int, overrides: list[str], config: dict[str, Any]) -> Outcome:
         """Run one job and report on it. Its faults are not raised, so that the others go on."""
         given = dict(override.split("=", 1) for override in overrides)
         typed = self.arguments.typed.keys() - TEXT_KEYS
@@ -133,6 +145,7 @@ class Sweep:
             if address and isinstance(error, NoClusterError | ConnectionError):
                 self._leave(outcome, down, number)
         self._report(number, outcome)
+        return outcome
 
     def _execute(self, name: str, config: dict[str, Any], command: str) -> Outcome:
         job = Job.of({**config, "format": "table"})
@@ -146,14 +159,17 @@ class Sweep:
             with suppress(FileExistsError):  # a job beside this one has said so
                 untracked.touch(exist_ok=False)
                 say(str(warning), "warning")
-        summary = record.summary
+        summary, scores = record.summary, record.summary["metrics"]
+        ranking = self.metrics[0] if self.metrics else _usual_metric(scores)
+        score = None if summary["counts"]["series_incomplete"] else scores.get(ranking)
         return Outcome(
             name or job.label,
-            _status(summary, record.resumed),
+            _status(summary, ranking, record.resumed),
             str(folder),
             incomplete=bool(summary["failures"]),
             missing=[f"In {folder}: {failure}" for failure in record.failures],
             notes=job.dataset.panel.notes if job.dataset.own else (),
+            error=None if score is None else as_error(ranking, score),
         )
 
     def _report(self, number: int, outcome: Outcome) -> None:
@@ -167,10 +183,14 @@ class Sweep:
         draft.replace(file)
 
 
-def _status(summary: dict[str, Any], resumed: bool) -> str:
-    scores, failures = summary["metrics"], summary["failures"]
+def _usual_metric(scores: Mapping[str, Any]) -> str:
     names = ("test_mape", "test_smape", "fit_mape", "fit_smape")
-    name = next(name for name in names if scores[name] is not None)
+    return next(name for name in names if scores[name] is not None)
+
+
+def _status(summary: dict[str, Any], ranking: str, resumed: bool) -> str:
+    scores, failures = summary["metrics"], summary["failures"]
+    name = _usual_metric(scores) if scores.get(ranking) is None else ranking
     status = f"{name} {metric(name, scores[name])}"
     if resumed:
         status += ", finished before"
@@ -196,11 +216,11 @@ def run_sweep(sweep: Sweep, showing: Showing) -> int:
     folder, source = sweep.folder, sweep.arguments.text("data.path")
     inputs = [Path(source)] if source and is_file(source) else []
     with staged(folder, showing.files, inputs) as draft:
-        outcomes = sweep.run()
+        outcomes, due = sweep.run()
         done = [outcome for outcome in outcomes if outcome.folder]
         failed = [outcome for outcome in outcomes if not outcome.folder]
         if not done:
-            say(f"All {sweep.total} jobs failed.", "error")
+            say(f"All {due} jobs failed.", "error")
             return BAD_INPUT if all(outcome.refused for outcome in failed) else PARTLY_FAILED
         board = showing.board(entry_of_folder(Path(outcome.folder)) for outcome in done)
         board.notes += _tuning_notes(sweep.values)
@@ -221,9 +241,9 @@ def run_sweep(sweep: Sweep, showing: Showing) -> int:
     for line in errors:
         say(line, "error")
     shown = folder if missing else folder / PAGE
-    say(f"Sweep {sweep.id}: {len(done)} of {sweep.total} jobs done. Open {shown}.")
+    say(f"Sweep {sweep.id}: {len(done)} of {due} jobs done. Open {shown}.")
     if refusal:
         say(f"{refusal} It was left out. To show one, run again with resume=true.", "error")
         return BAD_INPUT
-    complete = len(done) == sweep.total and not any(outcome.incomplete for outcome in done)
+    complete = len(done) == due and not any(outcome.incomplete for outcome in done)
     return DONE if complete and not errors else PARTLY_FAILED
