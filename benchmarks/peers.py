@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import greylab
+from greylab.plugin import Objective
 
 Array = NDArray[np.float64]
 
@@ -36,6 +37,20 @@ def pymoo_fln(y: Array, seed: int) -> float:
 
     problem = FitError(n_var=6, n_obj=1, xl=-5, xu=5)
     return float(minimize(problem, GA(pop_size=200), ("n_gen", 1000), seed=seed).F[0])
+
+
+def pymoo_pso(objective: Objective, population: int, generations: int, seed: int) -> Array:
+    """The best point of pymoo's PSO, at its defaults, which scores a whole swarm in one call."""
+    from pymoo.algorithms.soo.nonconvex.pso import PSO
+    from pymoo.core.problem import Problem
+    from pymoo.optimize import minimize
+
+    class Loss(Problem):
+        def _evaluate(self, points: Array, out: dict, *args: object, **kwargs: object) -> None:
+            out["F"] = objective.loss(points)
+
+    problem = Loss(n_var=len(objective.lower), n_obj=1, xl=objective.lower, xu=objective.upper)
+    return minimize(problem, PSO(pop_size=population), ("n_gen", generations), seed=seed).X
 
 
 def gplearn_signs(y: Array, seed: int) -> float:
