@@ -4,6 +4,7 @@
 
 A file is a long table. Windows of --points are cut from its series at --origins places, and the
 last --test of each are held out. --history keeps so many points of every history, with 3 to follow.
+A Parquet table with the columns set, period and test holds several sets, cut already.
 With --drivers, the methods auto-driver and auto-random-driver are given theirs, test values too.
 Needs the `benchmarks` extra.
 """
@@ -16,12 +17,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sets import COMPETITIONS, Cases, of_competition, of_file
+from sets import COMPETITIONS, Cases, of_competition, of_file, of_marked
 
 import greylab
 from greylab._numerics.metrics import score, score_interval
 
 PEERS = ("AutoETS", "DynamicOptimizedTheta")
+FOR_RARE_SALES = "ADIDA"
 ACCUMULATIONS = ("fractional", "new-information", "conformable", "hausdorff")
 VARIANTS: dict[str, dict[str, Any]] = {
     "grey-trend": {"model": "greynet", "base": {"network": False}},
@@ -32,7 +34,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "auto-random-driver": {"model": "auto"},
 }
 USUAL = ("auto", *PEERS, "naive", "drift", "gm")
-WITH_INTERVALS = ("auto", "greynet", "ensemble", *PEERS, "gm")
+WITH_INTERVALS = ("auto", "shortnet", "blend", "greynet", "ensemble", *PEERS, "gm")
 LEVELS = [80, 95]
 SHORT_STEPS = 3
 
@@ -61,17 +63,19 @@ def drivers_for(method: str, cases: Cases) -> list[np.ndarray]:
 def predict(method: str, cases: Cases, options: argparse.Namespace) -> pd.DataFrame:
     level, h = LEVELS if method in WITH_INTERVALS else None, cases.futures.shape[1]
     frame = as_frame(cases, drivers_for(method, cases))
-    if method not in PEERS:
+    if method not in (*PEERS, FOR_RARE_SALES):
         shared = {"level": level, "seeds": options.seeds, "jobs": options.jobs}
         data = {"period": cases.period, "drivers": list(frame.columns[3:])}
         if method.endswith(".npz"):
-            return greylab.forecast(frame, h, "greynet", base={"weights": method}, **data, **shared)
+            base = {"name": "greynet" if "grey" in np.load(method) else "shortnet"}
+            return greylab.forecast(frame, h, base=base | {"weights": method}, **data, **shared)
         return greylab.forecast(
             frame, h, **VARIANTS.get(method, {"model": method}), **data, **shared
         )
     from statsforecast import StatsForecast, models
 
-    peer = getattr(models, method)(season_length=cases.period, alias="yhat")
+    season = {"season_length": cases.period} if method in PEERS else {}
+    peer = getattr(models, method)(**season, alias="yhat")
     forecast = StatsForecast([peer], freq=1, n_jobs=options.jobs).forecast(
         df=frame, h=h, level=level
     )
@@ -79,12 +83,12 @@ def predict(method: str, cases: Cases, options: argparse.Namespace) -> pd.DataFr
 
 
 def measure(cases: Cases, method: str, options: argparse.Namespace) -> list[str]:
-    """The cells for accuracy and for intervals. MASE is scaled by the seasonal naive error."""
+    """The cells for accuracy and for intervals. RMSSE stands for MASE where most values are 0."""
     try:
         forecast = predict(method, cases, options)
     except NotImplementedError:  # statsforecast, on tiny series
         return ["-"] * (1 + (method in WITH_INTERVALS))
-    h, lag = cases.futures.shape[1], cases.period
+    h, lag = cases.futures.shape[1], cases.lag
     done = forecast["unique_id"].to_numpy()[::h]
     scale = np.array([np.abs(y[lag:] - y[:-lag]).mean() for y in cases.histories])[done]
 
@@ -94,6 +98,9 @@ def measure(cases: Cases, method: str, options: argparse.Namespace) -> list[str]
     actual = cases.futures[done]
     errors = score(actual, column("yhat"), scale, None)
     smape, mase = errors["smape"].mean(), errors["mase"].mean()
+    if cases.intermittent:
+        squares = np.array([(np.diff(y) ** 2).mean() for y in cases.histories])[done]
+        mase = np.sqrt(((actual - column("yhat")) ** 2).mean(axis=1) / squares).mean()
     accuracy = f"{smape:.2f} / " + (f"{mase:.3f}" if mase < 100 else f"{mase:.3g}")
     if failed := len(cases.futures) - len(done):
         accuracy += f" ({failed} failed)"
@@ -107,15 +114,22 @@ def measure(cases: Cases, method: str, options: argparse.Namespace) -> list[str]
     return [accuracy, f"{coverage} / {wide['msis'].mean():.1f}"]
 
 
-def load(name: str, options: argparse.Namespace) -> Cases:
+def load(name: str, options: argparse.Namespace) -> list[Cases]:
     if name.partition(":")[0] in COMPETITIONS:
-        cases = of_competition(name)
+        sets = [of_competition(name)]
     else:
-        cases = of_file(Path(name), options.points, options.test, options.origins, options.drivers)
-    return cases.shortened(options.history, SHORT_STEPS) if options.history else cases
+        cut = options.points, options.test, options.origins, options.drivers
+        sets = of_marked(Path(name)) or [of_file(Path(name), *cut)]
+    return (
+        [each.shortened(options.history, SHORT_STEPS) for each in sets] if options.history else sets
+    )
 
 
-def main() -> None:
+def load_all(options: argparse.Namespace) -> list[Cases]:
+    return [cases for name in options.sets for cases in load(name, options)]
+
+
+def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
@@ -127,8 +141,12 @@ def main() -> None:
     numbers = {"points": 20, "test": 4, "origins": 12, "history": 0, "seeds": 1, "jobs": 1}
     for name, default in numbers.items():
         parser.add_argument(f"--{name}", type=int, default=default)
-    options = parser.parse_args()
-    sets = [load(name, options) for name in options.sets]
+    return parser.parse_args()
+
+
+def main() -> None:
+    options = parse()
+    sets = load_all(options)
     titles = [f"{cases.name} ({len(cases.futures)})" for cases in sets]
     header = f"| {' | '.join(titles)} |\n|---|{'---:|' * len(sets)}"
     print(f"| sMAPE / MASE {header}")

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from greylab._data import ReadOptions, read_file
 
@@ -20,6 +21,12 @@ class Cases:
     futures: np.ndarray  # (series, h)
     period: int = 1
     drivers: list[np.ndarray] = field(default_factory=list)  # each (d, n + h)
+    lag: int = 1  # of the changes that scale the errors
+
+    @property
+    def intermittent(self) -> bool:
+        """If most values are 0, an absolute error would reward forecasting 0."""
+        return bool((self.futures == 0).mean() > 0.5)
 
     def shortened(self, points: int, steps: int) -> "Cases":
         """The latest points of each history that then still varies."""
@@ -40,7 +47,7 @@ def of_competition(name: str) -> Cases:
         period, points, every = _SEASONAL[frequency]
         pairs = [(x[-points:], xx[:_SEASONAL_STEPS]) for x, xx in pairs if len(x) >= 3 * period]
         pairs = [(x, xx) for x, xx in pairs if x.min() > 0][::every]
-    return Cases(name, [x for x, _ in pairs], np.array([xx for _, xx in pairs]), period)
+    return Cases(name, [x for x, _ in pairs], np.array([xx for _, xx in pairs]), period, lag=period)
 
 
 def of_file(path: Path, points: int, test: int, origins: int, drivers: str | None) -> Cases:
@@ -57,4 +64,20 @@ def of_file(path: Path, points: int, test: int, origins: int, drivers: str | Non
     if not windows:
         raise SystemExit(f"{path} has no positive series of {points} points. Lower --points.")
     futures = np.array(windows)[:, -test:]
-    return Cases(path.stem, [y[:-test] for y in windows], futures, int(panel.periods[0]), beside)
+    period = int(panel.periods[0])
+    return Cases(path.stem, [y[:-test] for y in windows], futures, period, beside, period)
+
+
+def of_marked(path: Path) -> list[Cases]:
+    """The sets of a Parquet table whose column `test` marks the points to forecast, if any."""
+    table = pd.read_parquet(path) if path.suffix == ".parquet" else pd.DataFrame()
+    if "test" not in table:
+        return []
+    sets = []
+    for name, rows in table.groupby("set", sort=False):
+        histories, futures = (
+            [y.to_numpy() for _, y in rows[rows["test"] == test].groupby("unique_id")["y"]]
+            for test in (False, True)
+        )
+        sets.append(Cases(str(name), histories, np.array(futures), int(rows["period"].iloc[0])))
+    return sets

@@ -1,6 +1,6 @@
 """Series of every kind, as the network's inputs and targets."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,30 +9,32 @@ import numpy as np
 from numpy.random import Generator
 
 from greylab.plugin import Array
-from greylab_plugins.pretrained.shortnet.inputs import Inputs, describe, plain
+from greylab_plugins.pretrained.shortnet.inputs import Inputs, describe
+from greylab_plugins.pretrained.shortnet.plain import plain
 from training.corpus import Corpus
-from training.shortnet.kinds import Kinds
+from training.shortnet import events, kinds
+from training.shortnet.dice import Dice
 
 STEPS = np.array([1, 2, 3, 4, 5, 6, 8, 11, 16, 23])  # that are scored
 _PERIODS = {1: 62, 4: 14, 12: 16, 7: 4, 2: 0.7, 3: 0.5, 5: 0.8, 6: 0.5, 24: 0.7, 52: 0.8}
 # Each kind's share, without a period and with one.
-_SHARES = {
-    "real": (66, 50),
-    "levels": (11, 10),
-    "trends": (7, 10),
-    "shifts": (3, 3),
-    "curves": (4, 2),
-    "booms": (3, 0.5),
-    "counts": (6, 15),
-    "weather": (0, 9),
+_SHARES: dict[Callable[..., Array], tuple[float, float]] = {
+    kinds.real: (62, 42),
+    kinds.walks: (11, 20),
+    kinds.levels: (14, 7),
+    kinds.trends: (4, 4),
+    kinds.shifts: (2, 2),
+    kinds.curves: (3, 1.5),
+    kinds.booms: (3, 0.3),
+    kinds.counts: (5, 15),
+    kinds.weather: (0, 10),
 }
 _AT_ONCE = 2_000
 
 
 class Examples(NamedTuple):
     inputs: Inputs
-    misfits: Array  # this and the next two are the season's, at the steps
-    readings: Array
+    readings: Array  # this and the next are the season's, at the steps
     noise: Array
     target: Array  # (examples, steps)
     real: Array  # 0 past the series' end
@@ -44,8 +46,8 @@ class Examples(NamedTuple):
 def make_examples(corpora: Sequence[Corpus], count: int, rng: Generator) -> Examples:
     parts = []
     for period in _periods(-(-count // _AT_ONCE)):
-        kinds = Kinds(min(count, _AT_ONCE), period, _length(period, rng), STEPS[-1], rng)
-        parts.append(_as_examples(_series(kinds, corpora), kinds))
+        dice = Dice(min(count, _AT_ONCE), period, _length(period, rng), STEPS[-1], rng)
+        parts.append(_as_examples(_series(dice, corpora), dice))
     return jax.tree.map(lambda *each: np.concatenate(each), *parts)
 
 
@@ -58,43 +60,49 @@ def _periods(count: int) -> list[int]:
 
 def _length(period: int, rng: Generator) -> int:
     if period == 1 or rng.random() < 0.12:
-        return int(rng.triangular(2.5, 12, 42).__round__()) + 1
+        return 4 + int(36 * rng.beta(1.3, 2))
     return int(period * rng.triangular(2, 3, 8 if period > 7 else 13))
 
 
-def _series(kinds: Kinds, corpora: Sequence[Corpus]) -> Array:
-    shares = np.array([*_SHARES.values()])[:, int(kinds.period > 1)]
-    parts = []
-    for name, count in zip(
-        _SHARES, kinds.rng.multinomial(kinds.count, shares / shares.sum()), strict=True
-    ):
-        if count:
-            some = replace(kinds, count=count)
-            values = some.real(corpora) if name == "real" else getattr(some, name)()
-            if name not in ("counts", "weather"):
-                values = some.with_season(some.with_shocks(values), 0.5 if name == "real" else 0.7)
-                values = some.as_recorded(values)
-            parts.append(values)
-    return np.concatenate(parts)
+def _series(dice: Dice, corpora: Sequence[Corpus]) -> Array:
+    shares = np.array([*_SHARES.values()])[:, int(dice.period > 1)]
+    shares[[*_SHARES].index(kinds.booms)] *= min(10 / dice.n, 1.25) ** 4  # a boom is young
+    counts = dice.rng.multinomial(dice.count, shares / shares.sum())
+    chosen = [(kind, count) for kind, count in zip(_SHARES, counts, strict=True) if count]
+    return np.concatenate(
+        [_of(kind, replace(dice, count=count), corpora) for kind, count in chosen]
+    )
 
 
-def _as_examples(values: Array, kinds: Kinds) -> Examples:
-    n, period = kinds.n, kinds.period
-    series = plain(values[:, :n], kinds.observed(), period)
-    inputs = Inputs._make(each[:, 0] for each in describe(series, np.full((len(values), 1), n - 1)))
+def _of(kind: Callable[..., Array], dice: Dice, corpora: Sequence[Corpus]) -> Array:
+    real = kind is kinds.real
+    values = kind(dice, corpora) if real else kind(dice)
+    if kind in (kinds.counts, kinds.weather):
+        return values
+    if real and dice.period == 1:
+        values = events.with_relapses(values, dice)
+    if real or kind is kinds.walks:
+        values = events.with_surges(values, dice)
+    values = events.with_season(events.with_shocks(values, dice), 0.5 if real else 0.7, dice)
+    return events.as_recorded(values, dice)
+
+
+def _as_examples(values: Array, dice: Dice) -> Examples:
+    n, period = dice.n, dice.period
+    series = plain(values[:, :n], events.observed(dice), period)
+    inputs = describe(series, np.full(len(values), n - 1))
     history, target = np.split(values / series.scale + series.lift, [n], axis=1)
     seasons, target = series.seasons, target[:, STEPS - 1]
-    phase = (STEPS - 1) % seasons.noise.shape[1]
+    phase = (STEPS - 1) % seasons.noise.shape[-1]
     lag = period if n > period + 3 else 1
     scale = np.abs(history[:, lag:] - history[:, :-lag]).mean(axis=1, keepdims=True)
     scale = np.minimum(scale, 3 * inputs.unit * lag**0.3)
     examples = Examples(
         inputs,
-        seasons.misfits,
-        seasons.readings[..., phase],
-        seasons.noise[:, phase],
+        seasons.readings[..., phase] * np.ones((len(values), 1, 1)),
+        seasons.noise[..., phase] * np.ones((len(values), 1)),
         np.nan_to_num(target),
-        ~np.isnan(target) & ~seasons.closed[:, phase],
+        ~np.isnan(target) & ~seasons.closed[..., phase],
         scale,
         series.counts | (series.zeros.mean(axis=1, keepdims=True) > 0.3),
         np.full((len(values), 1), period > 1),

@@ -1,7 +1,6 @@
 """`shortnet`: a network that has learned which level, trend and season a short series keeps."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,13 +8,12 @@ from numpy.random import Generator
 
 from greylab.plugin import Array, Fit, Series, SeriesBase, setting
 from greylab_plugins.pretrained.bounds import level_shares, sign_keeper
-from greylab_plugins.pretrained.shortnet.inputs import plain
 from greylab_plugins.pretrained.shortnet.network import SHIPPED
 from greylab_plugins.pretrained.shortnet.outlook import Outlook
+from greylab_plugins.pretrained.shortnet.plain import plain
 from greylab_plugins.pretrained.shortnet.seasons import bridged
 from greylab_plugins.pretrained.weights import load
 
-_AT_ONCE = 1_000  # windows
 _DIGITS = 9  # a forecast that is whole to so many is whole
 
 
@@ -31,24 +29,16 @@ class ShortNet(SeriesBase):
     weights: str | None = setting(None, "your own weights, from `python -m training.shortnet`")
 
     def fit_series(self, series: Series, rng: Generator) -> Fit:
-        weights, n, observed = load(SHIPPED, self.weights), series.n, series.observed
+        observed = series.observed
         y = bridged(series.y, observed)
         seen, signed = plain(y, observed, series.period, self.seeks_season), sign_keeper(y)
-        outlook = Outlook.of(seen, np.array([n]), weights)
-
-        def fitted() -> Array:
-            size = max(_AT_ONCE * n // y.size, 1)
-            blocks = np.split(np.arange(1, n), range(size, n - 1, size))
-            steps = [Outlook.of(seen, origins, weights).ahead(1)[0][..., 0] for origins in blocks]
-            return signed(np.concatenate([y[..., :1], *steps], axis=-1))
-
-        @lru_cache(1)
-        def ahead(h: int) -> tuple[Array, Array]:
-            values, reach = outlook.ahead(h)
-            return signed(values[..., 0, :]), reach[..., 0, :, :, :]
+        outlook = Outlook(seen, load(SHIPPED, self.weights))
+        kept: dict[int, tuple[Array, Array]] = {}  # for the next level
 
         def interval(h: int, level: float) -> tuple[Array, Array]:
-            forecast, reach = ahead(h)
+            if h not in kept:
+                kept[h] = signed(outlook.forecast(h)), outlook.reach(h)
+            forecast, reach = kept[h]
             below, above = np.moveaxis(level_shares(level) @ reach, -2, 0)
             lower, upper = np.sort([forecast - below, forecast + above], axis=0)
             centre = forecast.round(_DIGITS)
@@ -57,26 +47,26 @@ class ShortNet(SeriesBase):
                 np.where(seen.counts, np.maximum(upper.round(), np.ceil(centre)), upper),
             )
 
-        seasonal = outlook.seasonal
         return Fit(
-            fitted,
-            lambda h: ahead(h)[0].copy(),
+            lambda: signed(np.concatenate([y[..., :1], outlook.fitted()], axis=-1)),
+            lambda h: signed(outlook.forecast(h)),
             _season(outlook, y) if self.seeks_season and series.period > 1 else {},
             start=1,
             origin=y[..., -1:],
             interval=interval,
-            may_narrow=seasonal | seen.counts[..., 0],
+            may_narrow=outlook.seasonal | seen.counts[..., 0],
         )
 
 
 def _season(outlook: Outlook, y: Array) -> dict[str, Any]:
     """The parameters that `base.seasonal` gives any base: factors if y is positive, else terms."""
-    used, period = outlook.seasonal, outlook.series.period
+    used = outlook.seasonal
     params: dict[str, Any] = {"season_used": used.astype(int)}
     if used.any():
         level, cycle = outlook.cycle()
         added = used[..., None] & (y.min(axis=-1, keepdims=True) <= 0)
         effects = np.where(added, cycle - level, cycle / np.where(level == 0, 1, level))
-        effects = np.where(used[..., None], np.roll(effects, y.shape[-1] % period, axis=-1), 1)
-        params["season_terms" if added.any() else "season_factors"] = effects
+        params["season_terms" if added.any() else "season_factors"] = np.where(
+            used[..., None], effects, 1
+        )
     return params

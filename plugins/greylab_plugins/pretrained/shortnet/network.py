@@ -3,6 +3,7 @@
 `xp` is NumPy, or in training a library with the same interface.
 """
 
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,81 +16,91 @@ from greylab_plugins.pretrained.shortnet.seasons import RATIOS, TERMS
 from greylab_plugins.pretrained.weights import Weights, layers
 
 SHIPPED = Path(__file__).with_name("weights.npz")
-KNOTS = np.array([1, 2, 4, 8, 24])  # the steps for which it gives weights and bounds
-STARTS, TRENDS, READINGS = 10, 10, 1 + RATIOS + TERMS
-_SIZES = [len(KNOTS) * each for each in (STARTS, TRENDS, 2 * len(LEVELS))] + [READINGS, 2]
-OUTPUTS = sum(_SIZES)
+KNOTS = (1, 2, 4, 8, 24)  # the steps for which it gives shares and bounds
+OPTIONS = 10  # starts, and as many trends
+# Where each part of the output ends: starts, trends, reach, the season's readings, its powers.
+_STARTS, _TRENDS, _REACH, _READINGS, OUTPUTS = np.cumsum(
+    [len(KNOTS) * each for each in (OPTIONS, OPTIONS, 2 * len(LEVELS))] + [RATIOS + TERMS + 1, 4]
+).tolist()
 
-_ROOTS = np.sqrt([0, *KNOTS])
-# Of the slopes, then of a rise and a fall by the usual change.
-_DAMPING = np.array([1 - 1e-12, 0.93, 0.97, 0.9, 0.7, 0.9, 0.9])
+# Of the five slopes, of a rise and a fall by the usual change, and of the two rates.
+_DAMPING = np.array([1, 0.93, 0.97, 0.9, 0.7, 0.9, 0.9, 1, 0.88])
 _PUSH = np.array([1.5, -1.5])
 _FASTEST = 2.5  # growth by more than e to this power goes on in a straight line
-_EXACT = 0.003  # a shape that fits better than this takes over
+_SUMS = np.exp(-1.5) * np.tri(len(LEVELS))  # summed gaps keep the bounds in order
+_KINDS = np.eye(2).repeat([RATIOS, TERMS], axis=1)
+
+# A shape that fits better than this takes over: each misfit's row marks the options that keep it.
+_EXACT = 0.003
+_KEEPERS = np.zeros((4, OUTPUTS))
+_KEEPERS[:2, :_STARTS:OPTIONS] = 1
+_KEEPERS[0, _STARTS:_TRENDS:OPTIONS] = _KEEPERS[1, _STARTS + 7 : _TRENDS : OPTIONS] = 1
+_KEEPERS[2, _REACH] = _KEEPERS[3, _REACH + RATIOS] = 1
 
 
 class Choice(NamedTuple):
-    """What the network makes of a series. Each set of weights adds up to 1."""
+    """What the network makes of a series. Each set of shares adds up to 1."""
 
-    starts: Array  # (..., knots, STARTS)
-    trends: Array  # (..., knots, TRENDS): the slopes, a rise, a fall, the rates, and none
+    starts: Array  # (..., knots, OPTIONS)
+    trends: Array  # the same: the slopes, a rise, a fall, the rates, and none
     widening: Array  # (..., 2, levels, knots): what the reach gains up to each knot
-    readings: Array  # (..., READINGS): of the season, the last being none
-    powers: Array  # (..., 2): with which a season's factor and its noise widen its bounds
+    readings: Array  # (..., readings + 1): of the season, the last being none
+    powers: Array  # (..., 2, 2): on each side, how far a season's factor and noise scale the reach
 
 
-def choose(weights: Weights, inputs: Inputs, misfits: Array, xp: Any = np) -> Choice:
-    """`misfits` are the season's."""
-    raw = layers(weights, inputs.features, xp)
-    starts, trends, gaps, readings, powers = xp.split(raw, np.cumsum(_SIZES)[:-1], axis=-1)
-    shape = (*raw.shape[:-1], len(KNOTS), -1)
+class Steps(NamedTuple):
+    """Tables with a row for each step ahead."""
 
-    def shares(scores: Array, odds: Array, favoured: list[int]) -> Array:
-        odds = 1 + odds @ np.eye(scores.shape[-1])[favoured]
-        odds = odds * xp.exp(scores.clip(-20, 20))
-        return odds / odds.sum(axis=-1, keepdims=True)
+    ramps: Array  # how far it has come toward each knot; the last ramp has no end
+    knots: Array  # its shares of the knots
+    damped: Array  # the sum of the powers of each damping
 
-    exact, repeats = ((_EXACT / (each + 1e-9)) ** 4 for each in (inputs.misfits, misfits))
-    gaps = xp.exp(gaps.clip(-15, 8) - 1.5).reshape(*raw.shape[:-1], 2, len(LEVELS), len(KNOTS))
-    return Choice(
-        shares(starts.reshape(shape), exact[..., None, :], [0, 0]),
-        shares(trends.reshape(shape), exact[..., None, :], [0, 7]),
-        np.tri(len(LEVELS)) @ gaps * inputs.unit[..., None, None],
-        shares(readings, repeats, [0, RATIOS]),
-        1 / (1 + xp.exp(-powers.clip(-20, 20))),
-    )
+    @staticmethod
+    def at(steps: np.ndarray) -> "Steps":
+        """From 0 for the next one."""
+        ramps, knots, damped = _tables(int(steps.max()) + 1)
+        return Steps(ramps[steps], knots[steps], damped[steps])
 
 
-def ramps(steps: np.ndarray) -> Array:
-    """How far each step (..., h) has come toward each knot, (..., h, knots); the last is open."""
-    return ((np.sqrt(steps)[..., None] - _ROOTS[:-1]) / np.diff(_ROOTS)).clip(0, [1] * 4 + [np.inf])
+def choose(weights: Weights, inputs: Inputs, xp: Any = np) -> Choice:
+    raw, batch = layers(weights, inputs.features, xp), inputs.last.shape[:-1]
+    odds = xp.exp(xp.minimum(xp.maximum(raw, -20), 20))
+    odds = odds * (1 + (_EXACT / (inputs.misfits + 1e-9)) ** 4 @ _KEEPERS)
+    paths = odds[..., :_TRENDS].reshape(*batch, 2, len(KNOTS), OPTIONS)
+    paths = paths / paths.sum(axis=-1, keepdims=True)
+    gaps = (odds[..., _TRENDS:_REACH] * inputs.unit).reshape(*batch, 2, len(LEVELS), len(KNOTS))
+    readings, powers = odds[..., _REACH:_READINGS], odds[..., _READINGS:].reshape(*batch, 2, 2)
+    readings = readings / readings.sum(axis=-1, keepdims=True)
+    return Choice(paths[..., 0, :, :], paths[..., 1, :, :], gaps, readings, powers / (1 + powers))
 
 
-def path(choice: Choice, inputs: Inputs, steps: np.ndarray, xp: Any = np) -> Array:
-    """The level at these steps (..., h), before the season."""
-    blend = -np.diff(ramps(steps).clip(0, 1), append=0)
-    ahead = steps[..., None]
-    slopes = xp.concatenate([inputs.slopes, inputs.unit * _PUSH], axis=-1)
-    lines = slopes[..., None, :] * _damped(_DAMPING, ahead)
-    logs = inputs.rates[..., None, :] * _damped(np.array([1 - 1e-12, 0.88]), ahead)
-    held = xp.minimum(logs, _FASTEST)
-    curves = inputs.levels[..., None, :1] * (xp.exp(held) * (1 + logs - held) - 1)
-    trends = xp.concatenate([lines, curves], axis=-1) * (blend @ choice.trends)[..., :-1]
-    last = inputs.levels[..., :1]
-    starts = (choice.starts * (inputs.levels - last)[..., None, :]).sum(axis=-1)
-    return last + (blend * starts[..., None, :]).sum(axis=-1) + trends.sum(axis=-1)
+def path(choice: Choice, inputs: Inputs, steps: Steps, xp: Any = np) -> Array:
+    """The level at the steps, before the season. Shape (..., steps)."""
+    paces = xp.concatenate([inputs.slopes, inputs.unit * _PUSH, inputs.rates], axis=-1)
+    moves = paces[..., None, :] * steps.damped
+    logs = xp.minimum(moves[..., -2:], _FASTEST)
+    curves = inputs.last[..., None] * (xp.exp(logs) * (1 + moves[..., -2:] - logs) - 1)
+    moves = xp.concatenate([moves[..., :-2], curves], axis=-1)
+    start = steps.knots @ (choice.starts @ inputs.starts[..., None])
+    return inputs.last + start[..., 0] + xp.vecdot(moves, steps.knots @ choice.trends[..., :-1])
 
 
-def with_season(
-    choice: Choice, level: Array, readings: Array, noise: Array, xp: Any = np
-) -> tuple[Array, Array]:
-    """The forecast, and the multiple of its reach. The season's arrays are those at its steps."""
-    weighted = choice.readings[..., :-1, None] * readings
-    ratios, terms = weighted[..., :RATIOS, :].sum(axis=-2), weighted[..., RATIOS:, :].sum(axis=-2)
-    height = xp.maximum(1 + readings[..., 1, :], 0.02) ** choice.powers[..., :1]
-    return level + level.clip(0) * ratios + terms, height * noise ** choice.powers[..., 1:]
+def season(choice: Choice, readings: Array) -> tuple[Array, Array]:
+    """The ratios and the terms that it takes from the readings. Each (..., seasons)."""
+    effects = (choice.readings[..., None, :-1] * _KINDS) @ readings
+    return effects[..., 0, :], effects[..., 1, :]
 
 
-def _damped(damping: Array, steps: np.ndarray) -> Array:
-    """The sum of the first powers of the damping."""
-    return -np.expm1(steps * np.log(damping)) * damping / (1 - damping)
+def reach(choice: Choice, steps: Steps, readings: Array, noise: Array, xp: Any = np) -> Array:
+    """How far the bounds lie below and above, (..., 2, levels, steps), given each step's season."""
+    sizes = xp.concatenate([1 + readings[..., 1:2, :], noise[..., None, :]], axis=-2)
+    height = xp.exp(choice.powers @ xp.log(xp.maximum(sizes, 0.02)))
+    return _SUMS @ choice.widening @ steps.ramps.mT[..., None, :, :] * height[..., None, :]
+
+
+@lru_cache(8)
+def _tables(h: int) -> Steps:
+    steps, roots = np.arange(1, h + 1)[:, None], np.sqrt([0, *KNOTS])
+    ramps = ((np.sqrt(steps) - roots[:-1]) / np.diff(roots)).clip(0)
+    ramps[:, :-1] = ramps[:, :-1].clip(0, 1)
+    return Steps(ramps, -np.diff(ramps.clip(0, 1), append=0), (_DAMPING**steps).cumsum(axis=0))

@@ -1,70 +1,68 @@
-"""The network applied to a series: forecasts and bounds in the series' own unit."""
-
-from dataclasses import dataclass
-from typing import Self
+"""The network applied to a series: forecasts and their reach, in the series' own unit."""
 
 import numpy as np
 
 from greylab.plugin import Array
-from greylab_plugins.pretrained.shortnet.inputs import Inputs, Plain, describe
-from greylab_plugins.pretrained.shortnet.network import Choice, choose, path, ramps, with_season
-from greylab_plugins.pretrained.shortnet.seasons import Flags
+from greylab_plugins.pretrained.shortnet.inputs import describe
+from greylab_plugins.pretrained.shortnet.network import Steps, choose, path, reach, season
+from greylab_plugins.pretrained.shortnet.plain import Plain
 from greylab_plugins.pretrained.weights import Weights
 
-_LEAST_TRUST = 0.25
+_LEAST_TRUST = 0.25  # a season with a smaller share would only put ripples into the forecast
+_AT_ONCE = 1_000  # windows
 
 
-@dataclass(frozen=True)
 class Outlook:
-    """What the network expects after each of some origins."""
+    """What the network expects of a series, or of a batch."""
 
-    series: Plain
-    origins: np.ndarray  # (origins,): how many points are known
-    skipped: np.ndarray  # (..., origins, 1): the gap between the last observation and the origin
-    inputs: Inputs
-    choice: Choice
+    def __init__(self, series: Plain, weights: Weights) -> None:
+        self._series, self._weights, self._n = series, weights, series.values.shape[-1]
+        self._latest = np.maximum.accumulate(series.observed * np.arange(self._n), axis=-1)
+        self._inputs = describe(series, self._latest[..., -1])
+        self._choice = choose(weights, self._inputs)
+        self._trusted = self._choice.readings[..., -1:] < 1 - _LEAST_TRUST
+        self._readings = self._trusted[..., None] * series.seasons.readings
+        self._ratios, self._terms = season(self._choice, self._readings)
+        self._scale = series.scale * ~series.seasons.closed
+        self.seasonal = ((self._ratios != 0) | series.seasons.closed).any(axis=-1)
 
-    @classmethod
-    def of(cls, series: Plain, origins: np.ndarray, weights: Weights) -> Self:
-        at = np.arange(origins[-1])
-        ends = np.maximum.accumulate(series.observed[..., at] * at, axis=-1)[..., origins - 1]
-        inputs = describe(series, ends)
-        choice = choose(weights, inputs, series.seasons.misfits[..., None, :])
-        # A season that the network hardly trusts would only put ripples into the forecast.
-        trusted = choice.readings[..., -1:] < 1 - _LEAST_TRUST
-        choice = choice._replace(readings=choice.readings * trusted)
-        skipped = (origins - 1 - ends)[..., None]
-        return cls(series, origins, skipped if skipped.any() else np.zeros(1, int), inputs, choice)
+    def forecast(self, h: int) -> Array:
+        return self._restored(path(self._choice, self._inputs, self._ahead(h)), self._n)
 
-    @property
-    def seasonal(self) -> Flags:
-        """Whether the forecast from the last origin has a season. Shape (...)."""
-        seasons = self.series.seasons
-        weighted = self.choice.readings[..., -1, :-1, None] * seasons.readings
-        return weighted.any(axis=(-2, -1)) | seasons.closed.any(axis=-1)
+    def reach(self, h: int) -> Array:
+        """Below and above, (..., 2, levels, h). Of a mirrored series it is negative."""
+        at = self._phases(self._n, h)
+        noise = np.where(self._trusted, self._series.seasons.noise[..., at], 1)
+        spans = reach(self._choice, self._ahead(h), self._readings[..., at], noise)
+        return spans * self._scale[..., None, None, at]
 
-    def ahead(self, h: int) -> tuple[Array, Array]:
-        """The forecast (..., origins, h), and its reach (..., origins, 2, levels, h).
-
-        The reach is below and above; of a mirrored series it is negative, and so above and below.
-        """
-        steps = self.skipped + np.arange(1, h + 1)
-        values, height = self._restored(path(self.choice, self.inputs, steps))
-        reach = self.choice.widening @ ramps(steps).mT[..., None, :, :]
-        return values, reach * height[..., None, None, :]
+    def fitted(self) -> Array:
+        """One-step forecasts of each point but the first, with the season of the whole series."""
+        ends = np.moveaxis(self._latest, -1, 0)[:-1]
+        skipped = np.arange(len(ends)).reshape(-1, *(1,) * (ends.ndim - 1)) - ends
+        size, levels = max(_AT_ONCE // ends[0].size, 1), []
+        for first in range(0, len(ends), size):
+            inputs = describe(self._series, ends[first : first + size])
+            steps = Steps.at(skipped[first : first + size, ..., None])
+            levels.append(path(choose(self._weights, inputs), inputs, steps)[..., 0])
+        return self._restored(np.moveaxis(np.concatenate(levels), 0, -1), 1)
 
     def cycle(self) -> tuple[Array, Array]:
-        """The next step's level (..., 1), and a cycle (..., period) at that level."""
-        level = path(self.choice, self.inputs, self.skipped + 1).clip(0)
-        cycle = self._restored(level.repeat(self.series.period, axis=-1))[0][..., -1, :]
-        return (level[..., -1, :] - self.series.lift) * self.series.scale, cycle
+        """The next step's level (..., 1), and the first cycle as it would be at that level."""
+        level = path(self._choice, self._inputs, self._ahead(1)).clip(0)
+        cycle = self._restored(level.repeat(self._series.period, axis=-1), 0)
+        return (level - self._series.lift) * self._series.scale, cycle
 
-    def _restored(self, level: Array) -> tuple[Array, Array]:
-        """Plain levels with their season and unit, and what their reach is multiplied by."""
-        series, seasons = self.series, self.series.seasons
-        past = self.origins[:, None] - series.values.shape[-1]
-        phase = (past + np.arange(level.shape[-1])) % seasons.noise.shape[-1]
-        readings = np.moveaxis(seasons.readings[..., phase], -3, -2)
-        values, height = with_season(self.choice, level, readings, seasons.noise[..., phase])
-        scale = series.scale[..., None] * ~seasons.closed[..., phase]
-        return (values - series.lift[..., None]) * scale + 0.0, height * scale  # never -0.0
+    def _ahead(self, h: int) -> Steps:
+        """They count from the last observation. A batch with no closing gap shares one table."""
+        skipped = self._n - 1 - self._latest[..., -1:]
+        return Steps.at(np.arange(h) + (skipped if skipped.any() else 0))
+
+    def _phases(self, start: int, count: int) -> np.ndarray:
+        return np.arange(start - self._n, start - self._n + count) % self._ratios.shape[-1]
+
+    def _restored(self, level: Array, start: int) -> Array:
+        """Plain levels from the position `start` on, with their season and unit."""
+        at = self._phases(start, level.shape[-1])
+        values = level + np.maximum(level, 0) * self._ratios[..., at] + self._terms[..., at]
+        return (values - self._series.lift) * self._scale[..., at] + 0.0  # never -0.0

@@ -28,10 +28,11 @@ class Seasons(NamedTuple):
     clues: Array  # (..., CLUES): how far the readings can be trusted
     misfits: Array  # (..., 2): of the first ratios and the first terms, against the season's size
 
-    @classmethod
-    def none(cls, shape: tuple[int, ...]) -> "Seasons":
-        readings, flat = np.zeros((*shape, RATIOS + TERMS, 1)), np.ones((*shape, 1))
-        return cls(readings, flat, flat == 0, np.zeros((*shape, CLUES)), np.ones((*shape, 2)))
+
+# For any batch, by broadcasting.
+NO_SEASON = Seasons(
+    np.zeros((RATIOS + TERMS, 1)), np.ones(1), np.zeros(1, bool), np.zeros(CLUES), np.ones(2)
+)
 
 
 def bridged(y: Array, observed: Flags) -> Array:
@@ -115,12 +116,12 @@ def take_season(
     ]
     logs = np.log(np.concatenate(spreads, axis=-1).clip(1e-3, 1e3)) / 3
     against = _ratio(_total(robust * (misses - mean(misses)) * steady), _total(robust * misses))
-    clues = [found * logs, found * against, found, kept, 2 * overlap]
+    clues = [logs, against, np.ones_like(kept), kept, 2 * overlap]
     seasons = Seasons(
         found * np.concatenate(readings, axis=-2),
         np.where(found & used, noise + (1 - noise) * overlap, 1)[..., 0, :],
         closed[..., 0, :],
-        np.concatenate(clues, axis=-1)[..., 0, :],
+        (found * np.concatenate(clues, axis=-1))[..., 0, :],
         np.where(found, np.sqrt(np.concatenate(misfits, axis=-1) / (signal + doubt)), 1)[..., 0, :],
     )
     return in_line(adjusted), observed, seasons
