@@ -112,3 +112,10 @@ def test_a_forecaster_gives_the_same_sums_until_the_same_time():
     expected = forecast(y, model="auto", exclude="2024-03", **settings).set_index("ds")
     sums = model.forecast(**settings)
     pd.testing.assert_frame_equal(sums, expected.drop(columns="unique_id"), check_names=False)
+
+
+def test_percentages_are_not_summed(tmp_path):
+    pd.read_csv(TO_JUNE).assign(**{"full (%)": 80}).to_csv(tmp_path / "a.csv", index=False)
+    with pytest.raises(InputError, match=r"'full \(%\)' have no sum"):
+        forecast(tmp_path / "a.csv", 6, value="all", rollup="year")
+    assert len(forecast(tmp_path / "a.csv", 6, value="all", rollup="year", series="sales")) == 1

@@ -5,6 +5,7 @@ import pandas as pd
 
 from greylab._data import Panel
 from greylab._data.calendars import Calendar
+from greylab._data.wording import listing
 from greylab._errors import InputError
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.tasks import Block
@@ -25,6 +26,18 @@ class Rollup:
             raise InputError(
                 "Running totals are sums already.",
                 Remedy("Leave out {}, and read the last forecast of each.", {"rollup": span}),
+            )
+        shares = (
+            [name for name in panel.ids if panel.notation_of(name).hundred_per_cent] if span else []
+        )
+        if shares:
+            raise InputError(
+                f"Percentages such as {listing(shares, 3)} have no sum over a {span}.",
+                Remedy(
+                    "Choose the other series with {}, or leave out {}.",
+                    {"data.series": ...},
+                    {"rollup": span},
+                ),
             )
         if span and not plan.horizon:
             raise InputError(
