@@ -19,7 +19,12 @@ from greylab._numerics.intervals import past_origins
 from greylab._numerics.limits import check_order, refusal
 from greylab._numerics.metrics import naive_scale, score
 from greylab._numerics.series import Series
-from greylab._numerics.suspicion import suspect_bounds, suspect_forecasts, suspect_seasons
+from greylab._numerics.suspicion import (
+    overdue_events,
+    suspect_bounds,
+    suspect_forecasts,
+    suspect_seasons,
+)
 from greylab._pipeline.components import ROLES
 from greylab._pipeline.compose import (
     STAGES,
@@ -50,6 +55,7 @@ from greylab._user_arrays import (
 if TYPE_CHECKING:
     from greylab._notebook import ModelView
 
+_NOT_FOR_EVENTS = ("uneven", "floor", "cap", "cumulative", "exclude")
 _UNEVEN = Finding(
     "uneven-dates",
     "warning",
@@ -72,7 +78,8 @@ class Forecaster:
     points in a seasonal cycle; by default the dates of a pandas index tell it. With `uneven`, the
     index gives the times as they are. No forecast or bound passes `floor` or `cap`. With
     `cumulative`, y holds running totals: their changes are modelled, and results are totals again.
-    `exclude` names times of the index, or points counted from 1, that are not to be fitted.
+    `exclude` names times of the index, or points counted from 1, that are not to be fitted. With
+    `below` or `above`, it forecasts the positions, from 1, at which y will reach that threshold.
 
     >>> Forecaster(model="gm").fit([10, 11, 12, 13]).predict(2).round(2)
     array([14.13, 15.36])
@@ -93,6 +100,8 @@ class Forecaster:
         cap: float | None = None,
         cumulative: bool = False,
         exclude: Any = None,
+        below: float | None = None,
+        above: float | None = None,
         seed: int = 0,
     ) -> None:
         self._params = {
@@ -108,6 +117,8 @@ class Forecaster:
             "cap": cap,
             "cumulative": cumulative,
             "exclude": exclude,
+            "below": below,
+            "above": above,
             "seed": seed,
         }
         self._pipeline = compose(model, base, residual, corrector, optimizer, select)
@@ -121,6 +132,7 @@ class Forecaster:
         self._times: Any = None
         self._index: Any = None
         self._actual: Array | None = None  # the values as given, if some are excluded
+        self._events: Any = None  # with a threshold: the panel of the events, and the index of y
         self._fitted: Model | None = None
         self._latest: list[Finding] = []  # the warnings of the latest forecast
         self._loaded: Series | None = None  # from a pickle, and fitted on first use
@@ -162,6 +174,9 @@ class Forecaster:
         series = Series(as_values(getattr(y, "values", y) if self._uneven else y))
         if not MIN_POINTS <= series.n <= MAX_POINTS:
             raise InputError(f"y has {series.n} points; give {MIN_POINTS} to {MAX_POINTS:,}.")
+        index = y.index if hasattr(y, "iloc") else None  # type: ignore[union-attr]
+        if self._params["below"] is not None or self._params["above"] is not None:
+            return self._fit_events(series.y, index, X)
         times = times_of(y)
         if self._uneven:
             if X is not None or self._period not in (None, 1) or not hasattr(y, "iloc"):
@@ -178,7 +193,6 @@ class Forecaster:
             series.drivers, series.driver_names = as_drivers(X)
             check_aligned(y, X, series.drivers.shape[-1], series.n)
             _warn(unused_drivers(self._pipeline, series.driver_names))
-        index = y.index if hasattr(y, "iloc") else None  # type: ignore[union-attr]
         actual = None if self._params["exclude"] is None else series.y
         series = self._without_excluded(series, index)
         series.cumulative = self._params["cumulative"]
@@ -191,6 +205,9 @@ class Forecaster:
     def update(self, value: float, X: Any = None, *, time: Any = None) -> Self:
         """Add one observation, with X its drivers. The result is `fit` on the longer series."""
         values, model = as_values([checked("value", value, float)]), self._model
+        if self._events:
+            panel, index = self._events
+            return self._fit_events(np.append(panel.as_read.values, values), index, X)
         series = model.series
         if self._uneven or time is not None:
             series = self._at([time], 1)
@@ -210,6 +227,15 @@ class Forecaster:
             self._keep(lambda: self._pipeline.fit(longer, self._seed))
         if self._actual is not None:
             self._actual = np.append(self._actual, values)
+        return self
+
+    def _fit_events(self, y: Array, index: Any, X: Any) -> Self:
+        from greylab._own_times import events_of
+
+        _refuse_for_events(X=X, **{key: self._params[key] for key in _NOT_FOR_EVENTS})
+        panel = events_of(index, y, below=self._params["below"], above=self._params["above"])
+        self._keep(lambda: self._pipeline.fit(Series(panel.values), self._seed))
+        self._events = panel, index
         return self
 
     def _without_excluded(self, series: Series, index: Any) -> Series:
@@ -281,11 +307,17 @@ class Forecaster:
         from greylab._own_times import continued_index, steps_until, summed
 
         series = self._model.series
+        if self._events:
+            _refuse_for_events(until=until, rollup=rollup)
         h = steps_until(self._index, series, until) if until is not None else h
         plan = Plan(horizon=checked("h", h, int, 1, MAX_HORIZON), level=level, rollup=rollup)
         columns = {"yhat": self.predict(plan.horizon, X, times=times)}
         bounds = (self.predict_interval(plan.horizon, each, X, times=times) for each in plan.levels)
         columns |= zip(plan.bound_names, chain(*bounds), strict=True)
+        if self._events:
+            rows, time_of = np.zeros(plan.horizon, int), self._events[0].events.times
+            columns |= {f"time_{name}": time_of(rows, at).array for name, at in columns.items()}
+            times = pd.RangeIndex(series.n + 1, series.n + 1 + plan.horizon, name="event")
         if times is None:
             times = continued_index(self._index, series, plan.horizon)[series.n :]
         frame = pd.DataFrame(columns, pd.Index(times)[: plan.horizon])
@@ -335,6 +367,8 @@ class Forecaster:
             ]
         if model.pipeline.lacks_drivers(model.series, h) and self._pipeline.takes_drivers:
             found.append(_DRIVERS_FORECAST)
+        if self._events:
+            found += overdue_events(forecast, len(self._events[0].as_read.values))
         self._latest = found
         _warn(found, depth=5)
         return model, forecast
@@ -464,6 +498,7 @@ class Forecaster:
             "params": self._params,
             "index": self._index,
             "actual": self._actual,
+            "events": self._events,
             "times": self._times,
             "series": series and asdict(series),
         }
@@ -476,9 +511,16 @@ class Forecaster:
         self._params = state.get("params") or Forecaster(**roles, seed=self._seed).get_params()
         self._params = Forecaster().get_params() | self._params  # a later release has more
         self._index, self._actual = state.get("index"), state.get("actual")
+        self._events = state.get("events")
         fields = state.get("series") or {"y": state.get("y")}  # 0.1 stored the values alone
         fields.pop("forecast_only", None)  # as 0.2 stored it
         self._loaded = None if fields["y"] is None else Series(**fields)
+
+
+def _refuse_for_events(**arguments: Any) -> None:
+    for name, value in arguments.items():
+        if value is not None and value is not False:
+            raise InputError(f"Events are positions, so {name} does not apply. Leave it out.")
 
 
 def _warn(findings: Iterable[Finding], depth: int = 4) -> None:

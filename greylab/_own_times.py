@@ -42,6 +42,12 @@ def excluded_points(index: Any, series: Series, exclude: Any) -> Flags | None:
     return _panel(index, series, exclude=exclude, uneven=True).excluded
 
 
+def events_of(index: Any, y: Array, **threshold: Any) -> Panel:
+    """The events that `below` or `above` finds in these values."""
+    series = Series(y)
+    return _panel(continued_index(index, series, 0), series, y, **threshold)
+
+
 def steps_until(index: Any, series: Series, until: Any) -> int:
     """The horizon that reaches a time."""
     panel = _panel(index, series, uneven=series.times is not None)
@@ -63,11 +69,11 @@ def summed(
     )
 
 
-def _panel(index: Any, series: Series, **options: Any) -> Panel:
+def _panel(index: Any, series: Series, y: Any = 0.0, **options: Any) -> Panel:
     """A panel with the series' times: those of the input's index or, with no labels, 1, 2, ..."""
     if index is None or index.equals(pd.RangeIndex(len(index))):
         index = pd.RangeIndex(1, series.n + 1)
     elif len(index) < series.n:
         index = continued_index(index, series, 0)
-    frame = pd.DataFrame({"ds": index.to_flat_index(), "y": 0.0})
+    frame = pd.DataFrame({"ds": index.to_flat_index(), "y": y})
     return read_frame(frame, ReadOptions(**options))

@@ -29,7 +29,16 @@ from greylab._version import SUMMARY_FILE
 
 OUTPUTS = Path("outputs")
 _DATA = "evaluated.parquet"
-_KEPT_SETTINGS = ("period", "missing", "uneven", "cumulative", "exclude", "future_drivers")
+_KEPT_SETTINGS = (
+    "period",
+    "missing",
+    "uneven",
+    "cumulative",
+    "exclude",
+    "below",
+    "above",
+    "future_drivers",
+)
 
 
 def new_id() -> str:
@@ -98,9 +107,9 @@ class Record:
 
     def _save_data(self, draft: Path, saved: dict[str, Any]) -> None:
         """Save data that came from Python beside the config, so that the job can be repeated."""
-        panel = self.job.dataset.panel
+        panel = self.job.dataset.panel.as_read
         kept = {key: value for key, value in saved["data"].items() if key in _KEPT_SETTINGS}
-        if self.job.plan.totals:
+        if self.job.plan.totals or self.job.pipeline.joint:
             frame, kept["id"] = as_given(panel)
         else:
             frame = panel.frame().astype({"unique_id": str})

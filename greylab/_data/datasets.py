@@ -34,7 +34,7 @@ class Dataset:
     @cached_property
     def digest(self) -> str:
         """Identifies the series, their names, times, periods and drivers, in any file form."""
-        panel, digest = self.panel, hashlib.sha256()
+        panel, digest = self.panel.as_read, hashlib.sha256()
         series = np.arange(len(panel))
         ends = [panel.timeline.labels(series, at) for at in (0 * series, panel.lengths - 1)]
         for labels in (panel.ids, *ends):

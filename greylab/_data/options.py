@@ -76,6 +76,12 @@ class ReadOptions:
         ANY_SOURCE,
         in_digest=False,
     )
+    below: float | None = _option(
+        None, "forecast when the value will be this or less", ANY_SOURCE, in_digest=False
+    )
+    above: float | None = _option(
+        None, "forecast when the value will be this or more", ANY_SOURCE, in_digest=False
+    )
     uneven: bool = _option(False, "true keeps unevenly spaced times")
     future_times: Any = _option(None, "the uneven times to forecast, as [110,130]")
     range: str | None = _option(None, "the cells of the table, as B5:H30")
@@ -98,6 +104,10 @@ class ReadOptions:
             object.__setattr__(
                 self, "period", checked("data.period", self.period, int, 1, MAX_PERIOD)
             )
+        for key in "below", "above":
+            object.__setattr__(self, key, checked(f"data.{key}", getattr(self, key), float | None))
+        if None not in (self.below, self.above):
+            raise InputError("data.below and data.above are both set. Keep one of them.")
         checked("data.uneven", self.uneven, bool)
         if checked("data.cumulative", self.cumulative, bool) and self.uneven:
             raise InputError(

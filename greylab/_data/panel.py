@@ -15,6 +15,8 @@ from greylab._findings import Finding
 from greylab._numerics.arrays import Array, Flags
 from greylab._numerics.series import Series
 
+_FAR = 20  # times the length of a series
+
 
 class Timeline(Protocol):
     @property
@@ -65,6 +67,24 @@ class Hierarchy:
 
 
 @dataclass(frozen=True)
+class Events:
+    """The data in which a panel's values are positions, counted from 1."""
+
+    source: "Panel"
+    rows: Ints  # the source's row of each series
+
+    def lengths(self, series: Ints) -> Ints:
+        return self.source.lengths[self.rows[series]]
+
+    def times(self, series: Ints, positions: Array) -> pd.Series:
+        """The source's time nearest to each position; blank for none, or one absurdly far off."""
+        near = positions <= _FAR * self.lengths(series)
+        steps = np.where(near, np.floor(positions + 0.5), 1).clip(1).astype(int) - 1
+        times = pd.Series(self.source.timeline.labels(self.rows[series], steps))
+        return (times.astype("Int64") if times.dtype.kind == "i" else times).where(near)
+
+
+@dataclass(frozen=True)
 class Panel:
     """Series `i` is `values[offsets[i]:offsets[i + 1]]`: finite, and oldest first."""
 
@@ -86,6 +106,7 @@ class Panel:
     limits: Array | None = None  # each series' floor and cap, shape (m, 2), once a run has set them
     scenarios: Mapping[Any, Drivers] | None = None  # by name; `drivers` are those of the first
     hierarchy: Hierarchy | None = None
+    events: Events | None = None
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -112,6 +133,11 @@ class Panel:
     @property
     def lengths(self) -> Ints:
         return np.diff(self.offsets)
+
+    @property
+    def as_read(self) -> "Panel":
+        """The data itself, where this panel holds its events."""
+        return self.events.source if self.events else self
 
     def parts_of(self, name: Any) -> tuple[str, ...]:
         """The parts of an id, its groups first. A part may itself hold a `/`."""

@@ -9,6 +9,7 @@ import pandas as pd
 
 from greylab._data.account import cells_by_role, numbers_by_fate
 from greylab._data.assembly.assemble import assemble
+from greylab._data.assembly.events import as_events
 from greylab._data.cells.numbers import parse_numbers
 from greylab._data.cells.periods import parse_times
 from greylab._data.notes import Notes
@@ -27,7 +28,7 @@ _DEFAULTS = ReadOptions()
 
 def read_file(path: str | os.PathLike[str], options: ReadOptions = _DEFAULTS) -> Panel:
     """Read delimited text, a workbook or Parquet. The content tells which, not the name."""
-    return best_reading(file_source(path), options).result()
+    return as_events(best_reading(file_source(path), options).result(), options)
 
 
 def explain_file(
@@ -35,13 +36,10 @@ def explain_file(
 ) -> tuple[Panel, dict[str, str], dict[str, int]]:
     """Read a file, and tell which cells had each role and what became of the sheet's numbers."""
     reading = best_reading(file_source(path), options)
+    panel = as_events(reading.result(), options)
     if (grid := reading.grid) is None:
-        return reading.result(), {}, {}
-    return (
-        reading.result(),
-        cells_by_role(grid, reading.notes),
-        numbers_by_fate(grid, reading.notes),
-    )
+        return panel, {}, {}
+    return panel, cells_by_role(grid, reading.notes), numbers_by_fate(grid, reading.notes)
 
 
 def read_frame(df: pd.DataFrame | pd.Series, options: ReadOptions = _DEFAULTS) -> Panel:
@@ -50,7 +48,8 @@ def read_frame(df: pd.DataFrame | pd.Series, options: ReadOptions = _DEFAULTS) -
         df = df.to_frame("series" if df.name is None else df.name)
     if not isinstance(df, pd.DataFrame):
         raise InputError(f"Expected a pandas DataFrame or Series, not {type(df).__name__}.")
-    return best_reading(FrameSource("the data frame", frame_table(df)), options).result()
+    reading = best_reading(FrameSource("the data frame", frame_table(df)), options)
+    return as_events(reading.result(), options)
 
 
 def read_values(
@@ -83,4 +82,4 @@ def read_values(
     numbers, unread = parse_numbers(cells, options.decimal, ",", notes)
     ids, offsets = np.array([name], dtype=object), np.array([0, len(cells)])
     points = Points(ids, offsets, None, times, numbers, unread, cite, "", ragged=False)
-    return assemble(points, options, "a list", notes)
+    return as_events(assemble(points, options, "a list", notes), options)

@@ -4,6 +4,8 @@ Each check gives the warnings that apply, with the series of the batch that they
 names the model to advise, and is None if that is the one in use.
 """
 
+from typing import Any
+
 import numpy as np
 
 from greylab._findings import Finding
@@ -17,6 +19,12 @@ _TOO_FAR = Finding(
     "long-horizon",
     "warning",
     "The horizon is longer than the history, so the later forecasts rest on very little.",
+)
+_OVERDUE = Finding(
+    "event-overdue",
+    "warning",
+    "An event is forecast for a time that has passed without one. The model sees only the earlier "
+    "events, and not the quiet time since the last.",
 )
 
 
@@ -82,3 +90,9 @@ def _no_period(period: int, model: dict[str, str]) -> Finding:
         f"The series repeats a pattern every {period} points, and its times give no period.",
         Remedy("Set {}, or {} for none.", {"data.period": period} | model, {"data.period": 1}),
     )
+
+
+def overdue_events(positions: Array, points: Any) -> dict[Finding, Flags]:
+    """A warning if some forecast positions (..., h) lie within the data's own points, (...)."""
+    flags = (positions < np.expand_dims(points, -1) + 0.5).any(axis=-1)
+    return {_OVERDUE: flags} if flags.any() else {}

@@ -91,6 +91,8 @@ def _answer(view: SeriesView, scenario: str, scores: dict[str, Any]) -> dict[str
         end = rows.iloc[future.stop - 1]
         line |= {"Forecast for": times[future.stop - 1]}
         line["Forecast"] = Cell(end["yhat"], look | {"bold": True})
+        if pd.notna(time := end.get("time_yhat")):  # of an event
+            (line["Forecast time"],) = time_cells([time], "right")
         line["Change"] = _change(view, end["yhat"] - last)
         line["Change in %"] = _relative_change(view, last, end["yhat"])
         path, period = [*rows["y"][view.past], *rows["yhat"][future]], scores.get("period", 1)

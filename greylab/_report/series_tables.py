@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from greylab._data.wording import time_text
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._report.series_view import MARKS, SeriesView, first_rows, predicted, views_of
 from greylab._report.tables import Table, decimals, metric, number, rounded
@@ -16,7 +17,7 @@ _MOST_ROWS = 70
 def forecast_table(title: str, frame: pd.DataFrame) -> Table:
     """Tabulate every point of one series, with its errors."""
     bounds = [name for name in frame if name.startswith(("lo-", "hi-"))]
-    places, rows = decimals(frame["y"].to_numpy()), []
+    places, times, rows = decimals(frame["y"].to_numpy()), _event_times(frame), []
     if len(frame) > _MOST_ROWS:
         title += f" (last {_MOST_ROWS} rows; all are in forecast.csv)"
     for row in frame.tail(_MOST_ROWS).to_dict("records"):
@@ -25,9 +26,19 @@ def forecast_table(title: str, frame: pd.DataFrame) -> Table:
         values = [rounded(row[name], places) for name in ("y", "yhat", *bounds)]
         errors = ["-", "-"] if any(map(row.get, MARKS)) else [rounded(error, places), share]
         rows.append([str(row["ds"]), kind_of_row(row), *values, *errors])
-    return Table(
-        title, ["time", "split", "actual", "forecast", *bounds, "error", "error %"], rows, "ll"
-    )
+        rows[-1] += [_time_cell(row[name]) for name in times]
+    first = "event" if times else "time"
+    header = [first, "split", "actual", "forecast", *bounds, "error", "error %", *times.values()]
+    return Table(title, header, rows, "ll")
+
+
+def _event_times(frame: pd.DataFrame) -> dict[str, str]:
+    """The columns that give events in the data's own times, if any, with their headings."""
+    return {"time_y": "actual time", "time_yhat": "forecast time"} if "time_y" in frame else {}
+
+
+def _time_cell(time: Any) -> str:
+    return "-" if pd.isna(time) else time_text(time)
 
 
 def kind_of_row(row: Mapping[str, Any]) -> str:
@@ -51,6 +62,11 @@ def future_table(view: SeriesView, title: str = "") -> Table:
     ]
     kind = {"fit": "fitted", "test": "test forecast"}.get(part["split"].iloc[0], "forecast")
     header = [*keys[:-1], "time", kind, *(f"{each} % interval" for each in view.levels)]
+    if _event_times(frame):
+        header = ["event", *header[1:], "time"]
+        rows = [
+            [*row, _time_cell(time)] for row, time in zip(rows, part["time_yhat"], strict=False)
+        ]
     return Table(title, header, rows, "l" * len(keys))
 
 
@@ -81,14 +97,18 @@ def overview(result: Evaluation, most: int, links: Mapping[int, str] | None = No
     levels = views[0].levels[:1]
     for row, view, scores in zip(listed, views, series.loc[listed].to_dict("records"), strict=True):
         last = view.frame.iloc[view.last]
-        before = [str(last["ds"]), view.written(last["y"])]
+        before = [
+            time_text(last["time_y"]) if "time_y" in last else str(last["ds"]),
+            view.written(last["y"]),
+        ]
         after = [number(scores["expected_error"], 2), scores["grade"] or "-", scores["verdict"]]
         if not view.futures:
             blanks = ["-"] * (2 + len(levels)) if result.plan.horizon else []
             rows.append([view.title, *before, *blanks, *after])
         for scenario, future in view.futures.items():
             end = view.frame.iloc[future.stop - 1]
-            ahead = [str(end["ds"]), *_forecast_cells(end, levels, view.written)]
+            time = _time_cell(end["time_yhat"]) if "time_yhat" in end else str(end["ds"])
+            ahead = [time, *_forecast_cells(end, levels, view.written)]
             rows.append([", ".join(filter(None, [view.title, scenario])), *before, *ahead, *after])
         linked += [links.get(row)] * (len(rows) - len(linked))
     header = ["series", "last", "value"]

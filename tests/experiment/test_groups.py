@@ -145,3 +145,9 @@ def test_the_checks_for_plugins_catch_a_joint_base_that_favours_the_first_series
     check_component(Pooled)
     with pytest.raises(AssertionError, match="depends on the order of the series"):
         check_component(Leader)
+
+
+def test_a_run_saved_from_python_keeps_its_groups(cli, tmp_path):
+    result = greylab.evaluate(REGIONS, 2, "mgm1m", horizon=1, **IDS)
+    again = cli(f"config={result.save(tmp_path / 'saved') / 'config.yaml'}", "format=json").json
+    np.testing.assert_allclose(pd.DataFrame(again["forecast"]).yhat, result.forecast.yhat)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from greylab._data import Panel
@@ -60,6 +61,8 @@ class Explanations:
         for name in ("peak_at", "trough_at"):
             positions = np.nan_to_num(facts["origin"] + facts[name]).astype(int)
             facts[name] = self.panel.timeline.labels(rows, positions)
+        if events := self.panel.events:
+            facts["when"] = events.times(rows, facts["level"])
         facts["row"], step = rows, step_name(self.panel.timeline)
         records = (
             dict(zip(facts, each, strict=True)) for each in zip(*facts.values(), strict=True)
@@ -69,6 +72,10 @@ class Explanations:
     def _sentence(self, facts: dict[str, Any], step: str) -> str:
         if not np.isfinite(facts["change"]):
             return ""
+        if "when" in facts:
+            when = "" if pd.isna(facts["when"]) else f", which is {time_text(facts['when'])}"
+            event, position = facts["origin"] + 1, facts["level"]
+            return f"Event {event:.0f} is forecast at position {position:,.1f}{when}."
         facts["effects"] = self.driver_effects[facts["row"]]
         if self.panel.notation_of(self.panel.ids[facts["row"]]).is_fraction:  # 0.25 shows as 25 %
             facts |= {name: 100 * facts[name] for name in _AMOUNTS}

@@ -78,6 +78,9 @@ class ForecastTable:
             frame["filled"] = panel.filled[cells] & (positions < n)
         if not self.future_only and panel.excluded is not None:
             frame["excluded"] = panel.excluded[cells] & (positions < n)
+        if events := panel.events:
+            shown = [name for name in ("y", "yhat", *self.plan.bound_names) if name in frame]
+            frame |= {f"time_{name}": events.times(series, frame[name]) for name in shown}
         return pd.DataFrame(frame, copy=False)
 
     def pieces(self, rows: NDArray[np.int64]) -> list[NDArray[np.int64]]:

@@ -27,7 +27,7 @@ _RARE_SALES = Finding(
 def noticed(panel: Panel, block: Block) -> Iterator[dict[Finding, Flags]]:
     """Each note, with the series of the block that it applies to."""
     series, span = block.series, block.series.real_span
-    if series.cumulative:  # a step in a running total is no shift of a level
+    if series.cumulative or panel.events:  # a step in these is no shift of a level
         return
     rare = rare_sales(series.y if series.gaps is None else series.y[:, ~series.gaps])
     yield {_RARE_SALES: rare}

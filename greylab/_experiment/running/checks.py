@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from greylab._data import Panel
+from greylab._errors import InputError
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.tasks import Block
 from greylab._findings import Finding
@@ -50,6 +51,16 @@ _LEVEL_UNUSED = Finding(
     "note",
     "With no test and no horizon, there is no forecast for level= to put an interval on.",
 )
+
+
+def refuse_for_events(plan: Plan) -> None:
+    """Refuse the settings that speak of the data's own times or values."""
+    for key in ("until", "rollup", "floor", "cap", "totals"):
+        if (value := getattr(plan, key)) is not False and value not in (None, "auto", "own"):
+            raise InputError(
+                f"With events, what is forecast is their position, so {key} does not apply.",
+                Remedy("Leave it out; {} is the number of events to forecast.", {"horizon": ...}),
+            )
 
 
 def idle_settings(plan: Plan, lengths: np.ndarray) -> Iterator[Finding]:

@@ -22,6 +22,7 @@ from greylab._findings import Finding
 from greylab._limits import MIN_POINTS
 from greylab._numerics.arrays import Array
 from greylab._numerics.intervals import widened
+from greylab._numerics.suspicion import overdue_events
 from greylab._pipeline.compose import better_model, unused_drivers
 from greylab._pipeline.pipeline import Pipeline
 from greylab._progress import progress
@@ -45,6 +46,8 @@ class Runner:
         self, pipeline: Pipeline, plan: Plan, panel: Panel, engine: Engine, show_progress: bool
     ) -> None:
         self._given = plan, panel
+        if panel.events:
+            checks.refuse_for_events(plan)
         self.log = RunLog(panel.ids)
         self.log.note(horizon_findings(plan, panel))
         self.horizons = horizons(plan, panel)
@@ -71,6 +74,9 @@ class Runner:
             block, shown = outcome.block, (outcome.predicted, outcome.bounds)
             wild = checks.wild_forecasts(outcome.plan, block, *shown, self.better_model)
             self.log.flag(block.rows, wild)
+            if events := self.panel.events:
+                future = outcome.predicted[:, block.series.n :]
+                self.log.flag(block.rows, overdue_events(future, events.lengths(block.rows)))
             self.log.flag(block.rows, checks.suspect_group(self.pipeline, block, outcome.predicted))
             yield outcome
 

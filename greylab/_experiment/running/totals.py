@@ -43,7 +43,7 @@ _MOVED_FAR = Finding(
 
 def prepared(panel: Panel, plan: Plan) -> tuple[Panel, Plan]:
     """The panel with the totals that the plan asks for, and the plan with one test for all."""
-    if not plan.totals:
+    if not plan.totals or panel.events:
         return panel, plan
     panel = with_totals(panel, add=plan.totals is True)
     if panel.hierarchy is None or not np.ptp(tests := plan.held_out(panel.lengths)):
