@@ -29,6 +29,7 @@ engine:
 tracking:
   uri: null
   experiment: null
+label: null
 resume: false
 out: null
 format: table

@@ -25,7 +25,7 @@ from greylab._remedies import Remedy
 from greylab._report.extras import INCOMPLETE, Extras
 from greylab._report.folder import FIGURES, WORKBOOK, staged
 from greylab._report.outputs import FILES, ROLLUP, write_outputs
-from greylab._version import SUMMARY_FILE
+from greylab._version import LOSSES_FILE, SUMMARY_FILE
 
 OUTPUTS = Path("outputs")
 _DATA = "evaluated.parquet"
@@ -174,6 +174,6 @@ def _files_in(folder: Path) -> list[str]:
     """List the files of a job in a folder, which may hold the user's own as well."""
     names = list(FILES)
     with suppress(OSError, KeyError, TypeError, ValueError):
-        ours = rf"{WORKBOOK}|{ROLLUP}|{FIGURES}/\d+-[\w-]*\.(png|svg)"
+        ours = rf"{WORKBOOK}|{ROLLUP}|{LOSSES_FILE}|{FIGURES}/\d+-[\w-]*\.(png|svg)"
         names += [name for name in read_summary(folder)["files"] if re.fullmatch(ours, name)]
     return [name for name in names if (folder / name).exists()]

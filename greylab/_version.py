@@ -7,3 +7,4 @@ RENAMED_BASES = {1: {"auto": "ensemble"}, 2: {"auto": "blend"}}
 SUMMARY_FILE = "metrics.json"  # written last, so its presence marks a folder as complete
 FORECAST_FILE = "forecast.csv"
 SERIES_FILE = "series.csv"
+LOSSES_FILE = "convergence.csv"

@@ -119,3 +119,15 @@ def watched(optimizer, loss=lambda x: (x**2).sum(axis=1), size=2):
 
 def best_of(points, count):
     return points[np.argsort((points**2).sum(axis=1), kind="stable")[:count]]
+
+
+# Two rivals' forecasts of one series, which the R package forecast 9.0.2 has scored and tested.
+TWO_RIVALS_ACTUAL = np.array(
+    [112.0, 118, 132, 129, 121, 135, 148, 148, 136, 119, 104, 118, 115, 126, 141, 135]
+)
+RIVAL_FORECASTS = np.array(
+    [
+        [110.0, 121, 128, 131, 125, 131, 145, 151, 139, 121, 108, 114, 117, 123, 137, 138],
+        [108.0, 113, 125, 135, 129, 129, 143, 150, 139, 126, 113, 112, 113, 123, 135, 140],
+    ]
+)

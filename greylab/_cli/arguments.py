@@ -19,7 +19,7 @@ from greylab._pipeline.settings import checked
 _PATH_KEYS = ("out", "config", "data_dir")
 # Their values are taken as typed.
 TEXT_KEYS = frozenset(
-    {*_PATH_KEYS, "data.path", "tracking.uri", "tracking.experiment", "engine.address"}
+    {*_PATH_KEYS, "data.path", "tracking.uri", "tracking.experiment", "engine.address", "label"}
     | {f"data.{key}" for key, each in DATA_SETTINGS.items() if takes_text(each)}
     | {key for key, each in PLAN_SETTINGS.items() if takes_text(each)}
 )

@@ -14,7 +14,7 @@ Usage
   greylab -m key=a,b ...         sweep over every combination, ending with a leaderboard
   greylab list [base ...]        components and their settings, presets, data sets, experiments
   greylab compare [key=value]    the leaderboard of tracked runs
-      experiment=  sweep=ID|last  metric=a,b  view=leaderboard|forecasts  series=  out=
+      experiment=  sweep=ID|last  metric=a,b  view=leaderboard|forecasts|parameters  series=  out=
       format=table|csv|json|markdown|latex|html|xlsx     (a sweep takes all from metric= on)
   greylab ui [key=value]         the MLflow UI
       experiment=  port=  browser=false       (compare and ui also take tracking.uri=)
@@ -46,6 +46,7 @@ Evaluation
 
 Running
   out=FOLDER           for forecast.csv, series.csv, metrics.json, config.yaml and report.html
+  label=Ours           the method's name in tables, figures and MLflow
   handout=true         also forecast.xlsx, and figures for the first 50 series
   format=table         or csv, json, markdown or latex, on standard output
   tracking=mlflow      or none; tracking.uri=, tracking.experiment=

@@ -78,6 +78,8 @@ def as_overrides(saved: dict[str, Any], typed: Collection[str]) -> dict[str, str
     replaced = {*typed, *_NOT_SETTINGS, *(STAGES if "model" in typed else ())}
     if replaced & {"data.path", "data.values"}:
         replaced.add("data")
+    if replaced.intersection(STAGES):  # another model is another method
+        replaced.add("label")
     retrained = any(key.partition(".")[0] == "optimizer" for key in typed)
     overrides = {}
     for key, value in saved.items():

@@ -163,7 +163,7 @@ class Sweep:
         ranking = self.metrics[0] if self.metrics else _usual_metric(scores)
         score = None if summary["counts"]["series_incomplete"] else scores.get(ranking)
         return Outcome(
-            name or job.label,
+            name or job.method,
             _status(summary, ranking, record.resumed),
             str(folder),
             incomplete=bool(summary["failures"]),

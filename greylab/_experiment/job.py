@@ -37,6 +37,7 @@ from greylab._version import FORMAT, __version__
 _ALWAYS_SAVED = ("missing", "uneven", "test", "horizon", "level", "seed", "seeds")
 # Kept when a command tries another model.
 _OF_THE_QUESTION = ("horizon", "until", "rollup", "floor", "cap", "totals")
+_LONGEST_NAME = 100
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "scikit-learn", "statsforecast")
 
 
@@ -56,6 +57,12 @@ class Job:
         checked("tracking", config["tracking"]["name"], Literal["mlflow", "none"])
         checked("resume", config["resume"], bool)
         checked("handout", config["handout"], bool)
+        if (name := checked("label", config.get("label"), str | None)) is not None and not (
+            name.strip() and name.isprintable() and len(name) <= _LONGEST_NAME
+        ):
+            raise InputError(
+                f"label= needs a name of up to {_LONGEST_NAME} characters, in one line."
+            )
         pipeline = compose(**{role: config[role] for role in (*STAGES, "optimizer", "select")})
         engine = config["engine"]
         workers = Engine(engine=engine["name"], jobs=config["jobs"], address=engine["address"])
@@ -69,17 +76,19 @@ class Job:
 
     @cached_property
     def label(self) -> str:
+        """The components and settings, which tell stored methods apart whatever their names."""
         limits = {"floor": self.plan.floor, "cap": self.plan.cap}
         given = [f"{key}={value:.15g}" for key, value in limits.items() if isinstance(value, float)]
         return " ".join([label(self.pipeline), *given])
 
     @property
-    def name(self) -> str:
-        return f"{self.label} on {self.dataset.name}"
+    def name(self) -> str | None:
+        """What the user calls the method, by `label=`."""
+        return self.config.get("label")
 
     @property
     def method(self) -> str:
-        return shortened(self.label)
+        return self.name or shortened(self.label)
 
     @property
     def title(self) -> str:
@@ -168,6 +177,7 @@ class Job:
             refused,
             self.versions,
             self.config["handout"],
+            *([self.name] if self.name else []),  # its files show it
         ]
         return hashlib.sha256(
             json.dumps(identity, sort_keys=True, default=repr).encode()
@@ -193,6 +203,7 @@ class Job:
             "data": {key: value for key, value in source.items() if value is not None},
             "data_dir": _absolute(config["data_dir"]),
             "handout": config["handout"],
+            **({"label": self.name} if self.name else {}),
             "tracking": {**tracking, "uri": tracking["uri"] and without_password(tracking["uri"])},
             "recorded": {"data_digest": self.dataset.digest, "versions": self.versions},
         }

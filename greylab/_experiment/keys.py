@@ -19,7 +19,7 @@ DATA_SETTINGS: Settings = {each.name: each for each in fields(ReadOptions)}
 PLAN_SETTINGS: Settings = {each.name: each for each in fields(Plan) if "help" in each.metadata}
 KEYS = (
     *(*ROLES, "select", "protocol", *PLAN_SETTINGS, "data", "data_dir", "case"),
-    *("jobs", "engine", "tracking", "resume", "out", "format", "handout"),
+    *("jobs", "engine", "tracking", "resume", "out", "format", "handout", "label"),
 )
 
 

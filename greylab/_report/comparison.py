@@ -1,7 +1,7 @@
-"""Runs side by side, as the papers print them: a table in each format, and two figures."""
+"""Runs side by side, as the papers print them: their forecasts or parameters, in each format."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,16 +12,14 @@ from greylab._experiment.comparing.leaderboard import Leaderboard
 from greylab._experiment.comparing.side_by_side import SideBySide, error_of
 from greylab._limits import MAX_HORIZON, MAX_POINTS
 from greylab._numerics.metrics import as_error
-from greylab._report.extras import Extras
 from greylab._report.outputs import to_json
-from greylab._report.page import Picture
 from greylab._report.run_tables import metric_name
 from greylab._report.safe_csv import as_csv
 from greylab._report.series_tables import kind_of_row
-from greylab._report.tables import RENDERERS, Table, decimals, metric, rounded
+from greylab._report.tables import RENDERERS, Table, decimals, metric, number, rounded
 from greylab._version import FORMAT
 
-MOST_SHOWN, _MOST_ROWS, _MOST_FIGURES = 5, 200, 8  # series; rows of each; data sets
+MOST_SHOWN, _MOST_ROWS = 5, 200  # series; rows of each
 MEDIANS = "A prediction is the median over seeds, and a score the mean of the seeds' own scores."
 
 
@@ -29,17 +27,17 @@ def side_by_side(
     board: Leaderboard, series: str | None = None, whole: bool = True
 ) -> list[SideBySide]:
     """Make a view of the runs for each data set and split; unless `whole`, of the first series."""
-    measures = list(dict.fromkeys(name.partition("_")[2] for name in board.metrics))
+    metrics = board.metrics
     rows, groups = None if whole else MAX_POINTS + MAX_HORIZON, list(board.runs.values())
     if series is None:
-        return [SideBySide(runs, measures, None, rows) for runs in groups]
+        return [SideBySide(runs, metrics, None, rows) for runs in groups]
     names = [{name for run in runs for name in run.by_series()["unique_id"]} for runs in groups]
     if not any(series in each for each in names):
         raise unknown("series", series, sorted(set().union(*names))[:200])
     return [
-        SideBySide(runs, measures, series)
+        SideBySide(runs, metrics, series)
         if series in own
-        else SideBySide(runs, measures, None, rows)
+        else SideBySide(runs, metrics, None, rows)
         for runs, own in zip(groups, names, strict=True)
     ]
 
@@ -76,14 +74,11 @@ def flat(view: SideBySide) -> pd.DataFrame:
 
 def forecast_tables(view: SideBySide) -> Iterator[Table]:
     """Make a table for each of the first series: times down, methods across, scores below."""
-    first, names = view.runs[0], view.frame["unique_id"].unique()
+    names = view.frame["unique_id"].unique()
     scored = view.scores.index.get_level_values("unique_id")
     for name in names[:MOST_SHOWN]:
         frame = view.frame[view.frame["unique_id"] == name]
-        places, title = decimals(frame["y"].to_numpy(), digits=4), first.data
-        if first.metrics["series"] > 1:
-            title += f", {name}"
-        title += f": {first.split}"
+        places, title = decimals(frame["y"].to_numpy(), digits=4), _title(view, name)
         if len(frame) > _MOST_ROWS:
             title += f" (the last {_MOST_ROWS} rows)"
         frame, rows, bold = frame.tail(_MOST_ROWS), [], set()
@@ -115,22 +110,39 @@ def forecast_tables(view: SideBySide) -> Iterator[Table]:
         )
 
 
+def render_parameters(views: Sequence[SideBySide], form: str, extra: dict[str, Any]) -> str:
+    if form == "csv":
+        return as_csv(pd.concat(map(flat_parameters, views)))
+    if form == "json":
+        rows = [row for view in views for row in flat_parameters(view).to_dict("records")]
+        return to_json({"format": FORMAT, "parameters": rows} | extra)
+    return "\n\n".join(RENDERERS[form](table) for view in views for table in parameter_tables(view))
+
+
+def flat_parameters(view: SideBySide) -> pd.DataFrame:
+    where = pd.DataFrame({"data": view.runs[0].data, "split": view.runs[0].split}, [0])
+    return where.merge(view.parameters, how="cross")
+
+
+def parameter_tables(view: SideBySide) -> Iterator[Table]:
+    """Make a table for each of the first series: methods down, fitted parameters across."""
+    for name, rows in islice(view.parameters.groupby("unique_id", sort=False), MOST_SHOWN):
+        rows = rows.drop(columns="unique_id").dropna(axis=1, how="all")
+        cells = [[_parameter(value) for value in row] for row in rows.to_numpy()]
+        yield Table(f"{_title(view, name)}; parameters of the training fit", list(rows), cells)
+
+
+def _parameter(value: Any) -> str:
+    if isinstance(value, str | bool):
+        return str(value)
+    return f"{value:.0f}" if float(value).is_integer() and abs(value) < 1e6 else number(value, 6)
+
+
+def _title(view: SideBySide, series: Any) -> str:
+    run = view.runs[0]
+    data = f"{run.data}, {series}" if run.metrics["series"] > 1 else run.data
+    return f"{data}: {run.split}"
+
+
 def _known(value: float) -> float | None:
     return None if np.isnan(value) else value
-
-
-def figure_files(stem: str) -> list[str]:
-    return [f"{stem}.{kind}" for kind in ("pdf", "svg", "png")]
-
-
-def draw_figures(views: Sequence[SideBySide], extras: Extras, page: str) -> list[list[Picture]]:
-    """Draw each view's first series, saved as curves.pdf, errors.pdf, curves-2.pdf and so on."""
-    from greylab._report.charts.methods import curves_chart, errors_chart
-
-    pictures: list[list[Picture]] = [[] for _ in views]
-    for number, view in enumerate(views[:_MOST_FIGURES], 1):
-        frame = view.frame[view.frame["unique_id"] == view.frame["unique_id"].iloc[0]]
-        for name, draw in (("curves", curves_chart), ("errors", errors_chart)):
-            files = figure_files(f"{name}-{number}" if number > 1 else name)
-            pictures[number - 1] += extras.chart(partial(draw, frame, view.methods), page, files)
-    return pictures

@@ -7,6 +7,7 @@ from greylab._errors import MOST_FAILURES, summarize
 from greylab._experiment.job import Job
 from greylab._experiment.results.evaluation import Evaluation
 from greylab._findings import Finding
+from greylab._pipeline.compose import shortened
 from greylab._progress import progress
 from greylab._remedies import Remedy
 from greylab._report.charts.lettering import lacks_font
@@ -46,7 +47,7 @@ class JobPage:
         read, *notes = dict.fromkeys([*job.dataset.panel.notes, *result.notes, *own_notes])
         if self._handout:
             with self._extras.file(WORKBOOK) as path:
-                lines = [read, f"Model: {job.method}", *problems, *notes]
+                lines = [read, f"Model: {shortened(job.label)}", *problems, *notes]
                 write_workbook(result, f"Forecast from {job.dataset.name}", lines, path)
         subtitle = headline(job, result)
         if job.dataset.own:

@@ -19,7 +19,7 @@ from greylab._report.safe_csv import save_csv
 from greylab._report.series_tables import future_table, overview, sums_tables
 from greylab._report.series_view import views_of
 from greylab._report.tables import RENDERERS, Table, as_line
-from greylab._version import FORMAT, SERIES_FILE, SUMMARY_FILE
+from greylab._version import FORMAT, LOSSES_FILE, SERIES_FILE, SUMMARY_FILE
 
 ROLLUP = "rollup.csv"
 FILES = ("forecast.csv", SERIES_FILE, "config.yaml", REPORT, PLOT, SUMMARY_FILE)
@@ -50,6 +50,7 @@ def summarize_run(job: Job, result: Evaluation, findings: Iterable[Finding]) -> 
             "versions": job.versions,
             "fingerprint": job.fingerprint,
             "findings": [each.as_dict(result.spelling) for each in (*result.findings, *findings)],
+            "name": job.name,
         }
     )
 
@@ -70,6 +71,10 @@ def write_outputs(
     if result.rollup is not None:
         with extras.file(ROLLUP) as path:
             save_csv([result.rollup], path, names)
+    if result._losses:
+        with extras.file(LOSSES_FILE) as path:
+            table = pd.DataFrame(result._losses, columns=["role", "seed", "step", "loss"])
+            save_csv([table], path, names[:0])
     save_text(yaml.safe_dump(saved, sort_keys=False, allow_unicode=True), folder / "config.yaml")
     with extras.file(REPORT) as path:
         from greylab._report.job_page import JobPage  # matplotlib takes a while to load

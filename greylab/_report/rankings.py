@@ -8,6 +8,7 @@ import pandas as pd
 from greylab._experiment.comparing.leaderboard import Leaderboard
 from greylab._numerics.metrics import as_error
 from greylab._report.extras import Extras
+from greylab._report.method_figures import figure_files
 from greylab._report.outputs import to_json
 from greylab._report.page import Picture, render_page
 from greylab._report.safe_csv import as_csv
@@ -24,10 +25,11 @@ def render_board(board: Leaderboard, form: str, extra: dict[str, Any] | None = N
     if form == "json":
         content = {"format": FORMAT, "metric": board.metric, "leaderboard": board.rows}
         tests = {"significance": board.significance, "notes": board.notes}
+        tests["diebold_mariano"] = board.diebold_mariano
         return to_json(content | tests | (extra or {}))
     if form == "csv":
         return records_as_csv(board.rows)
-    return "\n\n".join(map(RENDERERS[form], [*_rankings(board), *_tests(board)]))
+    return "\n\n".join(map(RENDERERS[form], [*_rankings(board), *_all_tests(board)]))
 
 
 def records_as_csv(records: list[dict[str, Any]]) -> str:
@@ -39,7 +41,7 @@ def board_page(board: Leaderboard, command: str, shown: list[list[Any]], extras:
     from greylab._report.charts.methods import ranks_chart, seeds_chart
 
     sections: list[Table | Picture] = []
-    for group, table, more in zip(board.runs.values(), _rankings(board), shown, strict=True):
+    for group, table, more in zip(board.groups.values(), _rankings(board), shown, strict=True):
         sections += [table, *more]
         scored = [entry for entry in group if entry.metrics.get(board.metric) is not None]
         if scored:
@@ -56,12 +58,13 @@ def board_page(board: Leaderboard, command: str, shown: list[list[Any]], extras:
         title = "Mean ranks"
         if alike:
             title += "; a bar joins methods that no test tells apart"
-        pictures = extras.chart(partial(ranks_chart, tests["mean_ranks"], alike), PAGE)
+        draw = partial(ranks_chart, tests["mean_ranks"], alike)
+        pictures = extras.chart(draw, PAGE, figure_files("ranks"))
         sections += [Picture(title, picture.markup) for picture in pictures]
     runs = sum(map(len, board.runs.values()))
     subtitle = f"{runs} runs by {board.metric}. Skill is 1 - error / naive error."
     return render_page(
-        "Leaderboard", subtitle, [*sections, *_tests(board)], notes=board.notes, command=command
+        "Leaderboard", subtitle, [*sections, *_all_tests(board)], notes=board.notes, command=command
     )
 
 
@@ -110,6 +113,33 @@ def _rankings(board: Leaderboard) -> list[Table]:
     return tables
 
 
+def _all_tests(board: Leaderboard) -> list[Table]:
+    return [*_tests(board), *(_over_time(test) for test in board.diebold_mariano if test["pairs"])]
+
+
+def _over_time(test: dict[str, Any]) -> Table:
+    """Make the table of one series' Diebold-Mariano tests."""
+    pairs, loss = test["pairs"], "squared" if test["power"] == 2 else "absolute"
+    name = ", ".join(dict.fromkeys([test["data"], test["unique_id"]]))
+    title = (
+        f"{name}: Diebold-Mariano tests of {test['points']} {loss} {test['step']}-step errors "
+        f"(below 0 favours the first), Holm-corrected over "
+        f"{sum(pair['p'] is not None for pair in pairs)} pairs"
+    )
+    if len(pairs) > _MOST_PAIRS:
+        pairs = [pair for pair in pairs if pair["first"] == pairs[0]["first"]]
+        title += ": the best against the rest"
+    rows = [
+        [each["first"], each["second"], number(each["statistic"], 3), _p_value(each["p_holm"])]
+        for each in pairs
+    ]
+    return Table(title, ["method", "against", "statistic", "p"], rows, "ll")
+
+
+def _p_value(p: float | None) -> str:
+    return "-" if p is None else f"{p:.2g}"
+
+
 def _tests(board: Leaderboard) -> list[Table]:
     """Make the tables of mean ranks and of significance tests, for a panel."""
     tests = board.significance
@@ -125,7 +155,7 @@ def _tests(board: Leaderboard) -> list[Table]:
         if len(pairs) > _MOST_PAIRS:
             pairs, title = pairs[: len(ranks) - 1], f"{title}: the best against the rest"
         rows = [
-            [p["first"], p["second"], str(p["wins"]), str(p["losses"]), f"{p['p_holm']:.2g}"]
+            [p["first"], p["second"], str(p["wins"]), str(p["losses"]), _p_value(p["p_holm"])]
             for p in pairs
         ]
         tables.append(Table(title, ["method", "against", "wins", "losses", "p"], rows, "ll"))

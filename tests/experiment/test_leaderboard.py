@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -6,7 +7,9 @@ import pandas as pd
 import pytest
 from support import INPUTS, long_frame
 
-from greylab._experiment.comparing.leaderboard import Entry, Leaderboard, significance_tests
+from greylab._experiment.comparing.entry import Entry
+from greylab._experiment.comparing.leaderboard import Leaderboard
+from greylab._experiment.comparing.significance import significance_tests
 from greylab._report.rankings import _alike, render_board
 
 
@@ -62,6 +65,30 @@ def test_methods_that_no_test_tells_apart_are_joined():
     base = np.arange(1.0, 11)
     tests = Leaderboard([entry("a", base), entry("b", base), entry("c", 2 * base)]).significance
     assert _alike(tests) == [(0, 1)]
+
+
+def test_baselines_join_the_tests_unless_they_lack_a_series():
+    base = np.arange(1.0, 9)
+    run = entry("a", base)
+    run.metrics.update(snaive_test_mape=3)
+    run.by_series()["naive_test_mape"] = 2 * base
+    run.by_series()["snaive_test_mape"] = [np.nan, *base[1:]]
+    tests = Leaderboard([run]).significance
+    assert (tests["series"], tests["mean_ranks"]) == (8, {"a": 1, "naive": 2})
+    assert tests["wilcoxon"][0]["p_holm"] == pytest.approx(2 / 256)
+
+
+def test_a_label_neither_merges_nor_splits_methods():
+    def methods(*runs):
+        given = [replace(entry(model, 1, digest), label=label) for model, label, digest in runs]
+        return [row["method"] for row in Leaderboard(given).rows if not row["baseline"]]
+
+    assert methods(("a", None, "d"), ("a", "Ours", "d")) == ["Ours"]
+    assert methods(("a", "Ours", "d"), ("a", None, "e")) == ["Ours", "Ours"]
+    assert methods(("a", "Ours", "d"), ("b", "Ours", "e")) == ["Ours", "Ours"]
+    assert methods(("a", "Ours", "d"), ("b", "Ours", "d")) == ["Ours (a)", "Ours (b)"]
+    assert methods(("a", "b", "d"), ("b", None, "d")) == ["b", "b (a)"]
+    assert methods(("a", "naive", "d"), ("b", "y", "d")) == ["naive (a)", "y (b)"]
 
 
 def test_names_stay_text_in_latex_and_markdown():

@@ -5,23 +5,20 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from cases import RIVAL_FORECASTS, TWO_RIVALS_ACTUAL
 from sklearn.metrics import r2_score
 from support import ELECTRICITY, ENERGY, PUBLISHED, long_frame
 
 import greylab
 from greylab._numerics import metrics
 
-Y = np.array([112.0, 118, 132, 129, 121, 135, 148, 148, 136, 119, 104, 118, 115, 126, 141, 135])
-FORECASTS = np.array(
-    [
-        [110.0, 121, 128, 131, 125, 131, 145, 151, 139, 121, 108, 114, 117, 123, 137, 138],
-        [108.0, 113, 125, 135, 129, 129, 143, 150, 139, 126, 113, 112, 113, 123, 135, 140],
-    ]
-)
+Y = TWO_RIVALS_ACTUAL
 
 
 def test_u2_equals_that_of_the_r_package_forecast():
-    assert metrics.u2(Y, FORECASTS, Y) == pytest.approx([0.2917304409, 0.5043432771], abs=1e-9)
+    assert metrics.u2(Y, RIVAL_FORECASTS, Y) == pytest.approx(
+        [0.2917304409, 0.5043432771], abs=1e-9
+    )
 
 
 def test_the_scores_of_a_run_by_hand():

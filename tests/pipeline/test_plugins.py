@@ -1,6 +1,7 @@
 import json
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -53,14 +54,29 @@ def test_the_tutorials_plugin_joins_lists_sweeps_and_workers(tmp_path):
     assert "nngm+nngm+fading [base.optimizer=random residual.optimizer=random]" in methods
     assert "greylab-fading" in next(tmp_path.glob("outputs/*/*fading*/config.yaml")).read_text()
 
-    study = (ROOT / "docs" / "study.md").read_text()
-    runs = [shlex.split(line)[1:] for line in study.splitlines() if line.startswith("greylab ")]
-    board, tuned, _, table = (finish(start(tmp_path, *words, **site)) for words in runs)
-    for shown in re.findall("```text\n(.*?)```", study, re.S):
-        assert shown in board[0] + tuned[1]
-    assert "\\textbf{" in table[0]
-    assert "select.base.memory" in table[0]
-    assert (tmp_path / "paper" / "curves.pdf").read_bytes().startswith(b"%PDF")
+
+@pytest.mark.slow
+def test_the_study_leads_from_a_plugin_to_a_paper(tmp_path):
+    site = install(ROOT / "examples" / "greylab-fading", tmp_path / "site")
+    study, printed = (ROOT / "docs" / "study.md").read_text(), ""
+    for line in re.findall("^greylab (.*)", study, re.M):
+        command, _, file = line.partition(" > ")
+        out, _ = finish(start(tmp_path, *shlex.split(command), PYTHONPATH=site))
+        printed += out
+        if file:
+            (tmp_path / file).write_text(out, encoding="utf-8")
+    shown, paper = (re.search(f"```{kind}\n(.*?)```", study, re.S)[1] for kind in ("text", "latex"))
+    assert shown in printed
+    for words in ("Ours & error", "base.a & base.b", "Diebold-Mariano", "Friedman", "Wilcoxon"):
+        assert words in printed
+    for figure in re.findall(r"\\plot\{(.*?)\}", paper):
+        assert all((tmp_path / f"{figure}.{kind}").exists() for kind in ("pdf", "svg", "png"))
+    if not shutil.which("pdflatex"):
+        pytest.skip("compiling the paper needs pdflatex")
+    (tmp_path / "paper.tex").write_text(paper)
+    latex = ["pdflatex", "-interaction=nonstopmode", "paper"]
+    log = subprocess.run(latex, cwd=tmp_path, check=True, capture_output=True).stdout
+    assert b"Overfull" not in log
 
 
 HEADER = "from greylab.plugin import hookimpl\nfrom greylab_plugins.trig import Trig\n"

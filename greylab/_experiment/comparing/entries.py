@@ -3,6 +3,7 @@
 import json
 import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from urllib.parse import quote
 import pandas as pd
 
 from greylab._errors import InputError, unknown
-from greylab._experiment.comparing.leaderboard import Entry
+from greylab._experiment.comparing.entry import Entry
 from greylab._experiment.tracking.store import Store
 from greylab._experiment.tracking.tracker import SWEEP_TAG, TAG
 from greylab._version import FORECAST_FILE, FORMAT, SERIES_FILE, SUMMARY_FILE
@@ -53,6 +54,8 @@ def entry_of_folder(folder: Path) -> Entry:
         lambda: _once_each(_read_table(folder / SERIES_FILE)),
         summary["format"],
         partial(_read_table, folder / FORECAST_FILE),
+        lambda name: (folder / name).read_text(encoding="utf-8"),
+        summary.get("name"),
         f"{quote(folder.name)}/report.html",
     )
 
@@ -105,9 +108,18 @@ def _entry_of_run(client: Any, run: Any) -> Entry:
     run_id, tags = run.info.run_id, run.data.tags
     check_format(int(tags[f"{TAG}format"]), f"The MLflow run {run_id}")
 
-    def table(name: str, rows: int | None = None) -> pd.DataFrame:
+    @contextmanager
+    def fetched(name: str) -> Iterator[Path]:
         with tempfile.TemporaryDirectory() as folder:
-            return _read_table(Path(client.download_artifacts(run_id, name, folder)), rows)
+            yield Path(client.download_artifacts(run_id, name, folder))
+
+    def table(name: str, rows: int | None = None) -> pd.DataFrame:
+        with fetched(name) as file:
+            return _read_table(file, rows)
+
+    def text(name: str) -> str:
+        with fetched(name) as file:
+            return file.read_text(encoding="utf-8")
 
     return Entry(
         tags[f"{TAG}label"],
@@ -119,4 +131,7 @@ def _entry_of_run(client: Any, run: Any) -> Entry:
         lambda: _once_each(table(SERIES_FILE)),
         int(tags[f"{TAG}format"]),
         partial(table, FORECAST_FILE),
+        text,
+        tags.get(f"{TAG}name"),
+        run_id=run_id,
     )

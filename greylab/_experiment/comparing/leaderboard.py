@@ -1,18 +1,16 @@
 """Ranks runs on the same data and split, and tests the differences across series."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import combinations
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from greylab._errors import InputError, unknown
+from greylab._experiment.comparing.entry import Entry, latest_by_name
+from greylab._experiment.comparing.significance import significance_tests
 from greylab._experiment.results.rivals import BASELINES
 from greylab._numerics.metrics import METRICS, as_error, further_metrics
-from greylab._pipeline.compose import shortened
-from greylab._version import FORMAT, RENAMED_BASES
 
 SCORES = tuple(
     f"{split}_{name}" for split in ("test", "fit") for name in (*METRICS, *further_metrics(split))
@@ -21,29 +19,13 @@ MIN_SERIES = 6  # with fewer, no Wilcoxon test can reach p < 0.05
 _DIGITS = 10  # scores that agree this far are tied
 
 
-@dataclass(frozen=True)
-class Entry:
-    """A finished run."""
-
-    method: str
-    data: str
-    digest: str
-    split: str
-    metrics: dict[str, Any]  # with the counts
-    by_seed: Callable[[str], list[float]]  # a metric's name -> its value for each seed
-    by_series: Callable[[], pd.DataFrame]  # the table of series.csv
-    format: int = FORMAT
-    forecasts: Callable[[int | None], pd.DataFrame] = lambda rows: pd.DataFrame()  # forecast.csv
-    report: str | None = None  # its address, from the leaderboard's page
-    baseline: bool = False  # no run, but the scores that the runs were shown beside
-
-
 class Leaderboard:
     """Runs ranked by the first metric. Of runs that repeat each other, the last counts."""
 
     def __init__(self, entries: Iterable[Entry], metrics: Sequence[str] = ()) -> None:
-        given = [replace(entry, method=shortened(entry.method)) for entry in _told_apart(entries)]
-        latest = {(entry.digest, entry.split, entry.method): entry for entry in given}
+        given = list(entries)
+        latest = {(each.digest, each.split, each.method): each for each in latest_by_name(given)}
+        self.diebold_mariano: list[dict[str, Any]] = []  # added by whoever reads the forecasts
         self.notes: list[str] = []
         if repeats := len(given) - len(latest):
             self.notes.append(
@@ -145,9 +127,11 @@ class Leaderboard:
     def _scores_by_series(self) -> pd.DataFrame:
         """Scores with series down and methods across. A series counts once, whatever its splits."""
         ranked: dict[str, list[Entry]] = {}
-        for (digest, _), group in self.runs.items():
+        # A lone run meets the baselines only if it has no rivals anywhere.
+        fewest = min(max(map(len, self.runs.values())), 2)
+        for (digest, _), group in self.groups.items():
             usable = [entry for entry in group if self._ranked_score(entry) < np.inf]
-            if len(usable) > max(len(ranked.get(digest, [])), 1):
+            if _runs_in(usable) > max(_runs_in(ranked.get(digest, [])), fewest - 1):
                 ranked[digest] = usable
         tables = [
             pd.DataFrame({entry.method: self._series_scores(entry) for entry in group})
@@ -155,15 +139,25 @@ class Leaderboard:
         ]
         if not tables:
             return pd.DataFrame()
-        common = pd.concat(tables, join="inner", ignore_index=True).dropna()
-        if any(table.shape[1] > common.shape[1] for table in tables):
+        common = pd.concat(tables, join="inner", ignore_index=True)
+        runs = {entry.method for group in ranked.values() for entry in group if not entry.baseline}
+        if not runs.issubset(common):
             self.notes.append("Mean ranks and tests cover the methods that ran on all the data.")
-        return common.map(_rounded)
+        if runs.isdisjoint(common):
+            return pd.DataFrame()
+        # A baseline that lacks a series is left out, so that the runs keep theirs.
+        return common.dropna(subset=[*runs.intersection(common)]).dropna(axis=1).map(_rounded)
 
     def _series_scores(self, entry: Entry) -> Any:
         if entry.metrics["series"] == 1:
             return [as_error(self.metric, entry.metrics[self.metric])]
-        return as_error(self.metric, entry.by_series()[self.metric].to_numpy())
+        return as_error(
+            self.metric, entry.by_series().reindex(columns=[self.metric]).to_numpy()[:, 0]
+        )
+
+
+def _runs_in(group: list[Entry]) -> int:
+    return sum(not entry.baseline for entry in group)
 
 
 def _skill(metric: str, score: float | None, naive: float | None) -> float | None:
@@ -174,44 +168,23 @@ def _skill(metric: str, score: float | None, naive: float | None) -> float | Non
 
 def _baselines(runs: list[Entry], metrics: Sequence[str]) -> Iterator[Entry]:
     """An entry for each baseline that has a score and was not run itself."""
-    for name in [name for name in BASELINES if all(run.method != name for run in runs)]:
-        scored = [run for run in runs if run.metrics.get(f"{name}_{metrics[0]}") is not None]
-        if scored:
-            run = max(scored, key=lambda run: run.metrics["series"])
-            scores = {metric: run.metrics.get(f"{name}_{metric}") for metric in metrics}
-            scores |= {f"{metrics[0]}_std": 0.0, "seeds_run": 1, "series_incomplete": 0}
-            scores |= {key: run.metrics[key] for key in ("series", f"naive_{metrics[0]}")}
-            yield replace(run, method=name, metrics=scores, report=None, baseline=True)
+    for name in [name for name in BASELINES if all(run.model != name for run in runs)]:
+        if scored := [run for run in runs if run.metrics.get(f"{name}_{metrics[0]}") is not None]:
+            yield _baseline(name, max(scored, key=lambda run: run.metrics["series"]), metrics)
 
 
-def _told_apart(entries: Iterable[Entry]) -> Iterator[Entry]:
-    """Rename the runs of earlier releases, where their name has since passed to another method."""
-    parts = [(entry, *entry.method.partition("+")) for entry in entries]
-    latest = {base: entry.format for entry, base, _, _ in sorted(parts, key=lambda p: p[0].format)}
-    for entry, base, plus, rest in parts:
-        names = RENAMED_BASES.get(entry.format, {}) if entry.format < latest[base] else {}
-        yield replace(entry, method=names.get(base, base) + plus + rest)
+def _baseline(name: str, run: Entry, metrics: Sequence[str]) -> Entry:
+    scores = {metric: run.metrics.get(f"{name}_{metric}") for metric in metrics}
+    scores |= {f"{metrics[0]}_std": 0.0, "seeds_run": 1, "series_incomplete": 0}
+    scores |= {key: run.metrics.get(key) for key in ("series", f"naive_{metrics[0]}")}
+
+    def by_series() -> pd.DataFrame:
+        own = run.by_series().filter(regex=f"^{name}_")
+        return own.rename(columns=lambda column: column.removeprefix(f"{name}_"))
+
+    where = run.data, run.digest, run.split
+    return Entry(name, *where, scores, lambda metric: [scores[metric]], by_series, baseline=True)
 
 
 def _rounded(score: float) -> float:
     return float(f"{score:.{_DIGITS}g}")
-
-
-def significance_tests(scores: pd.DataFrame) -> dict[str, Any]:
-    """Friedman's test, and Wilcoxon's for each pair of columns with Holm's correction."""
-    from scipy import stats
-
-    friedman = None
-    if scores.shape[1] > 2 and (scores.nunique(axis=1) > 1).any():
-        test = stats.friedmanchisquare(*scores.to_numpy().T)
-        friedman = {"statistic": float(test.statistic), "p": float(test.pvalue)}
-    pairs: list[dict[str, Any]] = []
-    for first, second in combinations(scores.columns, 2):
-        differences = scores[first] - scores[second]
-        p = float(stats.wilcoxon(differences).pvalue) if differences.any() else 1.0
-        wins, losses = int((differences < 0).sum()), int((differences > 0).sum())
-        pairs.append({"first": first, "second": second, "wins": wins, "losses": losses, "p": p})
-    adjusted = 0.0
-    for done, pair in enumerate(sorted(pairs, key=lambda pair: pair["p"])):
-        pair["p_holm"] = adjusted = min(max(adjusted, (len(pairs) - done) * pair["p"]), 1.0)
-    return {"friedman": friedman, "wilcoxon": pairs}

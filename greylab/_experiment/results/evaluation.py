@@ -59,6 +59,7 @@ class Evaluation:
     spelling: Spelling = "command"  # of the settings in its sentences
     _scenarios: tuple[Any, ...] = ()  # their names; all other attributes are of the first
     _others: tuple["Evaluation", ...] = ()
+    _losses: Sequence[tuple[str, int, int, float]] = ()  # each seed's, of a single series
     _last_columns: Sequence[str] = ()  # of `series`
 
     def __init__(self, runner: Runner, own_metrics: Mapping[str, Metric] | None = None) -> None:
@@ -77,6 +78,7 @@ class Evaluation:
                 runner.log.flag(block.rows, found)
             if len(runner.panel) == (len(block.rows) if runner.pipeline.joint else 1):
                 learned = outcome.predictions.example or learned
+                self._losses = outcome.predictions.losses
         runner.log.note(scores.notes())
         if runner.better_model:
             runner.log.flag(np.arange(len(runner.panel)), lost_tests(scores.columns))

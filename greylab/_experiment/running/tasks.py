@@ -24,6 +24,7 @@ from greylab._pipeline.settings import is_list
 
 _BATCH_VALUES = 60_000  # a batch's arrays stay in the processor's cache
 _WANTED_TASKS, _MOST_FITS = 16, 200
+_KEPT_STEPS = 200  # of a loss curve
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class Predictions:
     unfitted: NDArray[np.int64]  # (seeds, m): the first points that delayed drivers leave no fit
     numbers: dict[str, Array] = field(default_factory=dict)  # the first seed's scalar parameters
     example: Learned | None = None  # of the first series, with the first seed that worked
+    losses: list[tuple[str, int, int, float]] = field(default_factory=list)  # role, seed, step
     notes: list[Finding] = field(default_factory=list)
     doubts: dict[Finding, Flags] = field(default_factory=dict)  # the first seed's, by series
     failures: dict[int, dict[int, Finding]] = field(default_factory=dict)  # by row, then seed
@@ -86,6 +88,7 @@ class Predictions:
             bounds=np.concatenate([part.bounds for part in parts]),
             unfitted=np.concatenate([part.unfitted for part in parts]),
             example=next((part.example for part in parts if part.example), None),
+            losses=[loss for part in parts for loss in part.losses],
             notes=[note for part in parts for note in part.notes],
             failures=failures,
         )
@@ -172,6 +175,10 @@ def _attempt(task: Task, result: Predictions, rows: Any, seed: int, protocol: Pr
         result.example = Learned(
             trained.params, {} if final is trained else final.params, curves, final.equation
         )
+    if task.base_fits is not None:  # a lone series or group
+        for role, fit in trained.parts.items():
+            if fit.convergence is not None:
+                result.losses += [(role, seed, *at) for at in kept_losses(fit.convergence).items()]
     if plan.fitted:
         try:
             _look_ahead(task, result.outlook, rows, protocol, final)
@@ -202,6 +209,12 @@ def _keep_parameters(result: Predictions, rows: Any, trained: Model, final: Mode
             is_choice = name in (member.selected or {}) and "[" not in name
             if np.shape(value) == member.y.shape[:-1] and not (is_choice or isinstance(value, str)):
                 result.numbers.setdefault(name, np.full(m, np.nan))[rows[own]] = value
+
+
+def kept_losses(curve: Array) -> dict[int, float]:
+    """The finite losses of a curve by step; of a long curve, at evenly spread steps."""
+    steps = np.linspace(0, len(curve) - 1, min(len(curve), _KEPT_STEPS)).round().astype(int)
+    return {step: float(curve[step]) for step in steps.tolist() if np.isfinite(curve[step])}
 
 
 def _look_ahead(task: Task, outlook: Outlook, rows: Any, protocol: Protocol, model: Model) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from greylab._experiment.job import Job
 from greylab._experiment.results.evaluation import Evaluation
+from greylab._experiment.running.tasks import kept_losses
 from greylab._experiment.tracking.store import DEFAULT_EXPERIMENT, Store
 from greylab._version import FORMAT, SUMMARY_FILE
 
@@ -42,13 +43,14 @@ class Tracker:
             f"{TAG}digest": job.dataset.digest,
             f"{TAG}split": job.split,
             f"{TAG}fingerprint": job.fingerprint,
+            **({f"{TAG}name": job.name} if job.name else {}),
             **{f"version.{name}": version for name, version in job.versions.items()},
             **({SWEEP_TAG + sweep: "true"} if sweep else {}),
         }
-        run = self._client.create_run(self.experiment_id, int(began * 1000), tags, job.name)
+        run = self._client.create_run(self.experiment_id, int(began * 1000), tags, job.title)
         run_id, now = run.info.run_id, int(time.time() * 1000)
         params = dict(
-            _flatten({"data": {"name": job.dataset.name, **job.data_settings}, **job.settings})
+            flatten({"data": {"name": job.dataset.name, **job.data_settings}, **job.settings})
         )
         source = "local" if job.dataset.path else "code"
         data = Dataset(job.dataset.name[:500], job.dataset.digest, source, "{}")
@@ -84,11 +86,11 @@ class Tracker:
         return None
 
 
-def _flatten(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def flatten(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Settings under dotted keys. A component's name goes under its role alone."""
     for key, value in settings.items():
         if isinstance(value, Mapping):
-            yield from _flatten(value, f"{prefix}{key}.")
+            yield from flatten(value, f"{prefix}{key}.")
         else:
             yield prefix.removesuffix(".") if key == "name" else prefix + key, value
 
@@ -112,7 +114,5 @@ def _metrics(result: Evaluation) -> Iterator[tuple[str, float, int]]:
             if np.isfinite(value):
                 yield name, value, int(step)
     for role, curve in result.convergence.items():
-        spread = np.linspace(0, len(curve) - 1, min(len(curve), _CURVE_POINTS))
-        for step in np.unique(spread.round().astype(int)).tolist():
-            if np.isfinite(curve[step]):
-                yield f"{role}_convergence", float(curve[step]), step
+        for step, loss in kept_losses(curve).items():
+            yield f"{role}_convergence", loss, step

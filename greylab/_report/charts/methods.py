@@ -14,46 +14,50 @@ from greylab._report.charts.drawing import BLUE, COLOURS, GREY, INK, ORANGE, Cha
 from greylab._report.charts.lettering import label, labels
 
 _MARKERS, _DASHES = "s^Dv<>PX*hp", ("-", "--", "-.", ":")
-_MOST_CURVES, _MOST_MARKS = 20, 30
+MOST_CURVES, _MOST_MARKS = 20, 30
 _WIDTH = 9  # inches
 _ROUNDING = 1e-6  # smaller errors count as none
 _WIDEST_RATIO = 1000  # of scores on a linear axis
 
 
-def curves_chart(frame: pd.DataFrame, methods: Sequence[str]) -> Chart:
+def curves_chart(
+    frame: pd.DataFrame, methods: Sequence[str], baselines: Sequence[str] = ()
+) -> Chart:
     """Draw each method's predictions of one series, in its first scenario if it has any."""
     name = frame["unique_id"].iloc[0]
     if "scenario" in frame:
         frame = frame.drop_duplicates("ds")
         name = ", ".join(map(str, [name, *frame["scenario"].dropna()[:1]]))
     name, frame = label(name), placed(frame)
-    chart = _paper_chart([name, *methods], len(methods))
+    chart = paper_chart([name, *methods], len(methods))
     with chart.styled():
-        axes = _lines(chart, frame, {method: method for method in methods})
+        axes = _lines(chart, frame, {each: each for each in (*methods, *baselines)}, baselines)
         actual = thinned(frame.dropna(subset="y"), "y")["y"]
         axes.plot(actual, "o-", c="black", lw=1.8, ms=4, markevery=_every(actual), label="actual")
         # One curve that explodes must not flatten the rest.
         (low, high), span = axes.get_ylim(), np.ptp(actual) or np.inf
         axes.set_ylim(max(low, actual.min() - span), min(high, actual.max() + 2 * span))
-        _name_and_legend(chart, name)
+        name_and_legend(chart, name)
     return chart
 
 
-def errors_chart(frame: pd.DataFrame, methods: Sequence[str]) -> Chart:
+def errors_chart(
+    frame: pd.DataFrame, methods: Sequence[str], baselines: Sequence[str] = ()
+) -> Chart:
     """Draw each method's absolute errors on one series: in per cent, unless a value is zero."""
     frame, name = placed(frame.dropna(subset="y")), "absolute error, %"
-    columns = {method: error_of(method) for method in methods}
+    columns = {each: error_of(each) for each in (*methods, *baselines)}
     if (frame["y"] == 0).any():
         frame = frame.assign(
-            **{columns[each]: (frame[each] - frame["y"]).abs() for each in methods}
+            **{columns[each]: (frame[each] - frame["y"]).abs() for each in columns}
         )
         name = "absolute error"
-    chart = _paper_chart(methods, len(methods))
+    chart = paper_chart(methods, len(methods))
     with chart.styled():
-        axes = _lines(chart, frame, columns)
-        usual = frame[list(columns.values())[:_MOST_CURVES]].max().quantile(0.5, "lower")
+        axes = _lines(chart, frame, columns, baselines)
+        usual = frame[[*map(error_of, methods[:MOST_CURVES])]].max().quantile(0.5, "lower")
         axes.set_ylim(0, min(axes.get_ylim()[1], 10 * usual if usual > _ROUNDING else np.inf))
-        _name_and_legend(chart, name)
+        name_and_legend(chart, name)
     return chart
 
 
@@ -101,7 +105,7 @@ def ranks_chart(ranks: Mapping[str, float], alike: Sequence[tuple[int, int]]) ->
 
 def _rows_chart(methods: Mapping[str, Any]) -> Chart:
     size = _WIDTH, 0.9 + 0.3 * len(methods)
-    return Chart(methods, 9, figsize=size, layout="constrained")
+    return Chart(methods, 9, figsize=size, dpi=200, layout="constrained")
 
 
 def _name_rows(axes: Axes, methods: Mapping[str, Any], measure: str) -> None:
@@ -111,42 +115,51 @@ def _name_rows(axes: Axes, methods: Mapping[str, Any], measure: str) -> None:
     axes.grid(axis="x")
 
 
-def _paper_chart(names: Iterable[str], curves: int) -> Chart:
-    size = _WIDTH, 4.4 + 0.11 * min(curves, _MOST_CURVES)
+def paper_chart(names: Iterable[str], curves: int) -> Chart:
+    size = _WIDTH, 4.4 + 0.11 * min(curves, MOST_CURVES)
     return Chart(names, 10, figsize=size, dpi=200, layout="constrained")
 
 
-def _lines(chart: Chart, frame: pd.DataFrame, columns: Mapping[str, str]) -> Axes:
-    """Draw each method's column. Marker and dash tell the methods apart in greyscale."""
-    axes, shown = chart.add_subplot(), list(columns)[:_MOST_CURVES]
+def _lines(
+    chart: Chart, frame: pd.DataFrame, columns: Mapping[str, str], baselines: Sequence[str]
+) -> Axes:
+    """Draw each method's column, the baselines' in grey."""
+    methods = [name for name in columns if name not in baselines]
+    axes, shown = chart.add_subplot(), [*methods[:MOST_CURVES], *baselines]
     for index, (method, name) in enumerate(zip(shown, labels(shown), strict=True)):
         line = thinned(frame.dropna(subset=columns[method]), columns[method])[columns[method]]
         if len(future := frame.index[frame["split"] == "future"]):  # it comes from another fit
             line = line.reindex(line.index.union([future[0] - 0.5]))
-        look: Any = {
-            "marker": _MARKERS[index % len(_MARKERS)],
-            "ls": _DASHES[index % len(_DASHES)],
-            "c": COLOURS[index % len(COLOURS)],
-        }
-        axes.plot(line, lw=1.1, ms=5, mfc="none", markevery=_every(line), label=name, **look)
+        faint = {"c": "#999999", "zorder": 1.9} if method in baselines else {}
+        axes.plot(line, label=name, **line_look(index, _every(line)) | faint)
     for split in ("test", "future"):
         if len(at := frame.index[frame["split"] == split]):
             axes.axvline(at[0] - 0.5, c=GREY, lw=0.8)
             axes.text(at[0] - 0.5, 0.96, f" {split}", c=GREY, transform=axes.get_xaxis_transform())
-    if len(columns) > len(shown):
-        axes.set_title(f"The best {len(shown)} of {len(columns)} methods", loc="left")
+    if len(methods) > MOST_CURVES:
+        axes.set_title(f"The best {MOST_CURVES} of {len(methods)} methods", loc="left")
     time_axis(axes, frame["ds"])
     axes.yaxis.set_major_formatter(value_label)
     axes.grid(axis="y")
     return axes
 
 
+def line_look(index: int, marked_every: int) -> dict[str, Any]:
+    """Give the style of a method's line. Marker and dash tell the methods apart in greyscale."""
+    cycles: dict[str, Sequence[str]] = {"marker": _MARKERS, "ls": _DASHES, "c": COLOURS}
+    own = {key: cycle[index % len(cycle)] for key, cycle in cycles.items()}
+    return {"lw": 1.1, "ms": 5, "mfc": "none", "markevery": marked_every, **own}
+
+
 def _every(line: pd.Series) -> int:
     return len(line) // _MOST_MARKS + 1
 
 
-def _name_and_legend(chart: Chart, name: str) -> None:
-    longest = max(map(len, chart.axes[0].get_legend_handles_labels()[1]))
+def name_and_legend(chart: Chart, name: str, lines: Mapping[str, Any] | None = None) -> None:
+    """Name the vertical axis, and list these lines below, or else those with a label."""
+    lines = lines or {str(line.get_label()): line for line in chart.axes[0].lines}
+    lines = {text: line for text, line in lines.items() if not text.startswith("_child")}
+    longest = max(map(len, lines))
     columns = min(max(95 // (longest + 8), 1), 6)
-    chart.legend(loc="outside lower center", ncols=columns, handlelength=3)
+    chart.legend(lines.values(), lines, loc="outside lower center", ncols=columns, handlelength=3)
     chart.axes[0].set_ylabel(name)
