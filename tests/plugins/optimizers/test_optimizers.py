@@ -87,17 +87,20 @@ def replayed(count):
     return source, source.uniform(-1, 3, (count, 2))
 
 
-def test_particles_move_by_inertia_and_two_pulls_at_a_limited_speed():
-    seen, _ = watched(PSO(population=5, generations=6, cognitive=1.5, speed=0.3))
-    (source, x), velocity = replayed(5), np.zeros((5, 2))
+@pytest.mark.parametrize(("topology", "offsets"), [("ring", [-1, 0, 1]), ("global", range(7))])
+def test_particles_move_by_inertia_and_two_pulls_at_a_limited_speed(topology, offsets):
+    weights = {"inertia": 0.9, "inertia_fall": 0.5, "cognitive": 1.5, "social": 2, "speed": 0.3}
+    seen, _ = watched(PSO(population=7, generations=6, topology=topology, **weights))
+    (source, x), velocity = replayed(7), np.zeros((7, 2))
     for t in range(5):
-        r1, r2 = source.random((2, 5, 2))
-        leader = best_of(np.vstack(seen[: t + 1]), 1)[0]
-        for i in range(5):
-            own = best_of(np.array([points[i] for points in seen[: t + 1]]), 1)[0]
-            pulls = 1.5 * r1[i] * (own - x[i]) + 2 * r2[i] * (leader - x[i])
-            velocity[i] = np.clip((0.9 - 0.1 * t) * velocity[i] + pulls, -1.2, 1.2)
-            x[i] = np.clip(x[i] + velocity[i], -1, 3)
+        (r1, r2), past = source.random((2, 7, 2)), np.array(seen[: t + 1])
+        for i in range(7):
+            own = best_of(past[:, i], 1)[0]
+            guide = best_of(np.vstack([past[:, (i + k) % 7] for k in offsets]), 1)[0]
+            pulls = 1.5 * r1[i] * (own - x[i]) + 2 * r2[i] * (guide - x[i])
+            step = np.clip((0.9 - 0.1 * t) * velocity[i] + pulls, -1.2, 1.2)
+            velocity[i] = np.clip(step, -1 - x[i], 3 - x[i])
+            x[i] += velocity[i]
         np.testing.assert_allclose(seen[t + 1], x)
 
 
