@@ -247,6 +247,18 @@ def jobs() -> None:
     print(f"\nflngm, 10 series x 10 seeds: {duration(one)} alone, {duration(two)} with jobs=2.")
 
 
+def select() -> None:
+    frame = random_panel(2000)
+    compare(
+        "A choice among three windows, 2,000 series / plain GM(1,1)",
+        lambda _: greylab.forecast(frame, 4, select={"base.window": [4, 6, 8]}),
+        lambda _: greylab.forecast(frame, 4),
+        lambda *_: "",
+        rounds=5,
+        runs=(1, 9),
+    )
+
+
 def totals() -> None:
     frame = random_panel(100_000)
     frame["group"] = np.array([f"g{k}" for k in range(1000)], object).repeat(len(frame) // 1000)
@@ -290,7 +302,7 @@ COMPARISONS = (
 )
 CASES = {
     case.__name__: case
-    for case in (*COMPARISONS, update, scaling, million, totals, compile_time, jobs)
+    for case in (*COMPARISONS, update, scaling, million, select, totals, compile_time, jobs)
 }
 
 if __name__ == "__main__":
