@@ -48,7 +48,8 @@ def find_doubts(
     if grid is not None and options.range is None:
         unexplained = ~mask(grid, [area for _, area in notes.skipped])
         values = mask(grid, [area for role, area in notes.used if role == "values"])
-        doubts += _second_header(grid, values.any(axis=1), unexplained.all(axis=1))
+        skipped = mask(grid, [area for _, area in notes.skipped if area.columns is None])
+        doubts += _second_header(grid, values.any(axis=1), ~skipped[:, 0])
         doubts += _unused_block(grid, unexplained & ~mask(grid, [area for _, area in notes.used]))
     return doubts
 
@@ -83,7 +84,7 @@ def _are_mostly_months(labels: list[str]) -> bool:
     months = [
         label for label in labels if label.isalpha() and (part_of(label) or "-")[0] == "month"
     ]
-    return 12 <= len(labels) <= 14 and len(months) > 3
+    return 12 <= len(labels) <= 24 and len(months) > 3
 
 
 def _may_be_parts(labels: list[str], titles: list[str]) -> bool:
@@ -96,18 +97,25 @@ def _may_be_parts(labels: list[str], titles: list[str]) -> bool:
 
 
 def _recurring_labels(layout: Layout) -> Iterator[Doubt]:
-    """Rows that were numbered, though a column of labels would part them."""
+    """Rows that were numbered, though a column of labels would date them or part them."""
     table = layout.table
     for column in layout.spare:
         cells = table.columns[column]
         if table.numeric[column] or names.REMARK.search(names.words(table.names[column])):
             continue
         counts = pd.Series(as_text(cells.iloc[:20_000]).to_pylist()).value_counts(sort=False)
-        labels = counts.index.tolist()
+        labels, title = counts.index.tolist(), table.titles[column]
+        years = [
+            found[0] for label in labels if (found := re.search(r"(?<!\d)(19|20)\d\d(?!\d)", label))
+        ]
+        if len(years) > 0.75 * len(cells):
+            fact = (
+                f"its rows are merely numbered, as times such as {quote(labels[0])} cannot be read"
+            )
+            yield Doubt(fact, {}, grave=years != sorted(years))
         if len(labels) < 2 or "" in labels or counts.min() < 2:
             continue
         if len(labels) not in (5, 6, 7) or not all(map(_WEEKDAY.fullmatch, labels)):
-            title = table.titles[column]
             fact = f"its rows are merely numbered, though the labels in {quote(title)} repeat"
             yield Doubt(fact, setting("id", title))
 

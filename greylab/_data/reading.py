@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from greylab._data.assembly.assemble import assemble
+from greylab._data.assembly.joined_tables import join_tables
 from greylab._data.cells.addresses import range_text
 from greylab._data.cells.grid import Grid
 from greylab._data.doubts import Doubt, find_doubts
@@ -14,8 +15,9 @@ from greylab._data.panel import Panel
 from greylab._data.roles.columns import NoTimesError
 from greylab._data.roles.layouts import list_points
 from greylab._data.roles.points import Points
-from greylab._data.roles.stacked import join_tables, table_spans
+from greylab._data.roles.stacked import table_spans
 from greylab._data.roles.table import Table
+from greylab._data.roles.time_columns import holds_times
 from greylab._data.sources import Source
 from greylab._data.timeline import Times
 from greylab._data.wording import remedy
@@ -95,7 +97,11 @@ def _stacked_points(source: Source, grid: Grid, options: ReadOptions, notes: Not
         except InputError as error:
             if not isinstance(error, NoTimesError) and _has_times(table):
                 raise
-        if points is None or points.times is None:
+        if (
+            points is None
+            or points.times is None
+            or (tables and _are_counted(points.times) != _are_counted(tables[0].times))
+        ):
             notes.add("rows-skipped", f"Skipped the table in {address}, which has no times.")
             notes.skip("a table with no times", range(top, bottom + 1))
             continue
@@ -117,4 +123,8 @@ def _stacked_points(source: Source, grid: Grid, options: ReadOptions, notes: Not
 
 
 def _has_times(table: Table) -> bool:
-    return bool(table.periods.any() or table.figures[0])
+    return bool(table.periods.any()) or holds_times(table, range(min(len(table.names), 3)))
+
+
+def _are_counted(times: Times | None) -> bool:
+    return times is None or (times.scale.unit == "number" and times.ticks.max() < 1000)

@@ -119,9 +119,11 @@ def _with_warnings(reading: Reading) -> Reading:
     """Warn of a slight doubt, or of a log, if the settings that it points to give a reading."""
     for doubt in reading.doubts:
         if _tried(reading, doubt.instead).passes:
-            advice = Remedy(
-                "If they are its parts, set {}; if not, {}.", doubt.instead, _as_read(reading)
-            )
+            advice = Remedy("Write them as in 2020-01, or accept that with {}.", _as_read(reading))
+            if doubt.instead:
+                advice = Remedy(
+                    "If they are its parts, set {}; if not, {}.", doubt.instead, _as_read(reading)
+                )
             return _noted(
                 reading, "reading-doubted", f"In this reading {doubt.fact}.", advice, "warning"
             )
@@ -208,12 +210,14 @@ def _other_ways(first: Reading) -> list[tuple[Settings, Reading]]:
         ways += [setting("header_rows", rows) for rows in (1, 2, 3, 4)]
     if options.sheet is None:
         ways += _other_sheets(first)
-    found: dict[bytes, tuple[Settings, Reading]] = {}
+    found: dict[object, tuple[Settings, Reading]] = {}
     for way in ways:
         settings, reading = _pursued(first, way, depth=1)
         fresh = first.panel is None or not _same(reading, first)
         if fresh and _is_dated(reading) and not _is_forced(settings, reading):
-            found.setdefault(reading.result().values.tobytes(), (settings, reading))
+            # A taller header than is needed would swallow values.
+            key = "header" if "data.header_rows" in way else reading.result().values.tobytes()
+            found.setdefault(key, (settings, reading))
         if len(found) == 3:
             break
     return list(found.values())
@@ -243,7 +247,7 @@ def _blocks(grid: Grid) -> list[str]:
     if len(spans) < 2:
         spans = [(*span, 0, width) for span in _runs(grid.filled.any(axis=1))]
     return [
-        range_text(top + 1, left + 1, bottom, right)
+        range_text(top + grid.top, left + grid.left, bottom + grid.top - 1, right + grid.left - 1)
         for top, bottom, left, right in spans
         if len(spans) > 1 and grid.figure[top:bottom, left:right].sum() > 3
     ]

@@ -55,13 +55,16 @@ class CellSource:
         return find_table(grid, options, notes), grid
 
     def grid(self, options: ReadOptions, notes: Notes) -> Grid:
-        key = options.sheet, options.encoding, options.separator, options.names_columns
+        key = options.sheet, options.encoding, options.separator
         if key not in self._grids:
-            own = Notes()
-            self._grids[key] = self._load(options, own).translated(not options.names_columns), own
+            self._grids[key] = self._load(options, own := Notes()), own
         grid, own = self._grids[key]
         notes += own
-        return grid if options.range is None else grid.within(options.range)
+        view = key, options.range, options.names_columns
+        if view not in self._grids:
+            grid = grid if options.range is None else grid.within(options.range)
+            self._grids[view] = grid.without_margin().translated(not options.names_columns), own
+        return self._grids[view][0]
 
     def _load(self, options: ReadOptions, notes: Notes) -> Grid:
         if self.data.startswith(_WORKBOOK_MARKS):
@@ -77,14 +80,16 @@ class CellSource:
         if len(self.data) < _LONG_LOG or options.range or self.data.startswith(_WORKBOOK_MARKS):
             return None
         own = Notes()
-        text = decode(self.data, options.encoding, own)
-        head = load_text(text[: text.rfind("\n", 0, 2**17)], options.separator)
+        data = self.data
+        if not data.isascii() or b"\0" in data[:4096]:
+            data = decode(data, options.encoding, own).encode()
+        head = load_text(data[: data.rfind(b"\n", 0, 2**17)].decode(), options.separator)
         table = find_table(head, options, own)
         if not table.header or head.separator in (None, " "):
             return None
         first = int(table.rows[0])
-        columns = load_columns(text, head.separator, first - 1, head.shape[1])
-        if columns is None:
+        columns = load_columns(data, head.separator, first - 1, head.shape[1])
+        if columns is None or [str(c.iloc[0]).strip() for c in columns] != head.row(first - 1):
             return None
         notes += own
         columns = [columns[place - 1] for (place,) in table.places]

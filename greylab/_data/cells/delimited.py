@@ -90,16 +90,18 @@ def _is_one_column(lines: list[str], mark: str) -> bool:
     return not any(step and times > 0.7 * steps.total() for step, times in steps.items())
 
 
-def load_columns(text: str, separator: str, skipped: int, width: int) -> list[pd.Series] | None:
-    """The columns below the first rows, by Arrow's parser. None unless all rows are that wide."""
+def load_columns(data: bytes, separator: str, skipped: int, width: int) -> list[pd.Series] | None:
+    """The columns of UTF-8 text below its first rows. None unless all rows are that wide."""
     from pyarrow import csv as arrow_csv
 
     names = [str(column) for column in range(width)]
     try:
         table = arrow_csv.read_csv(
-            pa.BufferReader(text.encode()),
-            arrow_csv.ReadOptions(skip_rows=skipped, column_names=names),
-            arrow_csv.ParseOptions(separator, newlines_in_values=True, ignore_empty_lines=False),
+            pa.BufferReader(data),
+            arrow_csv.ReadOptions(skip_rows=skipped, column_names=names, use_threads=False),
+            arrow_csv.ParseOptions(
+                delimiter=separator, newlines_in_values=True, ignore_empty_lines=False
+            ),
             arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
         )
     except (pa.ArrowInvalid, ValueError):

@@ -53,15 +53,34 @@ class Grid:
         rows = np.arange(self.shape[0]) if rows is None else rows
         return self.text.take(rows * self.shape[1] + column)
 
+    def columns(self, rows: NDArray[np.int64], columns: NDArray[np.int64]) -> list[pd.Series]:
+        """These rows of each of these columns."""
+        cells = self.cells.array.take((columns[:, None] + rows * self.shape[1]).ravel())
+        starts = range(0, len(cells), len(rows))
+        return [pd.Series(cells[at : at + len(rows)], dtype=self.cells.dtype) for at in starts]
+
     def within(self, address: str) -> "Grid":
-        """The part of a whole sheet that a range such as `B5:H30` names."""
+        """The part that a range such as `B5:H30` names."""
         top, left, bottom, right = parse_range(address)
-        rows, columns = (np.arange(size) for size in self.shape)
-        rows, columns = rows[top - 1 : bottom], columns[left - 1 : right]
+        rows, columns = np.arange(self.shape[0]) + self.top, np.arange(self.shape[1]) + self.left
+        rows = rows[(rows >= top) & (rows <= (bottom or rows[-1]))] - self.top
+        columns = columns[(columns >= left) & (columns <= (right or columns[-1]))] - self.left
         if not self.filled[np.ix_(rows, columns)].any():
             raise InputError(f"Nothing is written in {address}. Correct data.range.")
+        part = self._part(rows, columns)
+        return replace(part, widths=np.full(len(rows), len(columns)))
+
+    def without_margin(self) -> "Grid":
+        """The grid from its first column that is not empty."""
+        if not self.filled.size or not (margin := int(self.filled.any(axis=0).argmax())):
+            return self
+        return self._part(np.arange(self.shape[0]), np.arange(margin, self.shape[1]))
+
+    def _part(self, rows: NDArray[np.int64], columns: NDArray[np.int64]) -> "Grid":
         cells = self.cells.take((rows[:, None] * self.shape[1] + columns).ravel())
-        return Grid(cells, np.full(len(rows), len(columns)), self.separator, top, left)
+        widths = np.clip(self.widths[rows] - columns[0], 0, len(columns))
+        top, left = self.top + int(rows[0]), self.left + int(columns[0])
+        return Grid(cells, widths, self.separator, top, left)
 
     def translated(self, header: bool) -> "Grid":
         """The grid with its months and quarters in English, and in a `header` even bare ones."""

@@ -12,20 +12,21 @@ from pathlib import Path
 from typing import Any
 
 from greylab._data.cells.periods import units_of
-from greylab._data.cells.year_parts import MARK, MONTH_NUMBER, carry_years, part_of
+from greylab._data.cells.year_parts import MARK, MONTH_NUMBER, carry_years, part_of, year_and_part
 
 # These are asked first, and they alone about one or two words, which any language might have.
 _COMMON = ("de", "fr", "es", "pt", "it", "nl", "de_AT")
-_LETTERS = r"[^\W\d_](?:[^\W\d_]|[\u0300-\u036f\u0900-\u0dff\u0e00-\u0e7f])+"
+_LETTER = r"(?:[^\W\d_]|[\u0300-\u036f\u0900-\u0e7f])"  # with the vowel signs of South Asia
+_WORD = f"{_LETTER}+"
 _MONTH = re.compile(
-    rf"(?i)(?P<before>[\W\d_]*(?:de )?)(?P<word>{_LETTERS})"
+    rf"(?i)(?P<before>[\W\d_]*(?:de )?)(?P<word>{_LETTER}{{2,}})"
     rf"(?P<after>(?:\.? del? )?[\W\d_]*)(?:г\.?|{MARK})?"
 )
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _NUMERAL = re.compile(
     r"(?<![a-z\d])(iv|i{1,3})(?![a-z])|(?<!\d)0?([1-4])(?:-?[^\W\d]{1,3}(?= ))?(?!\d)"
 )
-_MOST_WORDS = 16  # twelve months, with a title and some totals
+_MOST_WORDS = 17  # twelve months, with a title and some totals
 
 
 def in_english(
@@ -73,7 +74,7 @@ def _months(labels: list[str], in_header: bool) -> Callable[[str], str] | None:
         yearly = any(_YEAR.search(m[0]) or "-" in m[0] for m in dated)
         likely = 2 * len(dated) >= len(labels) and (len(words) > 2 or yearly)
     else:
-        likely = len(labels) <= _MOST_WORDS and (
+        likely = len(labels) < 2 * len(words) and (
             len(words) > 11 or (familiar > 1 and not in_header)
         )
     if not likely or not foreign or len(words) > _MOST_WORDS or len(words - foreign) >= 12:
@@ -130,16 +131,18 @@ def _quarters(labels: list[str]) -> Callable[[str], str] | None:
     numbered = [split for split in map(_number_and_word, labels) if split]
     words = [word for _, word in numbered]
     word = max(set(words), key=words.count, default="")
-    if len(word) < 2 or {number for number, each in numbered if each == word} != {1, 2, 3, 4}:
+    if {number for number, each in numbered if each == word} != {1, 2, 3, 4}:
         return None
-    if part_of(f"{word} 1") or 2 * words.count(word) < min(len(labels), 8):
+    if (len(word) < 2 and word.isascii()) or 2 * words.count(word) < min(len(labels), 8):
+        return None
+    if sum(bool(part_of(label) or year_and_part(label)) for label in labels) > 3:
         return None
     names = (
         _bare(piece)
         for locale in _locales_with([word], 1)
         for forms in locale.quarters.values()
         for name in (forms["wide"][2], forms["abbreviated"][2])
-        for piece in re.findall(_LETTERS, name)
+        for piece in re.findall(_WORD, name)
     )
     if not any(name == _bare(word) or (len(word) > 3 and name.startswith(word)) for name in names):
         return None
@@ -154,10 +157,10 @@ def _quarters(labels: list[str]) -> Callable[[str], str] | None:
 
 
 def _number_and_word(label: str) -> tuple[int, str] | None:
-    rest = _YEAR.sub(" ", unicodedata.normalize("NFKC", label).lower())
+    rest = _YEAR.sub(" ", re.sub(f"{MARK}$", "", unicodedata.normalize("NFKC", label).lower()))
     if not (match := _NUMERAL.search(rest)) or re.search(r"\d", rest := _NUMERAL.sub(" ", rest, 1)):
         return None
-    words = re.findall(_LETTERS, rest)
+    words = re.findall(_WORD, rest)
     number = int(match[2]) if match[2] else ["i", "ii", "iii", "iv"].index(match[1]) + 1
     return (number, max(words, key=len)) if words else None
 

@@ -45,7 +45,7 @@ _MARKED_YEAR = (
     r"((?:19|20)\d\d)(?: ?r|[a-d]| \d[)/]|jj00"
     r"| ?\([a-z]\)| ?[(\[]?(?:est|prov|prel|rev)[a-z]*\.?[)\]]?)"
 )
-_FISCAL = r"(?:fy ?)?(\d{4}) ?[/-] ?(\d\d|\d{4})(?:年度?)?"
+_FISCAL = r"(?:fy ?)?(\d{4}) ?[/-] ?(\d\d|\d{4})(?:年度?)?" + f"{MARK}?"
 _QUARTER_NUMBER = {
     name: number
     for names in ("1 2 3 4", "一 二 三 四")

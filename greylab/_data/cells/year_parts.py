@@ -20,7 +20,8 @@ MONTH_NUMBER = {
 MONTH_NAME = f"({'|'.join(name[:3] for name in _MONTHS.split())})[a-z]*"
 # Provisional, revised, or with a footnote.
 MARK = (
-    r"(?: ?[*†]+| ?[(\[]?(?:est|prov|prel|rev)[a-z]*\.?[)\]]?| ?[(\[][a-z]{1,2}[)\]]| [pre]| \d\))"
+    r"(?: ?[*†]+| ?[(\[]?(?<![a-z])(?:est|prov|prel|rev)[a-z]*\.?[)\]]?"
+    r"| ?[(\[][a-z]{1,2}[)\]]| [pre]| \d\))"
 )
 TOTAL_WORD = (
     r"(?:grand |sub-?)?total[se]?|sum(?:me)?|(?:ins)?gesamt|totaal|итого|всего|[合总總小][计計]"
@@ -70,6 +71,8 @@ def part_of(label: str) -> Part | None:
         if match := re.fullmatch(rf"第?{_NUMBER}\W*(?:{word})|(?:{word})\W*{_NUMBER}", label):
             written = match[1] or match[2]
             number = _ORDINALS.get(written) or int(written)
+            if kind == "week" and not written.isdigit():  # II kw. is a Polish quarter
+                return None
             fits = (0 if kind == "week" else 1) <= number <= _IN_A_YEAR[kind]
             return Part(kind, number) if fits else None
     return None

@@ -1,7 +1,6 @@
 """Tables whose time is split into a year and a part of it: calendars and outlines."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -21,15 +20,7 @@ from greylab._data.wording import listing, remedy
 from greylab._errors import InputError
 
 _LEADING = 8  # the columns in which years and their parts are looked for
-_KIND_BY_COUNT = {
-    2: "term",
-    3: "term",
-    4: "quarter",
-    6: "term",
-    12: "month",
-    52: "week",
-    53: "week",
-}
+_KINDS = {2: "term", 3: "term", 4: "quarter", 6: "term", 12: "month", 52: "week", 53: "week"}
 
 
 def unfold_calendar(table: Table, options: ReadOptions, notes: Notes) -> Table | None:
@@ -72,15 +63,20 @@ def as_parts(labels: list[str], title: str, insist: bool) -> dict[str, str]:
     numbers = [s for s in own if re.fullmatch(r"\d\d?", s)]
     counted = {int(s) for s in numbers} == set(range(1, len(numbers) + 1))
     own = sorted(numbers, key=int) if counted and len(numbers) > 0.75 * len(own) else own
-    if not (kind := _KIND_BY_COUNT.get(len(own))):
+    if not (kind := _KINDS.get(len(own))):
         return {}
     key, counted = names.key(title), counted and own[0] in numbers
     sure = insist or key in names.PARTS.get(len(own), ()) or (counted and key in names.TERM)
     if counted and not sure and len(own) > 3:
-        sure = (not key and len(own) > 4) or (
-            key.isalpha() and key not in names.ID and part_called(key) == kind
-        )
+        called = key.isalpha() and key not in names.ID and part_called(key) == kind
+        sure = called or (not key and len(own) > 4)
     return {label: f"{kind} {n}" for n, label in enumerate(own, 1)} if sure else {}
+
+
+def _strangers(cells: list[str], parts: dict[str, str]) -> set[str]:
+    """The unknown labels among a whole year's parts. One alone is taken for their total."""
+    others = {cell for cell in cells if cell and cell not in parts}
+    return {cell for cell in others if not part_of(cell) and not names.SUMMARY.fullmatch(cell)}
 
 
 def _parts_down(table: Table, year: int, insist: bool) -> Table | None:
@@ -90,10 +86,12 @@ def _parts_down(table: Table, year: int, insist: bool) -> Table | None:
         if column == year or not pd.api.types.is_hashable(head.iloc[0]):
             continue
         labels = as_text(head).unique().to_pylist()
-        if 2 * len(labels) > len(head) + 2:
+        if len(labels) > 60 or (insist and 2 * len(labels) > len(head) + 2):
             continue
         if parts := as_parts(labels, cell_text(table.names[column]) or "-", insist):
             cells = as_text(table.columns[column]).to_pylist()
+            if len(strangers := _strangers(cells, parts)) == 1 and cells.count(*strangers) > 1:
+                parts |= dict.fromkeys(strangers, "total")
             return table.with_column(column, [parts.get(cell, cell) for cell in cells])
     return None
 
@@ -121,10 +119,11 @@ def _years_across(table: Table, years: list[int], insist: bool, notes: Notes) ->
     else:
         return None
     cells = as_text(id_cells(table, column, merged=True)).to_pylist()
-    others = [cell for cell in cells if cell not in parts]
-    if not all(part_of(cell) or not cell or names.SUMMARY.fullmatch(cell) for cell in others):
+    if len(_strangers(cells, parts)) > 1:
         return None
     rows = np.flatnonzero([cell in parts for cell in cells])
+    if totals := [cell for cell in dict.fromkeys(cells) if cell not in parts]:
+        notes.add("rows-skipped", f"Skipped the rows {listing(totals)}, among the periods.")
     written = [bare_year(cell_text(table.names[c])) for c in years]
     times = [f"{year} {parts[cells[row]]}" for year in written for row in rows]
     places = np.tile(rows, len(years)), np.repeat(np.arange(len(years)), len(rows))
@@ -152,16 +151,12 @@ def _unfolded(
     added = [("period", pd.Series(times), [time]), ("value", values, columns)]
     if len(set(measures)) > 1:
         added.insert(0, ("measure", pd.Series(np.array(measures, object)[across]), []))
-    spread_out = [
-        id_cells(table, c, merged=True) if c in others else cells
-        for c, cells in enumerate(table.columns)
-    ]
-    long = replace(table, columns=spread_out).reshaped(
-        rows, [c for c in others if c not in totals], added
-    )
+    labels = [c for c in others if c not in totals]
+    for column in labels:
+        table = table.with_column(column, id_cells(table, column, merged=True).tolist())
     # Most years have no week 53.
     idle = pd.Series(times).str.contains(r"\D53$").to_numpy() & ~matches(as_text(values), r"\d")
-    return long.where(~idle)
+    return table.reshaped(rows, labels, added).where(~idle)
 
 
 def unfold_outline(table: Table, _: ReadOptions, notes: Notes) -> Table | None:
@@ -184,11 +179,9 @@ def unfold_outline(table: Table, _: ReadOptions, notes: Notes) -> Table | None:
     ]
     headings = listing(cells[rows[~inner]].tolist(), 3)
     notes.add("rows-skipped", f"Read {headings} as headings, and skipped any totals beside them.")
-    rest = [
-        (table.names[c], table.columns[c].iloc[rows[inner]], [c])
-        for c in range(1, len(table.names))
-    ]
-    return table.reshaped(rows[inner], [], [*added, *rest])
+    table = table.where(rows[inner])
+    rest = [(table.names[c], table.columns[c], [c]) for c in range(1, len(table.names))]
+    return table.reshaped(np.arange(len(table.rows)), [], [*added, *rest])
 
 
 def _level(cell: str) -> str:
@@ -205,7 +198,8 @@ def fill_merged_times(table: Table, _: ReadOptions, __: Notes) -> Table | None:
     for column in range(min(len(table.names) - 2, 2)):
         head = as_text(table.columns[column].iloc[:SAMPLE])
         blank = matches(head, "^$")
-        if blank[0] or blank.mean() < 0.4 or not table.figures[column] or table.figures[column + 1]:
+        dated = matches(head, r"^$|\d\d").mean() > 0.9 and not table.figures[column + 1]
+        if blank[0] or blank.mean() < 0.4 or not dated:
             continue
         if not table.numeric[column] or holds_years(table.columns[column]):
             return table.with_column(column, spread(as_text(table.columns[column]).to_pylist()))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from greylab._data.cells.frequencies import are_subtotals, frequencies_of
 from greylab._data.cells.marks import MISSING
 from greylab._data.cells.periods import read_labels, simple_labels
-from greylab._data.cells.year_parts import MARK, MONTH_NAME, bare_year, part_of
+from greylab._data.cells.year_parts import MARK, MONTH_NAME, bare_year, part_of, whole_year
 from greylab._data.roles import names
 from greylab._data.timeline import UNREAD
 from greylab._limits import MIN_POINTS
@@ -112,7 +112,7 @@ def years_over_parts(upper: list[str], lower: list[str]) -> list[str] | None:
     for year, up, low in zip(years, upper, lower, strict=True):
         if year and part_of(low):
             named.append(f"{year} {low}")
-        elif year and low and under.count(low) > 1 and 2 * under.count(low) < len(under) / 2:
+        elif year and low and under.count(low) > 1 and whole_year(under):
             named.append(f"{year} total")  # whatever it is called, each year has one
         else:
             named.append(low or up)

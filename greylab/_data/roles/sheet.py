@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from greylab._data.cells.addresses import column_letters
 from greylab._data.cells.grid import Grid
 from greylab._data.cells.marks import EMPTY, MISSING
-from greylab._data.cells.numbers import are_numbers
+from greylab._data.cells.numbers import parse_numbers
 from greylab._data.cells.periods import read_labels, simple_labels
-from greylab._data.cells.text import matches, plain
-from greylab._data.cells.year_parts import bare_year
+from greylab._data.cells.text import as_column, matches, plain
+from greylab._data.cells.year_parts import bare_year, part_of
 from greylab._data.notes import Notes
 from greylab._data.options import ReadOptions
+from greylab._data.roles import names
 from greylab._data.roles.header import (
     find_periods,
     join_rows,
@@ -26,19 +26,8 @@ from greylab._data.roles.header import (
     years_over_measures,
     years_over_parts,
 )
-from greylab._data.roles.names import (
-    GROWTH,
-    OF_UNIT,
-    PROPERTY,
-    SHARE,
-    TIME,
-    TITLE,
-    UNIT,
-    key,
-    words,
-)
 from greylab._data.roles.table import Table
-from greylab._data.timeline import UNREAD
+from greylab._data.timeline import UNREAD, Ints
 from greylab._data.wording import count, quote, some
 from greylab._errors import InputError
 
@@ -48,6 +37,7 @@ _FOOTER = re.compile(
     r"(?i)((grand |sub)?totals?|sum|summe|gesamt|insgesamt|totale|totaal|average|mean|итого|всего"
     r"|sources?|notes?|quelle|fuente)\b|[合总總小共] *[计計]|平均|합계|注|[#*©]|[^\d]*[:：]"
 )
+_LIKE_A_YEAR = re.compile(r"[12]\d{3}([.,]\d+)?")
 _LEGEND = re.compile(r"(?i)((foot)?notes?|(symbol )?legend|symbols|fu(ß|ss)noten)\W*")
 
 
@@ -64,10 +54,13 @@ class _Sheet:
         self.dense = np.flatnonzero(figures > figures.max() / 2)  # the columns of figures
         found = self.figure[:, self.dense].sum(axis=1)
         self.full, self.partial = found >= min(2, len(self.dense)), found > 0
+        if not self.full.any():  # an outline's years may stand alone
+            self.full = self.partial.copy()
         if len(self.dense) == 1:
             column = plain(grid.column(self.dense[0]))
             self.partial |= matches(column, EMPTY) & self.filled[:, self.dense[0]]
         self.rows = np.flatnonzero(self.filled.any(axis=1))
+        self.wide: NDArray[Any] = self.filled[:, 1:].any(axis=1)  # more than a title or a note
 
     def find_top(self) -> tuple[int | None, int, bool]:
         """The header row, where in `rows` the data starts, and whether time runs across."""
@@ -81,12 +74,11 @@ class _Sheet:
         for at in range(1, min(top + 2, len(rows), _PREAMBLE)):
             if self._under_years(rows[at - 1], rows[at]):
                 return rows[at], at + 1, True
-        if self._is_years(rows[top]) and not self._is_years(rows[min(top + 1, len(rows) - 1)]):
-            return rows[top], top + 1, True
-        if any(split_measures(self.cells(rows[top]))):  # "2016 Men" passes for a figure
+        # "2016 Men" passes for a figure.
+        if any(split_measures(self.cells(rows[top]))) and not self._is_like_next(rows[top]):
             return rows[top], top + 1, True
         headed = top and (self.filled & ~self.figure)[rows[top - 1], self.dense].all()
-        if not headed and self._holds_periods(rows[top]):
+        if not headed and (self._holds_periods(rows[top]) or self._is_years(rows[top])):
             return rows[top], top + 1, True
         for at in range(min(top, _PREAMBLE)):  # years above sparse columns, or above units
             if self.figure[rows[at]].sum() > 3 and self._holds_periods(rows[at]):
@@ -104,13 +96,7 @@ class _Sheet:
 
     def given_top(self, count: int, cropped: bool) -> tuple[int | None, int, bool]:
         """The same, for a header of so many rows. Titles count only within a range."""
-        start = (
-            0
-            if cropped
-            else int(self.filled[self.rows, 1:].any(axis=1).argmax())
-            if self.width > 1
-            else 0
-        )
+        start = 0 if cropped else int(np.argmax(self.wide[self.rows]))
         block = self.rows[start : start + count]
         for upper, lower in reversed([*pairwise(block)]):
             if self._under_years(upper, lower):
@@ -126,32 +112,24 @@ class _Sheet:
 
     def _heads_outline(self, row: int) -> bool:
         """Whether a row is a year alone, as others further down are."""
-        if self.filled[row, 1:].any() or not bare_year(self.cells(row)[0]):
-            return False
-        later = self.rows[self.rows > row][:_SAMPLE]
-        return bool((self.figure[later, 0] & ~self.filled[later, 1:].any(axis=1)).any())
+        alone = self.figure[row:, 0] & ~self.wide[row:]
+        return bool(alone[0] and alone[1:].any() and bare_year(self.cells(row)[0]))
 
     def _past_properties(self, top: int) -> int:
         """Where a first column of times begins, if rows such as `Multiplier,1,1` stand above it."""
-        rows, column = self.rows[top:][:_SAMPLE], int(self.filled.any(axis=0).argmax())
-        labels = self.grid.column(column, rows)
-        timed = self.figure[rows, column]
-        begin = int(timed.argmax())
-        if not top or not begin or column != self.dense[0] or matches(labels[:begin], r"\d").any():
+        rows = self.rows[top:][:_PREAMBLE]
+        labels = self.grid.column(0, rows).to_pylist()
+        begin = next((at for at, label in enumerate(labels) if re.search(r"\d", label)), 0)
+        if not top or not begin or part_of(labels[0]) or labels[0] in labels[1:begin]:
             return top
-        others = compress(labels[begin:].to_pylist(), (self.full[rows] & ~timed)[begin:])
-        dates = read_labels(simple_labels(labels[begin : begin + 4].to_pylist()))
-        if any(not _is_footer([label or "#"]) for label in others) or dates.ticks.min() == UNREAD:
+        timed = read_labels(simple_labels(labels[begin:])).ticks != UNREAD
+        valued = self.figure[rows[begin:], 1:].any(axis=1)
+        if timed[:4].sum() < 4 or (timed & valued).sum() < 4 or (valued & ~timed).sum() > 1:
             return top
         # Plain numbers with no label are values that lack their time, unless names are wanting.
-        unnamed = not self.filled[self.rows[top - 1], self.dense].all()
-        for row in rows[:begin]:
-            if (
-                not (self.filled[row, column] or unnamed)
-                and are_numbers(pa.array(self.cells(row))).any()
-            ):
-                return top
-        return top + begin
+        unlabelled = self.full[rows[:begin]][~self.filled[rows[:begin], 0]].any()
+        named = self.filled[self.rows[top - 1], self.dense[1:]].all()
+        return top if unlabelled and named else top + begin
 
     def _under_years(self, upper: int, lower: int) -> list[str] | None:
         pair = self.cells(upper), self.cells(lower)
@@ -159,14 +137,25 @@ class _Sheet:
 
     def _holds_periods(self, row: int) -> bool:
         cells = self.cells(row)
-        varied = len(set(cells)) > 3 or not self._is_property(row)
-        return varied and bool(find_periods(cells, self.captions(row)).any())
+        if self._is_like_next(row) or (len(set(cells)) < 4 and self._is_property(row)):
+            return False
+        return bool(find_periods(cells, self.captions(row)).any())
+
+    def _is_like_next(self, row: int) -> bool:
+        """Whether a row's numbers pass for years by their size alone, as the next row's do."""
+        own, below, *_ = [
+            [int(cell[:4]) for cell in self.cells(each)[1:] if _LIKE_A_YEAR.fullmatch(cell)]
+            for each in (*self.rows[self.rows >= row][:2], row)
+        ]
+        if len(own) < 3 or 2 * len(below) < len(own) or row == self.rows[-1]:
+            return False
+        return bool(self.figure[row, 0] or np.mean(np.diff(own) == np.median(np.diff(own))) < 0.7)
 
     def _is_property(self, row: int) -> bool:
         """Whether a row says something about each column, such as its unit or release date."""
         first, *rest = self.cells(row)
-        label = words(first)
-        if not PROPERTY.fullmatch(label):
+        label = names.words(first)
+        if not names.PROPERTY.fullmatch(label):
             return False
         if sum(self.cells(other)[0] == first for other in self.rows[:_PREAMBLE]) > 2:
             return False  # a series may be called so
@@ -175,13 +164,15 @@ class _Sheet:
     def _is_units(self, row: int) -> bool:
         cells = [cell for cell in self.cells(row)[1:] if cell]
         return (
-            bool(cells) and not self.figure[row, 0] and all(UNIT.fullmatch(cell) for cell in cells)
+            bool(cells)
+            and not self.figure[row, 0]
+            and all(names.UNIT.fullmatch(cell) for cell in cells)
         )
 
     def _names_time(self, row: int) -> bool:
-        return key(self.cells(row)[self.dense[0]]) in TIME
+        return names.key(self.cells(row)[self.dense[0]]) in names.TIME
 
-    def _best_header(self, rows: NDArray[np.int64]) -> int | None:
+    def _best_header(self, rows: Ints) -> int | None:
         """The row that best names the columns; the lowest if in doubt."""
 
         later = self.dense[1:] if len(self.dense) > 1 else self.dense  # a title fills one cell
@@ -191,27 +182,35 @@ class _Sheet:
             return bool(self.filled[row, later].any()) and not described
 
         def merit(row: int) -> tuple[bool, bool, bool, int, bool, int]:
-            keys = [key(cell) for cell in self.cells(row)]
+            keys = [names.key(cell) for cell in self.cells(row)]
             # A row that says the same of every column, or gives it a number, describes them.
-            alike = len(later) > 1 and len({keys[column] for column in later}) == 1
+            said = [keys[column] for column in self.dense if column]
+            alike = len(said) > 1 and len(set(said)) == 1
             naming = not (keys[0] and (alike or self.figure[row, later].all()))
-            titled = keys[0] in TITLE and not is_header(rows[-1])
+            titled = keys[0] in names.TITLE and not is_header(rows[-1])
             named = self.filled[row, self.dense].sum()
-            return any(k in TIME for k in keys), titled, naming, named, not self._is_units(row), row
+            return (
+                any(k in names.TIME for k in keys),
+                titled,
+                naming,
+                named,
+                not self._is_units(row),
+                row,
+            )
 
         return max(filter(is_header, rows), key=merit, default=None)
 
     def _is_listed(self, row: int) -> bool:
         """Whether a row is one of a list of properties; alone, `Unit,Year,Value` is a header."""
         near = self.rows[abs(self.rows - row) <= 3]
-        cells = {key(cell) for cell in self.cells(row)}
-        timed = len(cells) > 2 and not cells.isdisjoint(TIME)
+        cells = {names.key(cell) for cell in self.cells(row)}
+        timed = len(cells) > 2 and not cells.isdisjoint(names.TIME)
         return not timed and sum(self._is_property(other) for other in near) > 1
 
     def captions(self, header: int) -> list[str]:
         return self.cells(header - 1) if header else [""] * self.width
 
-    def names(self, header: int | None, above: NDArray[np.int64], across: bool) -> list[str]:
+    def titles(self, header: int | None, above: Ints, across: bool) -> list[str]:
         if header is None:
             return [""] * self.width
         cells = self.cells(header)
@@ -236,8 +235,8 @@ class _Sheet:
         return [name or cell for name, cell in zip(joined, self.cells(header), strict=True)]
 
     def lift_headings(
-        self, body: NDArray[np.int64], above: NDArray[np.int64], header: Any, notes: Notes
-    ) -> tuple[NDArray[np.int64], pd.Series | None]:
+        self, body: Ints, above: Ints, header: Any, notes: Notes
+    ) -> tuple[Ints, pd.Series | None]:
         """The rows of data, and the line of text that each stands under."""
         worded = ~self.partial
         worded[worded] = (self.filled[worded].sum(axis=1) == 1) & ~self.figure[worded].any(axis=1)
@@ -250,16 +249,16 @@ class _Sheet:
         texts = np.array(["", *map(self.line, lines)], dtype=object)
         return body, pd.Series(texts[np.searchsorted(lines, body)], dtype=object)
 
-    def units(self, above: NDArray[np.int64], names: list[str]) -> dict[str | None, str]:
+    def units(self, above: Ints, titles: list[str]) -> dict[str | None, str]:
         """Find the columns' units in a row of their own, and a line such as `Unit: GWh`."""
         found: dict[str | None, str] = {}
         for row in above:
             label, *unit = re.split("[:：]", self.line(row), maxsplit=1)
-            if unit and OF_UNIT.fullmatch(label.strip(" (（")):
+            if unit and names.OF_UNIT.fullmatch(label.strip(" (（")):
                 found[None] = unit[0].strip(" ()（）")
-            elif self._is_units(row) or OF_UNIT.fullmatch(self.cells(row)[0]):
+            elif self._is_units(row) or names.OF_UNIT.fullmatch(self.cells(row)[0]):
                 units = (cell.strip("()[]") for cell in self.cells(row))
-                found.update(list(zip(names, units, strict=True))[1:])
+                found.update(list(zip(titles, units, strict=True))[1:])
         return found
 
     def line(self, row: int) -> str:
@@ -267,9 +266,9 @@ class _Sheet:
 
     def find_end(self, top: int, across: bool) -> int:
         """Where in `rows` the notes and totals start."""
-        for end in range(min(self._find_legend(top), self._find_footer(top)), top, -1):
-            row = self.rows[end - 1]
-            if not across and self._sums_up(row, self.rows[top]):
+        for end in range(self._find_footnotes(top), top, -1):
+            row, first = self.rows[end - 1], self.rows[top]
+            if not across and (self._sums_up(row, first) or self._adds_up(row, first)):
                 continue
             if not _is_footer(self.cells(row)):
                 if self.partial[row] or (across and self.filled[row, self.dense].sum() > 1):
@@ -278,37 +277,26 @@ class _Sheet:
                 return end  # among several series, "Total" is one more
         return top
 
-    def _find_footer(self, top: int) -> int:
-        """Where lines start, after a blank one, whose only figures are in the first column."""
-        wide = self.figure[self.rows, 1:].any(axis=1)
-        last = max(top, int(np.flatnonzero(wide).max(initial=0)))
-        gaps = np.flatnonzero(np.diff(self.rows[last:]) > 1)
-        return (
-            last + int(gaps[0]) + 1
-            if len(gaps) and wide[top:].sum() > 0 and wide[top : last + 1].mean() > 0.3
-            else len(self.rows)
-        )
+    def _find_footnotes(self, top: int) -> int:
+        """Where notes start whose numbers would pass for data: at a legend, or after a gap."""
+        valued = self.figure[self.rows[top:], 1:].any(axis=1)
+        ends = valued if self.figure[self.rows[top:], 1:].sum() > 3 else self.full[self.rows[top:]]
+        after = top + int(np.flatnonzero(ends).max(initial=0)) + 1
+        for at in range(after, len(self.rows))[:_SAMPLE]:
+            apart = ends is valued and self.rows[at] > self.rows[at - 1] + 1
+            if apart or _LEGEND.fullmatch(self.line(self.rows[at])):
+                return at
+        return len(self.rows)
 
-    def beside(self, body: NDArray[np.int64]) -> int:
-        """The column at which a shorter table starts, to the right of an empty column."""
-        filled = self.filled[body]
+    def edge(self, body: Ints) -> int:
+        """The column at which a shorter table with its own labels starts, past an empty one."""
+        filled, figures = self.filled[body], self.figure[body].any(axis=0)
         used = filled.any(axis=0)
-        for column in np.flatnonzero(~used[:-1] & used[1:]) + 1:
-            worded = not self.figure[body, column].any() and self.figure[body, column:].any()
-            if (
-                column > self.dense[0] + 1
-                and worded
-                and filled[:, column:].any(axis=1).mean() < 0.75
-            ):
+        for column in np.flatnonzero(~used[:-1] & used[1:] & ~figures[1:]) + 1:
+            shorter = filled[:, column:].any(axis=1).mean() < 0.75
+            if column > self.dense[0] + 1 and figures[column:].any() and shorter:
                 return int(column)
         return self.width
-
-    def _find_legend(self, top: int) -> int:
-        """Where a list of footnotes starts, whose numbers would pass for times."""
-        after = max(top, int(np.flatnonzero(self.full[self.rows]).max(initial=0))) + 1
-        tail = range(after, len(self.rows))
-        found = (at for at in tail[:_SAMPLE] if _LEGEND.fullmatch(self.line(self.rows[at])))
-        return next(found, len(self.rows))
 
     def _sums_up(self, row: int, first: int) -> bool:
         """Whether a growth rate, a share or a span of years stands where the time should."""
@@ -317,7 +305,18 @@ class _Sheet:
             return False
         if span := re.fullmatch(r"(\d{4}) ?(?:[-–/]|to) ?(\d{4})", label):
             return start.isdigit() and abs(int(span[2]) - int(span[1])) > 1
-        return bool(GROWTH.search(words(label)) or SHARE.search(words(label)))
+        return bool(
+            names.GROWTH.search(names.words(label)) or names.SHARE.search(names.words(label))
+        )
+
+    def _adds_up(self, row: int, first: int) -> bool:
+        """Whether a row under a word, in any language, holds the sum of the column above it."""
+        label = self.cells(row)[0]
+        if not 3 < row - first < _SAMPLE or re.search(r"\d|^$", label) or part_of(label):
+            return False
+        column = self.grid.column(self.dense[-1], np.arange(first, row + 1))
+        *parts, whole = np.nan_to_num(parse_numbers(as_column(column), ".", None, Notes())[0])
+        return bool(whole and np.isclose(sum(parts), whole, rtol=1e-3)) and not self._recurs(row)
 
     def _recurs(self, row: int) -> bool:
         """Whether a row begins with a name that other rows have too, as the rows of a series do."""
@@ -325,45 +324,29 @@ class _Sheet:
         same = pc.equal(self.grid.text, self.cells(row)[column])
         return column not in self.dense and same.true_count > 1
 
-    def account(
-        self, header: int | None, above: NDArray[np.int64], below: NDArray[np.int64], notes: Notes
-    ) -> list[int]:
-        """Record the rows around the data whose numbers are explained, and give the header's."""
-        top, near = self.grid.top, above[-_PREAMBLE:]
-        block = [
-            row
-            for row in near
-            if header is not None
-            and (
-                row == header
-                or (
-                    abs(row - header) < 3
-                    and self.filled[row, self.dense[1:]].any()
-                    and not self.filled[row, 0]
-                )
-                or (row == header - 1 and self.figure[row, 1:].any())
-            )
-        ]
-        notes.skip("the header", [row + top for row in block])
-        notes.skip(
-            "properties",
-            [
-                row + top
-                for row in near
-                if self._is_property(row) or (header is not None and row > header)
-            ],
-        )
-        notes.skip(
-            "totals and notes",
-            [
-                row + top
-                for row in below[:_SAMPLE]
-                if _is_footer(self.cells(row)) or self._sums_up(row, self.rows[len(above)])
-            ],
-        )
-        return [int(row) + top for row in block]
+    def header_rows(self, header: int | None) -> list[int]:
+        """The row that names the columns, with those next to it that have no label of their own."""
+        if header is None:
+            return []
+        near = self.rows[self.wide[self.rows] & (abs(self.rows - header) < 3)]
+        years = (near == header - 1) & self.figure[near, 1:].any(axis=1)
+        return near[(near == header) | years | ~self.filled[near, 0]].tolist()
 
-    def report(self, rows: NDArray[np.int64], place: str, notes: Notes) -> None:
+    def account(self, header: int | None, top: int, end: int, notes: Notes) -> None:
+        """Record the rows above and below the data whose numbers are explained."""
+        above, below, first = (
+            self.rows[:top][-_PREAMBLE:],
+            self.rows[end:][:_SAMPLE],
+            self.rows[top],
+        )
+        described = [
+            r for r in above if self._is_property(r) or (header is not None and r > header)
+        ]
+        summed = [r for r in below if _is_footer(self.cells(r)) or self._sums_up(r, first)]
+        notes.skip("properties", np.add(described, self.grid.top))
+        notes.skip("totals and notes", np.add(summed, self.grid.top))
+
+    def report(self, rows: Ints, place: str, notes: Notes) -> None:
         if len(rows):
             lines = some([quote(self.line(row)) for row in rows[:4]], 3)
             notes.add(
@@ -384,24 +367,19 @@ def find_table(grid: Grid, options: ReadOptions, notes: Notes) -> Table:
             "The file has no rows of data. Put the values one below the other, "
             "or below a row of years."
         )
-    names = sheet.names(header, above, across)
+    titles = sheet.titles(header, above, across)
     sheet.report(above[above != header], "above", notes)
     sheet.report(below, "below", notes)
-    heading = sheet.account(header, above, below, notes)
+    sheet.account(header, top, end, notes)
+    heading = np.intersect1d(sheet.header_rows(header), above).astype(int)
+    notes.skip("the header", heading + grid.top)
     if header is not None and grid.separator == ",":
-        _check_spill(sheet, body, grid.widths[header])
-    used = np.flatnonzero(sheet.filled[body].any(axis=0) | np.array([bool(n) for n in names]))
-    if (edge := sheet.beside(body)) < sheet.width:
-        notes.add(
-            "columns-unused",
-            f"Skipped a table beside the data, from column {column_letters(edge + grid.left)} on.",
-        )
-        notes.skip(
-            "a table beside the data",
-            sheet.rows + grid.top,
-            np.arange(edge, sheet.width) + grid.left,
-        )
-        used = used[used < edge]
+        _check_spill(grid, body, grid.widths[header])
+    used = np.flatnonzero(sheet.filled[body].any(axis=0) | np.array([bool(n) for n in titles]))
+    if len(beside := used[used >= sheet.edge(body)] + grid.left):
+        notes.add("columns-unused", f"Skipped a table from column {column_letters(beside[0])} on.")
+        notes.skip("a table beside the data", sheet.rows + grid.top, beside)
+        used = used[: -len(beside)]
     if header is None and len(body) == 1 and len(used) > 2:  # one line of values
         line = grid.cells.take(body[0] * sheet.width + np.arange(used[0], used[-1] + 1))
         rows = body.repeat(len(line)) + grid.top
@@ -412,30 +390,26 @@ def find_table(grid: Grid, options: ReadOptions, notes: Notes) -> Table:
     if across or len(sheet.dense) > 1:
         body, headings = sheet.lift_headings(body, above, header, notes)
     captions = sheet.captions(header) if across and header is not None else []
-    cells, titles = grid.cells.array, above[above + grid.top < min(heading, default=0)]
     return Table(
-        [names[column] for column in used],
-        [
-            pd.Series(cells.take(body * sheet.width + column), dtype=grid.cells.dtype)
-            for column in used
-        ],
+        [titles[column] for column in used],
+        grid.columns(body, used),
         body + grid.top,
         grid.separator,
         typed=False,
         captions=[captions[column] for column in used] if captions else (),
         headings=headings,
-        units=sheet.units(above[above != header][:_PREAMBLE], names),
-        title=sheet.line(titles[-1]) if len(titles) else "",
-        header=heading,
-        places=[[int(column) + grid.left] for column in used],
+        units=sheet.units(above[above != header][:_PREAMBLE], titles),
+        title="".join(map(sheet.line, above[above < min(heading, default=0)][-1:])),
+        header=(heading + grid.top).tolist(),
+        places=[[place] for place in (used + grid.left).tolist()],
     )
 
 
-def _check_spill(sheet: _Sheet, body: NDArray[np.int64], width: int) -> None:
-    if len(spilt := np.flatnonzero(sheet.figure[body, width:].any(axis=1))):
+def _check_spill(grid: Grid, body: Ints, width: int) -> None:
+    if len(spilt := np.flatnonzero(grid.figure[body, width:].any(axis=1))):
         raise InputError(
-            f"Row {body[spilt[0]] + sheet.grid.top} has more cells than the header. Put numbers "
-            "that hold a comma in quotation marks, or name every column."
+            f"Row {body[spilt[0]] + grid.top} has more cells than the header. Put numbers that "
+            "hold a comma in quotation marks, or name every column."
         )
 
 

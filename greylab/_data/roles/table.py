@@ -37,7 +37,8 @@ class Table:
     units: Mapping[str | None, str] = field(default_factory=dict)  # by name; None for all columns
     title: str = ""  # the last line of text above the header
     header: Sequence[int] = ()  # the sheet's rows that gave the names
-    places: Sequence[Sequence[int]] = ()  # the sheet's columns that gave each; none for the header
+    places: Sequence[Sequence[int]] = ()  # the sheet's columns that gave each
+    headed: Sequence[str] = ()  # the names of columns that were made from the header
 
     def unit(self, row: int, column: int | None = None) -> str:
         """Return the unit that the table gives for a row, or for a column, or for all of them."""
@@ -113,6 +114,7 @@ class Table:
             names=[*(self.names[column] for column in kept), *(name for name, _, _ in added)],
             columns=[*table.columns, *(cells for _, cells, _ in added)],
             captions=(),
+            headed=[*self.headed, *(name for name, _, _ in added if name in ("measure", "period"))],
             places=[self.places_of(columns) for columns in sources] if self.places else (),
         )
 
@@ -130,7 +132,7 @@ class Table:
             return
         notes.used.append(("values", Area(self.rows, self.places_of(values))))
         for role, columns in roles.items():
-            if columns is None or any(c >= 0 and not self.places[c] for c in columns):
+            if columns is None or any(c >= 0 and self.names[c] in self.headed for c in columns):
                 notes.used.append((role, Area(self.header, self.places_of(values))))
             notes.used.append((role, Area(self.rows, self.places_of(columns or ()))))
 

@@ -98,12 +98,6 @@ def _disagree(first: pd.Series, second: pd.Series) -> bool:
     return any(a and b and a != b for a, b in zip(*years, strict=True))
 
 
-def parts_in_year(cells: list[str]) -> int:
-    """4 or 12 if the cells number a year's quarters or months, and otherwise 0."""
-    found = {cell.lstrip("0") for cell in set(cells)}
-    return next((n for n in (4, 12) if found == {str(part + 1) for part in range(n)}), 0)
-
-
 def _holds_parts(column: pd.Series) -> bool:
     if column.dtype.kind in "iufMb":
         return False
@@ -143,10 +137,6 @@ def _likeliest(table: Table, free: dict[int, str], values: list[int]) -> list[in
         if part is not None:
             whole = _time_merit(table.columns[part]) == _DATES
             return [part] if whole else [named, part]
-    if named is not None and free[named] == "period":
-        year = first_named(free, names.YEAR)
-        if year is not None and parts_in_year(as_text(table.columns[named]).to_pylist()):
-            return [year, named]
     # "T" may be a temperature and "Day" a weekday, so a weak name needs fitting cells.
     if named is not None and (
         free[named] not in ("t", "time", "day") or _time_merit(table.columns[named])
@@ -165,21 +155,12 @@ def _likeliest(table: Table, free: dict[int, str], values: list[int]) -> list[in
         if merit == _DATES
         or (merit == _YEARS and (column not in numeric or column != numeric[-1]))
         or (merit == _COUNTER and len(numeric) > 1 and column == numeric[0])
-        or (merit == _COUNTER and column not in numeric and _runs_on(table.columns[column]))
+        or (merit == _COUNTER and str(table.columns[column].iloc[0])[:2].isalpha())  # Week 1
     ]
-    if (
-        not fitting
-        and not values
-        and 0 in numeric[:-1]
-        and _is_uneven_time(table.columns[0], free[0])
-    ):
+    first = not fitting and not values and 0 in numeric[:-1]
+    if first and _is_uneven_time(table.columns[0], free[0]):
         return [0]
     return sorted(fitting, key=lambda column: -merits[column])[:1]
-
-
-def _runs_on(column: pd.Series) -> bool:
-    """Whether labels such as `Week 1` are written out, and so no codes such as `W1`."""
-    return bool(matches(as_text(column.iloc[:SAMPLE]), r"^\pL{2}").all())
 
 
 def _time_merit(column: pd.Series) -> int:

@@ -9,7 +9,6 @@ from greylab._data.notes import Notes
 from greylab._data.roles import names
 from greylab._data.roles.header import spread
 from greylab._data.roles.table import Table
-from greylab._data.roles.time_columns import parts_in_year
 
 
 def time_labels(table: Table, columns: list[int], notes: Notes) -> pd.Series:
@@ -22,8 +21,7 @@ def time_labels(table: Table, columns: list[int], notes: Notes) -> pd.Series:
     if days:
         dates = zip(years, spread(parts), days[0], strict=True)
         return pd.Series(list(map("-".join, dates)), dtype=object)
-    quarters = key in names.QUARTER or (key == "period" and parts_in_year(parts) == 4)
-    mark = " Q" if quarters else " week " if key in names.WEEK else " "
+    mark = " Q" if key in names.QUARTER else " week " if key in names.WEEK else " "
     pairs = zip(years, parts, strict=True)
     return pd.Series([y + (mark if p.isdigit() else " ") + p for y, p in pairs], dtype=object)
 
