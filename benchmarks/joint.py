@@ -1,13 +1,13 @@
 """Holdout accuracy of the joint models, beside models of each series alone.
 
-    python benchmarks/joint.py [energy_and_gdp.csv]
+    python benchmarks/joint.py [energy_and_gdp.csv] [--methods auto,mgm1m]
 
 The file is a long table with ids, years and two columns of values, so that each id is a pair.
 `igm11` gets the lowest and the highest month of each year in the Tourism competition's series.
 Needs the `benchmarks` extra.
 """
 
-import sys
+import argparse
 import warnings
 from typing import Any
 
@@ -22,11 +22,11 @@ ALONE: dict[str, Any] = {name: {"model": name} for name in ("auto", "naive", "gm
 RIVALS = {
     "mgm1m": {"model": "mgm1m"},
     "glv": {"model": "glv"},
-    "glv, response=leslie": {"base": {"name": "glv", "response": "leslie"}},
+    "glv-leslie": {"base": {"name": "glv", "response": "leslie"}},
 }
 RANGES = {
     "igm11": {"model": "igm11"},
-    "igm11, split=bounds": {"base": {"name": "igm11", "split": "bounds"}},
+    "igm11-bounds": {"base": {"name": "igm11", "split": "bounds"}},
 }
 
 
@@ -42,10 +42,12 @@ def yearly_ranges() -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def compare(title: str, data: Any, methods: dict[str, Any]) -> None:
+def compare(title: str, data: Any, methods: dict[str, Any], wanted: list[str]) -> None:
     print(f"\n{title}\n\n| Method | Mean sMAPE | Median | Series | Refused | Crossed |")
     print("|---|---:|---:|---:|---:|---:|")
     for name, choices in methods.items():
+        if wanted and name not in wanted:
+            continue
         result = greylab.evaluate(data, TEST, value="all", progress=False, **choices)
         errors = result.series["test_smape"]
         crossed = sum(len(each.series) for each in result.findings if each.code == "bounds-cross")
@@ -55,6 +57,10 @@ def compare(title: str, data: Any, methods: dict[str, Any]) -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", greylab.ForecastWarning)
-    for path in sys.argv[1:]:
-        compare(path, path, ALONE | RIVALS)
-    compare("Tourism, the range of each year", yearly_ranges(), ALONE | RANGES)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="*")
+    parser.add_argument("--methods", type=lambda text: text.split(","), default=[])
+    arguments = parser.parse_args()
+    for path in arguments.files:
+        compare(path, path, ALONE | RIVALS, arguments.methods)
+    compare("Tourism, the range of each year", yearly_ranges(), ALONE | RANGES, arguments.methods)

@@ -221,7 +221,8 @@ def _joint_checks(case: _Case) -> dict[str, Callable[[], None]]:
 
     def run(rows: Array, **plan: Any) -> Array:
         """The fitted values and forecasts, a row for each series."""
-        result = evaluate(**case.arguments(*rows) | {"test": 3, "horizon": 0} | plan)
+        plan = {"test": 3, "horizon": 0} | case.arguments(*rows) | plan
+        result = evaluate(**plan)
         _require(not result.failures, "a series of the group has no result")
         return result.forecast["yhat"].to_numpy().reshape(len(rows), -1)
 
