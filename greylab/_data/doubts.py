@@ -113,6 +113,13 @@ def _recurring_labels(layout: Layout) -> Iterator[Doubt]:
                 f"its rows are merely numbered, as times such as {quote(labels[0])} cannot be read"
             )
             yield Doubt(fact, {}, grave=years != sorted(years))
+        elif (
+            len(labels) == len(cells)
+            and not any(re.search(r"\d|^$", s) for s in labels)
+            and not all(map(_WEEKDAY.fullmatch, labels))
+        ):
+            fact = f"its rows are merely numbered, and are called {listing(labels, 3)}"
+            yield Doubt(fact, {}, grave=False)
         if len(labels) < 2 or "" in labels or counts.min() < 2:
             continue
         if len(labels) not in (5, 6, 7) or not all(map(_WEEKDAY.fullmatch, labels)):

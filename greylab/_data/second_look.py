@@ -119,7 +119,7 @@ def _with_warnings(reading: Reading) -> Reading:
     """Warn of a slight doubt, or of a log, if the settings that it points to give a reading."""
     for doubt in reading.doubts:
         if _tried(reading, doubt.instead).passes:
-            advice = Remedy("Write them as in 2020-01, or accept that with {}.", _as_read(reading))
+            advice = Remedy("Give times such as 2020-01, or accept it with {}.", _as_read(reading))
             if doubt.instead:
                 advice = Remedy(
                     "If they are its parts, set {}; if not, {}.", doubt.instead, _as_read(reading)

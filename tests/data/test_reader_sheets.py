@@ -241,6 +241,19 @@ def test_times_that_cannot_be_read_are_not_numbered_backwards(panel_of):
     assert "warning" in [each.severity for each in panel_of(rows[0], *rows[:0:-1]).findings]
 
 
+def test_a_list_of_places_is_numbered_with_a_warning(panel_of):
+    panel = panel_of(["place", "rain"], *zip(["Ayr", "Bude", "Cork", "Deal"], run(4), strict=True))
+    assert [each.code for each in panel.findings if each.severity == "warning"] == [
+        "reading-doubted"
+    ]
+
+
+def test_a_code_around_the_year_does_not_split_a_measure(panel_of):
+    names = [f"Pupils (EF{year}_RV)" for year in range(2014, 2018)]
+    rows = [["school", *names, "Pupils (EF2018)"], ["a", *(f"R$ {y}" for y in run(5))]]
+    assert contents(panel_of(*rows)) == {"a": (2014, run(5))}
+
+
 def test_an_unused_block_is_refused(panel_of):
     later = [f"{year} plan" for year in range(2021, 2025)]
     rows = [["", *range(2011, 2021), *later[:2], "2023 aim", "2024 aim"], ["a", *run(14)]]

@@ -135,6 +135,10 @@ def _quarters(labels: list[str]) -> Callable[[str], str] | None:
         return None
     if (len(word) < 2 and word.isascii()) or 2 * words.count(word) < min(len(labels), 8):
         return None
+    # Region 1 to Region 4 are far commoner, and not worth a search.
+    named = [label for label in labels if re.fullmatch(rf"(?i){word}\W*\d+", label)]
+    if len(named) > 4 or (named and word.isascii() and word[0] not in "kqt"):
+        return None
     if sum(bool(part_of(label) or year_and_part(label)) for label in labels) > 3:
         return None
     names = (

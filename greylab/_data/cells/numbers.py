@@ -64,7 +64,9 @@ def are_numbers(text: pa.Array) -> NDArray[np.bool_]:
 def _undressed(text: pa.Array, flagged: bool = True) -> pa.Array:
     """Drop flags, currency and per cent signs, and turn accountants' brackets into a minus."""
     text = pc.replace_substring_regex(text, FLAGGED, r"\1") if flagged else text
-    text = pc.replace_substring_regex(plain(text), r"^['=]|^[<≤] ?|\"| ?[$€£¥₹₩] ?| ?%$", "")
+    text = pc.replace_substring_regex(
+        plain(text), r"^['=]|^[<≤] ?|\"|^(?:R|US|A|C|NZ|HK)\$ ?| ?[$€£¥₹₩] ?| ?%$", ""
+    )
     return pc.replace_substring_regex(text, r"^\((\d.*)\)$", r"-\1")
 
 

@@ -19,6 +19,8 @@ _YEAR = r"(1[89]|2[01])\d\d"
 _SPAN = rf"{_YEAR} ?(-|/|to) ?\d\d(\d\d)?"
 _FLAGS_OF_YEAR = rf"y{_YEAR}[fn]"  # FAO's Y1961F
 PERIOD = re.compile(r"(?<!\d)(?:19|20)\d\d(?:[ -]?[QKSH][1-4]\b|[M-][01]\d\b|年)?(?!\d)")
+# A period with its mark, or within a code in brackets, as in Enrolment (EF2017_RV).
+_AROUND_PERIOD = re.compile(rf"\(\w*{PERIOD.pattern}\w*\)$|{PERIOD.pattern}(?:{MARK}(?![^\W_]))?")
 Measures = dict[str, dict[str, int]]  # each measure's column for each period
 # Beside a year, "Feb-Apr" and "P07" are parts of it, and no measures.
 _PART = re.compile(rf"(?i){MONTH_NAME} ?(-|to) ?{MONTH_NAME}|[a-z]{{1,2}}0\d")
@@ -141,11 +143,7 @@ def split_measures(texts: list[str]) -> Measures:
     measures: Measures = {}
     for column, text in enumerate(texts):
         if len(found := PERIOD.findall(text)) == 1:
-            name = " ".join(
-                re.sub(f"(?:{PERIOD.pattern}){MARK}?(?![^\\W_])|{PERIOD.pattern}", " ", text)
-                .strip(" _-/,.:")
-                .split()
-            )
+            name = " ".join(_AROUND_PERIOD.sub(" ", text).strip(" _-/,.:").split())
             if measures.setdefault(name, {}).setdefault(found[0], column) != column:
                 return {}
     if any(_PART.fullmatch(name) for name in measures):
