@@ -141,6 +141,8 @@ def _quarters(labels: list[str]) -> Callable[[str], str] | None:
         return None
     if sum(bool(part_of(label) or year_and_part(label)) for label in labels) > 3:
         return None
+    if f"{word} 5" in map(str.lower, labels):  # Shop 1, Shop 2, ...: spare the search of languages
+        return None
     names = (
         _bare(piece)
         for locale in _locales_with([word], 1)
