@@ -30,7 +30,7 @@ from greylab._remedies import Remedy
 _TERM = r"spring|summer|autumn|fall|winter|(term|semester|quarter|week) ?\d+"
 # What looks like a number or a time, and so like data.
 FIGURE = (
-    rf"(?i){NUMERAL}|^-?inf(inity)?$"
+    rf"(?i){NUMERAL}|^-?inf(inity)?$|^[a-z]{{1,2}}\$ ?[-\d.,]+$"
     rf"|^(fy ?\d+|q\d\W*\d+|([a-z]+,? )?(\d+\w*\W+)?{MONTH_NAME}\W*\d[\W\d]*)$"
     rf"|^({_TERM}|[qhs] ?\d)\W+\d{{4}}([/-]\d+)?$|^\d{{4}}([/-]\d+)?\W+({_TERM})$"
     rf"|^{MONTH_NAME} \d\d?(st|nd|rd|th)\W+\d{{4}}$|^\d{{4}} ({MONTH_NAME}|\[yr\d+\])$"
