@@ -1,1 +1,1 @@
-"""Rebuilds the networks' weights. Needs the `training` extra; see docs/networks.md."""
+"""Rebuilds the weights of greynet, and in `shortnet` its own. Needs the `training` extra."""

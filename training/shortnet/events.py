@@ -19,7 +19,7 @@ def with_relapses(values: Array, dice: Dice) -> Array:
     lowest = history.min(axis=1, keepdims=True)
     later = np.maximum(later, np.where(lowest < 0, -np.inf, lowest / 2))
     rough = _mean(np.abs(np.diff(changes))) > 1.3 * np.abs(drift)
-    racing = (_mean(changes[:, -3:]) > dice.between(0.1, 0.25) * np.abs(last)) & (n > 10)
+    racing = (_mean(changes[:, -3:]) > dice.between(0.12, 0.25) * np.abs(last)) & (n > 10)
     chosen = (dice.some(0.2) & rough) | (dice.some(0.6) & racing)
     return np.where(chosen, np.hstack([history, later]), values)
 
@@ -33,6 +33,12 @@ def with_surges(values: Array, dice: Dice) -> Array:
     return values * np.exp(dice.some(0.05) * np.where(dice.some(0.8), size, -size) * effect)
 
 
+def with_awakenings(values: Array, dice: Dice) -> Array:
+    """However calm the history was, the future may be restless."""
+    size = dice.some(0.12) * dice.sized(0.01, 0.1) / np.sqrt(dice.period)
+    return values * np.exp(size * dice.walk() * (dice.time > 0))
+
+
 def with_shocks(values: Array, dice: Dice) -> Array:
     """A dip or a spike, often in the last point. It passes, but a collapse or a leap may stay."""
     usual = _usual(values, dice)
@@ -43,7 +49,7 @@ def with_shocks(values: Array, dice: Dice) -> Array:
     lasting = np.where(stays, dice.between(0.3, 1.1), dice.some(0.45) * dice.between(-0.25, 0.4))
     fading = (dice.some(0.6) * dice.between(0, 0.6)) ** since.clip(0)
     effect = (since >= 0) * (lasting + (1 - lasting) * fading)
-    return values * np.exp((dice.some(0.05) & (usual < 0.3)) * depth * effect)
+    return values * np.exp((dice.some(0.06) & (usual < 0.3)) * depth * effect)
 
 
 def with_season(values: Array, share: float, dice: Dice) -> Array:
@@ -53,7 +59,7 @@ def with_season(values: Array, share: float, dice: Dice) -> Array:
     factors, usual = dice.season(share), _usual(values, dice)
     size = factors.std(axis=1, keepdims=True)
     swing = np.maximum(size, _swing(values, dice))
-    turn = (dice.some(0.8) & (swing < dice.sized(0.03, 0.15))) * usual.clip(0, 0.1)
+    turn = (dice.some(0.95) & (swing < dice.sized(0.03, 0.15))) * usual.clip(0, 0.1)
     values = values * np.exp(turn * dice.normal(0, 4 / dice.period) * dice.since(-1, 3).clip(0, 10))
     values = np.where(swing > dice.sized(0.06, 0.2), _steadied(values, dice), values)
     since = dice.since(1 - dice.n, -3)

@@ -14,20 +14,20 @@ from training.corpus import Corpus
 from training.fitting import Weights, fit
 from training.shortnet.examples import STEPS, Examples, make_examples
 
-_TAILS = (1 - np.array(LEVELS)[:, None] / 100) / 2
+# A little thinner than the levels say, since other series surprise more often than these.
+_TAILS = 0.96 * (1 - np.array(LEVELS)[:, None] / 100) / 2
 _LEVEL_WEIGHTS = np.array([1, 1.5, 3, 5])[:, None]
 _SIDES = np.array([-1, 1])[:, None, None]
 _YEARLY, _SEASONAL = np.minimum(1, (6 / STEPS) ** 2.5), np.minimum(1, 11 / STEPS) * 0.8
-_CAUTION = 0.9  # of the tails, for yearly series: others surprise more often than the corpus
-_DECAY = 0.2
+_DECAY = 0.07
 _WILD = 20.0  # scaled errors beyond this count by their logarithm
 
 
 @dataclass(frozen=True)
 class Recipe:
     seed: int = 0
-    examples: int = 2_500_000
-    steps: int = 36_000
+    examples: int = 3_000_000
+    steps: int = 50_000
     width: int = 128
 
 
@@ -47,17 +47,16 @@ def _loss(weights: Weights, batch: Examples) -> Any:
     # Errors over the series' own width, so that calm series count as much as wild ones.
     width = jax.lax.stop_gradient(reach[:, :, 1].mean(axis=1)) + 0.03 * batch.scale
 
-    def tamed(errors: Any, wild: float = _WILD) -> Any:
-        return wild * jnp.log1p(errors / wild)
+    def tamed(errors: Any) -> Any:
+        return _WILD * jnp.log1p(errors / _WILD)
 
     error = jnp.abs(batch.target - forecast)
     smape = 2 * error / (jnp.abs(batch.target) + jnp.abs(forecast) + 0.1 * batch.scale)
-    median = 3 * smape + tamed(error / batch.scale) / 3 + tamed(error / width) / 4
-    mean = 2 * tamed((error / (width + batch.scale)) ** 2, 100)
+    median = 3 * smape + tamed(error / batch.scale) / 3 + tamed(error / width) / 3
+    mean = 5 * tamed(((batch.mean - forecast) / (width + batch.scale)) ** 2)
     bounds = jax.lax.stop_gradient(forecast)[:, None, None] + _SIDES * reach
     bounds = jnp.maximum(bounds, 0)
-    tails = _TAILS * jnp.where(batch.seasonal, 1, _CAUTION)[..., None, None]
     beyond = _SIDES * (batch.target[:, None, None] - bounds)
-    pinball = (_LEVEL_WEIGHTS * (jnp.maximum(beyond, 0) - tails * beyond)).mean(axis=(1, 2))
+    pinball = (_LEVEL_WEIGHTS * (jnp.maximum(beyond, 0) - _TAILS * beyond)).mean(axis=(1, 2))
     loss = jnp.where(batch.additive, mean, median) + pinball / width
     return (loss * batch.real * jnp.where(batch.seasonal, _SEASONAL, _YEARLY)).mean()

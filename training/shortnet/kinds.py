@@ -97,22 +97,28 @@ def booms(dice: Dice) -> Array:
     return np.exp(np.where(logs > 0, 3.5 * np.tanh(logs / 3.5), logs.clip(-30)))
 
 
-def counts(dice: Dice) -> Array:
-    """Sales or events, often in lumps, at a rate that may drift. Rare ones tend to die out."""
+def counts(dice: Dice) -> tuple[Array, Array]:
+    """Sales or events, often in lumps, and their means, which are far less noisy to learn from.
+
+    Their rate may drift, and rare ones tend to die out.
+    """
     rare, rng = dice.some(0.6), dice.rng
-    wander = dice.some(0.35) * dice.sized(0.03, 0.2)
+    wander = dice.some(0.3) * dice.sized(0.03, 0.15)
     logs = wander * dice.walk() - rare * wander**2 * dice.time
-    logs += dice.some(0.5) * (dice.normal(0, 0.02) - 0.02 * rare) * dice.time
+    logs += dice.some(0.5) * (dice.normal(0, 0.015) - 0.02 * rare) * dice.time
     rate = np.where(rare, dice.sized(0.08, 1.5), dice.sized(0.5, 30))
     rate = rate * np.exp(logs.clip(-5, 3)) * dice.season(0.2)
     rate *= ~(rare & dice.some(0.15)) | (dice.since(4 - dice.n, 2 * dice.n) < 0)
-    rate *= dice.some(0.92) | (dice.since(1 - dice.n, -dice.n / 3) >= 0)
+    rate *= dice.some(0.93) | (dice.since(1 - dice.n, -dice.n / 2) >= 0)
     bursts = dice.sized(1, 30)
     orders = rng.poisson(rate * rng.gamma(bursts, 1 / bursts, rate.shape))
-    lumps = dice.some(0.55) * dice.sized(0.2, 3) * rng.gamma(orders)
-    lumps *= np.exp(dice.between(0, 0.8) * dice.noise().clip(-3, 3))
-    amounts = rng.gamma(orders * dice.sized(1, 10))  # of money, say
-    return np.where(dice.some(0.15), amounts, orders + rng.poisson(lumps))
+    lump, spread = dice.some(0.6) * dice.sized(0.2, 3), dice.between(0.2, 0.9)
+    extras = rng.poisson(
+        lump * rng.gamma(orders) * rng.lognormal(-(spread**2) / 2, spread, rate.shape)
+    )
+    money, price = dice.some(0.15), dice.sized(1, 10)
+    values = np.where(money, rng.gamma(orders * price), orders + extras)
+    return values, rate * np.where(money, price, 1 + lump)
 
 
 def weather(dice: Dice) -> Array:

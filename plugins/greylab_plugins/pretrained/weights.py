@@ -18,10 +18,16 @@ def layers(weights: Weights, features: Array, xp: Any = np) -> Array:
 
     `xp` is NumPy, or in training a library with the same interface.
     """
-    state = xp.maximum(features @ weights["first"] + weights["first_bias"], 0)
+
+    def linear(values: Array, matrix: Array, bias: Array) -> Array:
+        values = values @ matrix
+        values += bias  # in place, since fresh memory costs a batch more than the sum
+        return values
+
+    state = xp.maximum(linear(features, weights["first"], weights["first_bias"]), 0)
     for layer, bias in zip(weights["inner"], weights["inner_bias"], strict=True):
-        state = state + xp.maximum(state @ layer + bias, 0)
-    return state @ weights["last"] + weights["last_bias"]
+        state += xp.maximum(linear(state, layer, bias), 0)
+    return linear(state, weights["last"], weights["last_bias"])
 
 
 def load(shipped: Path, own: str | None = None) -> Weights:

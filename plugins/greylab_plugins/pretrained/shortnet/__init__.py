@@ -1,6 +1,7 @@
 """`shortnet`: a network that has learned which level, trend and season a short series keeps."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -33,14 +34,16 @@ class ShortNet(SeriesBase):
         y = bridged(series.y, observed)
         seen, signed = plain(y, observed, series.period, self.seeks_season), sign_keeper(y)
         outlook = Outlook(seen, load(SHIPPED, self.weights))
-        kept: dict[int, tuple[Array, Array]] = {}  # for the next level
+        reach = lru_cache(1)(outlook.reach)  # each level needs it again
+
+        @lru_cache(1)
+        def ahead(h: int) -> Array:
+            return signed(outlook.forecast(h))
 
         def interval(h: int, level: float) -> tuple[Array, Array]:
-            if h not in kept:
-                kept[h] = signed(outlook.forecast(h)), outlook.reach(h)
-            forecast, reach = kept[h]
-            below, above = np.moveaxis(level_shares(level) @ reach, -2, 0)
-            lower, upper = np.sort([forecast - below, forecast + above], axis=0)
+            forecast, spans = ahead(h), level_shares(level) @ reach(h)
+            ends = forecast - spans[..., 0, :], forecast + spans[..., 1, :]
+            lower, upper = np.minimum(*ends), np.maximum(*ends)
             centre = forecast.round(_DIGITS)
             return (
                 np.where(seen.counts, np.minimum(lower.round(), np.floor(centre)) + 0, lower),
@@ -49,7 +52,7 @@ class ShortNet(SeriesBase):
 
         return Fit(
             lambda: signed(np.concatenate([y[..., :1], outlook.fitted()], axis=-1)),
-            lambda h: signed(outlook.forecast(h)),
+            lambda h: ahead(h).copy(),
             _season(outlook, y) if self.seeks_season and series.period > 1 else {},
             start=1,
             origin=y[..., -1:],
@@ -66,7 +69,6 @@ def _season(outlook: Outlook, y: Array) -> dict[str, Any]:
         level, cycle = outlook.cycle()
         added = used[..., None] & (y.min(axis=-1, keepdims=True) <= 0)
         effects = np.where(added, cycle - level, cycle / np.where(level == 0, 1, level))
-        params["season_terms" if added.any() else "season_factors"] = np.where(
-            used[..., None], effects, 1
-        )
+        name = "season_terms" if added.any() else "season_factors"
+        params[name] = np.where(used[..., None], effects, 1)
     return params

@@ -67,7 +67,8 @@ def describe(series: Plain, ends: np.ndarray) -> Inputs:
         3 * _sum(centred[..., 1:] * centred[..., :-1]) / (count * spread**2),
         3 * fits.lines[_ALL] * np.sqrt(np.abs(fits.variances[_ALL])) / spread,
     )
-    shapes = held(shapes, -100, 100)
+    shapes.clip(-100, 100, out=shapes)
+    shapes /= np.sqrt(np.abs(shapes) / 2 + 1)
     sizes = _joined(
         steps.size,
         steps.recent,
@@ -82,7 +83,7 @@ def describe(series: Plain, ends: np.ndarray) -> Inputs:
     mean = (last + fits.means[_ALL]) * np.abs(series.scale)
     calendar = np.array([np.log(min(period, 52)) / 2, period > 1, period == 4, period == 12])
     features = _joined(
-        shapes / np.sqrt(1 + np.abs(shapes) / 2),
+        shapes,
         np.log(held(_joined(sizes / per, misfits, steps.rate, count), 1e-3, 1e3)) / 2,
         series.counts * np.log(held(mean, 0.01, 100)) / 2,
         4 / count,

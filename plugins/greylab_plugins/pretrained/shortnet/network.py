@@ -31,8 +31,8 @@ _SUMS = np.exp(-1.5) * np.tri(len(LEVELS))  # summed gaps keep the bounds in ord
 _KINDS = np.eye(2).repeat([RATIOS, TERMS], axis=1)
 
 # A shape that fits better than this takes over: each misfit's row marks the options that keep it.
-_EXACT = 0.003
-_KEEPERS = np.zeros((4, OUTPUTS))
+_EXACT = 0.008
+_KEEPERS = np.vstack([np.zeros((4, OUTPUTS)), np.ones(OUTPUTS)])
 _KEEPERS[:2, :_STARTS:OPTIONS] = 1
 _KEEPERS[0, _STARTS:_TRENDS:OPTIONS] = _KEEPERS[1, _STARTS + 7 : _TRENDS : OPTIONS] = 1
 _KEEPERS[2, _REACH] = _KEEPERS[3, _REACH + RATIOS] = 1
@@ -63,11 +63,11 @@ class Steps(NamedTuple):
 
 
 def choose(weights: Weights, inputs: Inputs, xp: Any = np) -> Choice:
-    raw, batch = layers(weights, inputs.features, xp), inputs.last.shape[:-1]
-    odds = xp.exp(xp.minimum(xp.maximum(raw, -20), 20))
-    odds = odds * (1 + (_EXACT / (inputs.misfits + 1e-9)) ** 4 @ _KEEPERS)
-    paths = odds[..., :_TRENDS].reshape(*batch, 2, len(KNOTS), OPTIONS)
-    paths = paths / paths.sum(axis=-1, keepdims=True)
+    batch, odds = inputs.last.shape[:-1], xp.exp(layers(weights, inputs.features, xp).clip(-20, 20))
+    exact = xp.concatenate([(_EXACT / (inputs.misfits + 1e-9)) ** 4, xp.ones_like(inputs.last)], -1)
+    odds *= exact @ _KEEPERS
+    paths = odds[..., :_TRENDS].reshape(-1, OPTIONS)
+    paths = (paths / (paths @ np.ones((OPTIONS, 1)))).reshape(*batch, 2, len(KNOTS), OPTIONS)
     gaps = (odds[..., _TRENDS:_REACH] * inputs.unit).reshape(*batch, 2, len(LEVELS), len(KNOTS))
     readings, powers = odds[..., _REACH:_READINGS], odds[..., _READINGS:].reshape(*batch, 2, 2)
     readings = readings / readings.sum(axis=-1, keepdims=True)

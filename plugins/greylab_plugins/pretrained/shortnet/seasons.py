@@ -51,7 +51,10 @@ def bridged(y: Array, observed: Flags) -> Array:
 def take_season(
     y: Array, observed: Flags, zeros: Flags, period: int
 ) -> tuple[Array, Flags, Seasons]:
-    """The adjusted values, those that tell the level, and the season. For 0 <= y <= 1."""
+    """The adjusted values, those that tell the level, and the season.
+
+    y is at least 0, and its largest value near 1. Trend and season are estimated in turn.
+    """
     n = y.shape[-1]
     lead = -n % period
 
@@ -82,6 +85,7 @@ def take_season(
         swings = values - trend
         ratios, terms = effects(swings, trend, weights), effects(swings, 1.0, weights)
         misfits = mean((swings - trend * ratios) ** 2), mean((swings - terms) ** 2)
+        # The share of terms in the pattern, beside ratios.
         added = _ratio(misfits[0] ** 2, misfits[0] ** 2 + 2 * misfits[1] ** 2, _ROUNDING**4)
         pattern = (1 - added) * trend * ratios + added * terms
         misses = seen * np.abs(swings - pattern)
@@ -104,6 +108,7 @@ def take_season(
     readings = [ratios, steady, recent, smooth, terms, effects(swings, 1.0, short)]
     noise = _ratio(_by_season(shares * misses), mean(misses))
     size = mean(steady**2, used)
+    # Its strength and size; ratios against terms; its change; its roughness; the misses' tails.
     spreads = [
         signal / doubt,
         _ratio(signal, mean(trend) ** 2),
@@ -118,10 +123,10 @@ def take_season(
     against = _ratio(_total(robust * (misses - mean(misses)) * steady), _total(robust * misses))
     clues = [logs, against, np.ones_like(kept), kept, 2 * overlap]
     seasons = Seasons(
-        found * np.concatenate(readings, axis=-2),
+        np.where(found, np.concatenate(readings, axis=-2), 0),
         np.where(found & used, noise + (1 - noise) * overlap, 1)[..., 0, :],
         closed[..., 0, :],
-        (found * np.concatenate(clues, axis=-1))[..., 0, :],
+        np.where(found, np.concatenate(clues, axis=-1), 0)[..., 0, :],
         np.where(found, np.sqrt(np.concatenate(misfits, axis=-1) / (signal + doubt)), 1)[..., 0, :],
     )
     return in_line(adjusted), observed, seasons
