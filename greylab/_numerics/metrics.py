@@ -105,9 +105,9 @@ def later_mape(actual: Array, forecast: Array, history: Array) -> Array:
 
 def further_metrics(split: str, period: int = 1) -> dict[str, Metric]:
     """The metrics of the fit or the test that tables show after those of `score`."""
-    seasonal = partial(seasonal_mase, period=period)
-    both = {"u2": u2, "rmsse": rmsse, "r2": r2, "bias": bias, "seasonal_mase": seasonal}
-    return {**both, "later_mape": later_mape} if split == "fit" else {**both}
+    both: dict[str, Metric] = {"u2": u2, "rmsse": rmsse, "r2": r2, "bias": bias}
+    both["seasonal_mase"] = partial(seasonal_mase, period=period)
+    return {**both, "later_mape": later_mape} if split == "fit" else both
 
 
 def as_error(name: str, value: Any) -> Any:

@@ -25,8 +25,7 @@ def render_board(board: Leaderboard, form: str, extra: dict[str, Any] | None = N
     if form == "json":
         content = {"format": FORMAT, "metric": board.metric, "leaderboard": board.rows}
         tests = {"significance": board.significance, "notes": board.notes}
-        tests["diebold_mariano"] = board.diebold_mariano
-        return to_json(content | tests | (extra or {}))
+        return to_json(content | tests | (extra or {}) | {"diebold_mariano": board.diebold_mariano})
     if form == "csv":
         return records_as_csv(board.rows)
     return "\n\n".join(map(RENDERERS[form], [*_rankings(board), *_all_tests(board)]))

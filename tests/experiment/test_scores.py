@@ -95,6 +95,16 @@ def test_an_own_metric_is_scored_like_a_built_in_one():
     assert "\n  OWN " in result.summary()
 
 
+@pytest.mark.filterwarnings("ignore::greylab.ForecastWarning")
+def test_no_fit_score_counts_the_points_that_a_delay_trims():
+    frame = long_frame(a=ENERGY, b=ENERGY**1.1).assign(x=np.tile(ELECTRICITY[: len(ENERGY)], 2))
+    own = {"count": lambda actual, forecast, history: len(actual)}
+    base, points = {"name": "dgm1n", "lags": [2]}, len(ENERGY) - 3 - 2
+    scores = greylab.evaluate(frame, 3, base=base, drivers=["x"], metrics=own).metrics
+    assert scores["fit_count"] == points
+    assert scores["fit_later_mape"] == pytest.approx(scores["fit_mape"] * points / (points - 1))
+
+
 def test_the_new_columns_come_last():
     result = greylab.evaluate(ENERGY, 3, level=80)
     assert list(result.by_seed)[16:19] == ["test_coverage_80", "test_msis_80", "fit_u2"]

@@ -19,7 +19,7 @@ HANDOUT = {"forecast.csv", "series.csv", "config.yaml", "metrics.json", "report.
 HANDOUT |= {"forecast.xlsx", *FIGURE}
 CURVES = {"curves.pdf", "curves.svg", "curves.png"}
 BOARD = {"leaderboard.csv", "leaderboard.html", "leaderboard.xlsx", *CURVES}
-BOARD |= {"errors.pdf", "errors.svg", "errors.png"}
+BOARD |= {"errors.pdf", "errors.svg", "errors.png", "ranks.pdf", "ranks.svg", "ranks.png"}
 
 
 def broken(*_, **__):

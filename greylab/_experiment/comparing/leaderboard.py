@@ -174,7 +174,7 @@ def _baselines(runs: list[Entry], metrics: Sequence[str]) -> Iterator[Entry]:
 
 
 def _baseline(name: str, run: Entry, metrics: Sequence[str]) -> Entry:
-    scores = {metric: run.metrics.get(f"{name}_{metric}") for metric in metrics}
+    scores: dict[str, Any] = {metric: run.metrics.get(f"{name}_{metric}") for metric in metrics}
     scores |= {f"{metrics[0]}_std": 0.0, "seeds_run": 1, "series_incomplete": 0}
     scores |= {key: run.metrics.get(key) for key in ("series", f"naive_{metrics[0]}")}
 

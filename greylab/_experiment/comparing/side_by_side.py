@@ -119,6 +119,7 @@ class SideBySide:
     def baselines(self) -> list[str]:
         return [name for name in BASELINES if name in self.first and name not in self.methods]
 
+    @np.errstate(all="ignore")
     def _baseline_forecasts(self, known: pd.DataFrame) -> dict[str, pd.Series]:
         """Runs store only the baselines' scores, so their forecasts are made again."""
         name, tested = known["unique_id"].iloc[0], known.index[known["split"] == "test"]

@@ -35,13 +35,14 @@ def own_metrics(given: Any) -> dict[str, Metric]:
 
 def _of_batch(name: str, function: Metric, actual: Array, forecast: Array, history: Array) -> Array:
     """The metric for each seed and series. The function gets copies, of the real values alone."""
-    values = np.full(forecast.shape[:-1], np.nan)
+    values, actual = np.full(forecast.shape[:-1], np.nan), np.broadcast_to(actual, forecast.shape)
     for seed, row in np.ndindex(values.shape):
-        real, past = ~np.isnan(actual[row]), history[row]
-        if not real.any() or np.isnan(forecast[seed, row, real]).any():
+        real, past = ~np.isnan(actual[seed, row]), history[row]
+        pair = actual[seed, row, real], forecast[seed, row, real]
+        if not real.any() or np.isnan(pair).any():
             continue
         try:
-            value = function(actual[row, real], forecast[seed, row, real], past[~np.isnan(past)])
+            value = function(*pair, past[~np.isnan(past)])
             values[seed, row] = float(np.asarray(value).item())
         except Exception as error:
             raise InputError(

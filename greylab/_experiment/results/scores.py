@@ -153,10 +153,8 @@ class Scores:
                     measures = score_interval(actual, lower, upper, level, scale, real)
                     values |= {f"{name}_{level:g}": value for name, value in measures.items()}
             actual = actual if real is None else np.where(real, actual, np.nan)
-            for name, metric in {
-                **further_metrics(split, block.series.period),
-                **self._own,
-            }.items():
+            further = {**further_metrics(split, block.series.period), **self._own}
+            for name, metric in further.items():
                 value = metric(actual, predicted[..., span], history)
                 values[name] = np.where(np.isfinite(value), value, np.nan)
             scores |= {f"{split}_{name}": value for name, value in values.items()}

@@ -130,7 +130,7 @@ def _lines(
         line = thinned(frame.dropna(subset=columns[method]), columns[method])[columns[method]]
         if len(future := frame.index[frame["split"] == "future"]):  # it comes from another fit
             line = line.reindex(line.index.union([future[0] - 0.5]))
-        faint = {"c": "#999999", "zorder": 1.9} if method in baselines else {}
+        faint: dict[str, Any] = {"c": "#999999", "zorder": 1.9} if method in baselines else {}
         axes.plot(line, label=name, **line_look(index, _every(line)) | faint)
     for split in ("test", "future"):
         if len(at := frame.index[frame["split"] == split]):

@@ -1,6 +1,7 @@
 """The charts of training and tuning: the loss by step, and a score against one or two settings."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -70,7 +71,7 @@ def heat_map(name: str, scores: pd.Series, metric: str) -> Chart:
     values, best = drawable(scores), np.argmin(as_error(metric, scores.to_numpy()))
     # Light is good, but for a bias, which has a side.
     colours = {"r2": "cividis", "bias": "coolwarm"}.get(metric.partition("_")[2], "cividis_r")
-    look = {"cmap": colours, "norm": _scale(values)}
+    look: dict[str, Any] = {"cmap": colours, "norm": _scale(values)}
     if colours == "coolwarm":
         look = {"cmap": colours, "vmin": -np.abs(values).max(), "vmax": np.abs(values).max()}
     with chart.styled():
@@ -79,7 +80,7 @@ def heat_map(name: str, scores: pd.Series, metric: str) -> Chart:
         if max(grid.shape) <= _MOST_CELLS and 2 * len(scores) > grid.size:
             x, y = grid.columns.get_indexer(x), grid.index.get_indexer(y)
             cells = np.arange(grid.shape[1]), np.arange(grid.shape[0])
-            drawn = axes.pcolormesh(*cells, drawable(grid), **look)
+            drawn: Any = axes.pcolormesh(*cells, drawable(grid), **look)
             axes.set_xticks(cells[0], [f"{value:.6g}" for value in grid.columns])
             axes.set_yticks(cells[1], [f"{value:.6g}" for value in grid.index])
             for column, row, value in zip(x, y, values, strict=True):
