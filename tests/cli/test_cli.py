@@ -30,7 +30,7 @@ def test_the_table_has_every_part(cli):
     assert "Level-ratio test" in result.out
     assert "Saved in run" in result.out
     names = {"forecast.csv", "series.csv", "metrics.json", "config.yaml", "report.html"}
-    assert {file.name for file in Path("run").iterdir()} == names
+    assert {file.name for file in Path("run").iterdir()} == names | {"convergence.csv"}
 
 
 def test_json_csv_and_the_folder_agree(cli):
