@@ -25,8 +25,9 @@ def command(words: list[str]) -> int:
         raise InputError("Name the file first, as in: greylab read demand.xlsx")
     given = parse_options("read", rest, *(f"data.{key}" for key in DATA_SETTINGS), format="table")
     require_known("format", [form := given.pop("format")], ("table", "csv"))
-    settings = {key[5:]: _value(key[5:], text) for key, text in given.items() if text is not None}
-    panel, cells, numbers = explain_file(file, ReadOptions(**{"value": "all"} | settings))
+    settings: dict[str, Any] = {"value": "all"}
+    settings |= {key[5:]: _value(key[5:], text) for key, text in given.items() if text is not None}
+    panel, cells, numbers = explain_file(file, ReadOptions(**settings))
     if form == "csv":
         write_csv([panel.frame()], sys.stdout.buffer)
     else:

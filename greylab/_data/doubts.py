@@ -38,7 +38,7 @@ def find_doubts(
     points: Points, panel: Panel, options: ReadOptions, grid: Grid | None, notes: Notes
 ) -> list[Doubt]:
     """Doubt what was guessed. What the user's settings decide is taken as it is."""
-    layout, doubts = points.layout, []
+    layout, doubts = points.layout, list[Doubt]()
     if layout is None or options.layout or "unique_id" in layout.table.names:
         return []
     if not (options.time or options.id or options.names_columns):
@@ -49,7 +49,7 @@ def find_doubts(
         unexplained = ~mask(grid, [area for _, area in notes.skipped])
         values = mask(grid, [area for role, area in notes.used if role == "values"])
         skipped = mask(grid, [area for _, area in notes.skipped if area.columns is None])
-        doubts += _second_header(grid, values.any(axis=1), ~skipped[:, 0])
+        doubts += _second_header(grid, np.asarray(values.any(axis=1)), ~skipped[:, 0])
         doubts += _unused_block(grid, unexplained & ~mask(grid, [area for _, area in notes.used]))
     return doubts
 

@@ -39,7 +39,7 @@ def sum_log(table: Table, options: ReadOptions, notes: Notes) -> Points:
     time = _time_columns(table, options)
     chosen = _value_columns(table, options, [*time, *ids, *drivers])
     labels = time_labels(table, time, notes)
-    days, ends = _days(labels, table, options, notes)
+    days, ends = _days(labels, options, notes)
     dated = _dated_rows(table, labels, days, notes)
     days = days[dated]
 
@@ -89,7 +89,7 @@ def sum_settings(table: Table, options: ReadOptions) -> dict[str, Any]:
     """The settings that would add a table up, if its rows come at odd times as a log's do."""
     try:
         time = _time_columns(table, options)
-        days, ends = _days(time_labels(table, time, Notes()), table, options, Notes())
+        days, ends = _days(time_labels(table, time, Notes()), options, Notes())
     except InputError:
         return {}
     days = days[days != UNREAD]
@@ -161,7 +161,7 @@ def _value_columns(table: Table, options: ReadOptions, taken: list[int]) -> list
     return found or [None]
 
 
-def _days(labels: pd.Series, table: Table, options: ReadOptions, notes: Notes) -> tuple[Ints, str]:
+def _days(labels: pd.Series, options: ReadOptions, notes: Notes) -> tuple[Ints, str]:
     """Each row's day by its own clock, and whether its label names a day or a longer period."""
     if isinstance(labels.dtype, pd.PeriodDtype):
         labels = labels.dt.start_time
@@ -170,10 +170,10 @@ def _days(labels: pd.Series, table: Table, options: ReadOptions, notes: Notes) -
             int
         ), "day"
     # Without their times of day, the dates are few.
-    dates = as_column(pc.replace_substring_regex(as_text(labels), _CLOCK, ""))
-    if not table.typed or labels.dtype.kind in "iuf":
-        dates = as_column(pc.replace_substring_regex(as_text(dates), r"^(\d{5})[.,]\d+$", r"\1"))
-    times = parse_times(dates, options.dayfirst, notes)
+    dates = pc.replace_substring_regex(as_text(labels), _CLOCK, "")
+    if matches(dates[:1], r"^\d{5}\b")[0]:  # a spreadsheet's day numbers
+        dates = pc.replace_substring_regex(dates, r"[.,]\d+$", "")
+    times = parse_times(as_column(dates), options.dayfirst, notes)
     known = times.ticks != UNREAD
     if known.any():
         times = from_serial_days(Times(times.ticks[known], times.scale), notes)
@@ -268,9 +268,8 @@ def _short_periods(seen: Ints, start: int, end: int, length: int) -> tuple[bool,
     week = np.isin(np.arange(7), (seen + 3) % 7)  # days on which it is never open do not count
 
     def idle(since: Any, until: Any) -> Any:
-        return np.busday_count(
-            *(np.asarray(day).astype("M8[D]") for day in (since, until)), weekmask=week
-        )
+        since, until = np.asarray(since).astype("M8[D]"), np.asarray(until).astype("M8[D]")
+        return np.busday_count(since, until, weekmask=week)
 
     usual = np.quantile(idle(seen[:-1] + 1, seen[1:]), 0.9)
     holidays = length // 70  # one in a quarter, and five in a year

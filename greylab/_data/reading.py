@@ -88,7 +88,7 @@ def _points(table: Table, options: ReadOptions, notes: Notes) -> Points:
 
 
 def _stacked_points(source: Source, grid: Grid, options: ReadOptions, notes: Notes) -> Points:
-    tables, titles = [], []
+    tables, titles = list[Points](), list[str]()
     for address, (top, bottom) in zip(table_ranges(grid), table_spans(grid), strict=True):
         own, points = Notes(), None
         table, _ = source.table(replace(options, range=address), own)

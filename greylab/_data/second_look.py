@@ -70,7 +70,7 @@ def _is_dated(reading: Reading) -> bool:
 def _rivals(first: Reading) -> Iterator[Reading]:
     """The readings that may take the place of the first unasked, since little else can be meant."""
     source, options, grid = first.source, first.options, first.grid
-    guessed = options.range is options.header_rows is None
+    guessed = options.range is options.header_rows is options.scenario is None
     if grid is not None and guessed and len(table_ranges(grid)) > 1:
         yield read_once(source, options, stacked=grid)
     if first.passes:
@@ -127,8 +127,8 @@ def _with_warnings(reading: Reading) -> Reading:
             return _noted(
                 reading, "reading-doubted", f"In this reading {doubt.fact}.", advice, "warning"
             )
-    if reading.failed > len(reading.result()) and (advice := _summing(reading)):
-        return _noted(reading, "reading-doubted", "Most series are refused.", advice, "warning")
+    if reading.failed > len(reading.result()) and (summing := _summing(reading)):
+        return _noted(reading, "reading-doubted", "Most series are refused.", summing, "warning")
     return reading
 
 

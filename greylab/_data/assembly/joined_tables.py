@@ -46,14 +46,7 @@ def join_tables(tables: Sequence[Points], titles: Sequence[str]) -> Points:
         table = int(starts.searchsorted(point, "right")) - 1
         return tables[table], point - int(starts[table])
 
-    drivers = tuple(
-        Driver(
-            each[0].name,
-            *(np.concatenate(x) for x in zip(*((d.values, d.unread) for d in each), strict=True)),
-            stack([d.cells for d in each]),
-        )
-        for each in zip(*(points.drivers for points in tables), strict=True)
-    )
+    drivers = tuple(map(_joined_driver, zip(*(points.drivers for points in tables), strict=True)))
     offsets, order = gather(codes)
     return replace(
         tables[0],
@@ -69,5 +62,12 @@ def join_tables(tables: Sequence[Points], titles: Sequence[str]) -> Points:
         unit_at=lambda point: (found := locate(point))[0].unit_at(found[1]),
         source=f"{len(tables)} tables, one below the other",
         drivers=drivers,
+        scenarios=None,
         id_parts={"/".join(name): name for table in parts for name in table},
     )
+
+
+def _joined_driver(parts: Sequence[Driver]) -> Driver:
+    values = np.concatenate([part.values for part in parts])
+    unread = np.concatenate([part.unread for part in parts])
+    return Driver(parts[0].name, values, unread, stack([part.cells for part in parts]))

@@ -235,7 +235,8 @@ def may_be_days(labels: list[str]) -> bool:
 
 
 def is_half_year(label: str) -> bool:
-    return bool(found := year_and_part(label)) and found[1].kind == "half"
+    found = year_and_part(label)
+    return found is not None and found[1].kind == "half"
 
 
 def is_fiscal(labels: list[str]) -> bool:

@@ -60,7 +60,7 @@ class _Sheet:
             column = plain(grid.column(self.dense[0]))
             self.partial |= matches(column, EMPTY) & self.filled[:, self.dense[0]]
         self.rows = np.flatnonzero(self.filled.any(axis=1))
-        self.wide: NDArray[Any] = self.filled[:, 1:].any(axis=1)  # more than a title or a note
+        self.wide = np.asarray(self.filled[:, 1:].any(axis=1))  # more than a title or a note
 
     def find_top(self) -> tuple[int | None, int, bool]:
         """The header row, where in `rows` the data starts, and whether time runs across."""
@@ -107,7 +107,7 @@ class _Sheet:
     def _is_years(self, row: int) -> bool:
         """Whether a row's figures are years that follow one another, however few."""
         years = [bare_year(cell) for cell in compress(self.cells(row), self.figure[row])]
-        steps = np.diff([int(year[:4]) for year in years if year]) if all(years) else []
+        steps: Any = np.diff([int(year[:4]) for year in years if year]) if all(years) else []
         return set(steps) in ({1}, {-1}) and not self.figure[row, 0]
 
     def _heads_outline(self, row: int) -> bool:
@@ -290,8 +290,8 @@ class _Sheet:
 
     def edge(self, body: Ints) -> int:
         """The column at which a shorter table with its own labels starts, past an empty one."""
-        filled, figures = self.filled[body], self.figure[body].any(axis=0)
-        used = filled.any(axis=0)
+        filled, figures = self.filled[body], np.asarray(self.figure[body].any(axis=0))
+        used = np.asarray(filled.any(axis=0))
         for column in np.flatnonzero(~used[:-1] & used[1:] & ~figures[1:]) + 1:
             shorter = filled[:, column:].any(axis=1).mean() < 0.75
             if column > self.dense[0] + 1 and figures[column:].any() and shorter:
@@ -383,7 +383,8 @@ def find_table(grid: Grid, options: ReadOptions, notes: Notes) -> Table:
     if header is None and len(body) == 1 and len(used) > 2:  # one line of values
         line = grid.cells.take(body[0] * sheet.width + np.arange(used[0], used[-1] + 1))
         rows = body.repeat(len(line)) + grid.top
-        return Table([""], [line], rows, grid.separator, typed=False, places=[used + grid.left])
+        places = [(used + grid.left).tolist()]
+        return Table([""], [line], rows, grid.separator, typed=False, places=places)
     if len(used) == 1 and (np.diff(body) == 1).any():
         body = np.arange(body[0], body[-1] + 1)  # with no times, an empty cell is a missing value
     headings = None
