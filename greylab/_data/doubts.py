@@ -72,7 +72,7 @@ def _names_of_times(points: Points, panel: Panel, layout: Layout) -> Iterator[Do
             dated = [s for s in labels if re.match("19|20", bare_year(s) or "") or year_and_part(s)]
             if len(dated) > 1 and len(dated) > 0.7 * len(labels):
                 yield Doubt(f"its series are named like times ({shown})", calendar)
-        elif whole_year(labels) or _are_mostly_months(labels):
+        elif (whole_year(labels) and "IV" not in labels) or _are_mostly_months(labels):
             yield Doubt(f"its yearly series are named like parts of a year ({shown})", calendar)
         elif len(labels) in _CYCLES and _may_be_parts(labels, titles):
             fact = f"the names {shown} repeat in a cycle of {len(labels)} within each year"

@@ -178,6 +178,17 @@ def test_names_that_only_resemble_times_stay_series(panel_of, names):
     assert panel_of(*calendar(names)).ids.tolist() == names
 
 
+def test_roman_numerals_under_another_title_stay_series(panel_of):
+    grades = ["I", "II", "III", "IV"]
+    assert panel_of(*turned(calendar(grades, corner="Grade"))).ids.tolist() == grades
+
+
+def test_quarters_above_their_years(panel_of):
+    rows = [["", "Q1", "", "Q2", "", "Q3", "", "Q4", ""], ["", *[2019, 2020] * 4]]
+    panel = panel_of(*rows, ["a", 10, 14, 11, 15, 12, 16, 13, 17])
+    assert contents(panel) == {"a": ("2019Q1", run(8))}
+
+
 def test_a_pivot_table_of_three_levels(panel_of):
     rows, y = [["Row Labels", "Sum of Units"]], iter(run(48))
     for name in "Pears", "Plums":

@@ -57,7 +57,10 @@ def as_parts(labels: list[str], title: str, insist: bool) -> dict[str, str]:
 
     Bare numbers and unknown words need a title that says what they are, or the user's word.
     """
-    if known := whole_year(labels):
+    key, known = names.key(title), whole_year(labels)
+    # I to IV may be grades or stages, if their title is another word.
+    other = "IV" in known and key.isalpha() and key not in (*names.QUARTER, *names.TERM)
+    if known and (insist or not other or part_called(key) == "quarter"):
         return {label: label for label in known}
     own = [s for s in dict.fromkeys(labels) if s and part_of(s) != ("year", 0)]
     numbers = [s for s in own if re.fullmatch(r"\d\d?", s)]
@@ -65,7 +68,7 @@ def as_parts(labels: list[str], title: str, insist: bool) -> dict[str, str]:
     own = sorted(numbers, key=int) if counted and len(numbers) > 0.75 * len(own) else own
     if not (kind := _KINDS.get(len(own))):
         return {}
-    key, counted = names.key(title), counted and own[0] in numbers
+    counted = counted and own[0] in numbers
     sure = insist or key in names.PARTS.get(len(own), ()) or (counted and key in names.TERM)
     if counted and not sure and len(own) > 3:
         called = key.isalpha() and key not in names.ID and part_called(key) == kind

@@ -23,6 +23,7 @@ from greylab._data.roles.header import (
     find_periods,
     join_rows,
     split_measures,
+    spread,
     years_over_measures,
     years_over_parts,
 )
@@ -133,6 +134,9 @@ class _Sheet:
 
     def _under_years(self, upper: int, lower: int) -> list[str] | None:
         pair = self.cells(upper), self.cells(lower)
+        merged = "" in pair[0][2:-1] and len(set(pair[1])) < len(pair[1]) / 2
+        if merged and (turned := years_over_parts(pair[1], spread(pair[0]))):
+            return turned
         return years_over_parts(*pair) or (None if self.full[lower] else years_over_measures(*pair))
 
     def _holds_periods(self, row: int) -> bool:
