@@ -45,7 +45,7 @@ def with_shocks(values: Array, dice: Dice) -> Array:
     depth = np.maximum(usual * dice.sized(3, 15), dice.some(0.6) * dice.sized(0.15, 1.5))
     depth = depth.clip(0, 2) * np.where(dice.some(0.65), -1, 1)
     since = np.where(dice.some(0.25), dice.time, dice.since(2 - dice.n, 0))
-    stays = (depth < -dice.between(1.1, 1.7)) | (dice.some(0.6) & (depth > 0))
+    stays = (depth < -dice.between(1.25, 1.8)) | (dice.some(0.6) & (depth > 0))
     lasting = np.where(stays, dice.between(0.3, 1.1), dice.some(0.45) * dice.between(-0.25, 0.4))
     fading = (dice.some(0.6) * dice.between(0, 0.6)) ** since.clip(0)
     effect = (since >= 0) * (lasting + (1 - lasting) * fading)

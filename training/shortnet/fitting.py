@@ -26,8 +26,8 @@ _WILD = 20.0  # scaled errors beyond this count by their logarithm
 @dataclass(frozen=True)
 class Recipe:
     seed: int = 0
-    examples: int = 3_000_000
-    steps: int = 50_000
+    examples: int = 2_400_000
+    steps: int = 40_000
     width: int = 128
 
 

@@ -90,10 +90,11 @@ def booms(dice: Dice) -> Array:
     fits = dice.sized(0.1, 1.3)
     growth = pace * np.exp(fits * dice.noise(dice.between(0, 0.7)) - fits**2 / 2)
     growth = growth.clip(0, 2.5) + dice.sized(0.005, 0.08) * dice.noise()
-    growth *= dice.some(0.7) | (dice.noise(dice.between(0, 0.7)) > dice.between(-1, 0.3))
+    growth *= dice.some(0.6) | (dice.noise(dice.between(0, 0.7)) > dice.between(-1, 0.3))
     growth += dice.some(0.5) * (dice.noise() > 1.6) * dice.rng.exponential(size=growth.shape)
     logs = growth.cumsum(axis=1) / np.sqrt(dice.period)
     logs -= logs[:, [dice.n - 1]]
+    logs += dice.sized(0.02, 0.15) * dice.walk() * (dice.time > 0)  # and may be set back
     return np.exp(np.where(logs > 0, 3.5 * np.tanh(logs / 3.5), logs.clip(-30)))
 
 
@@ -105,7 +106,7 @@ def counts(dice: Dice) -> tuple[Array, Array]:
     rare, rng = dice.some(0.6), dice.rng
     wander = dice.some(0.3) * dice.sized(0.03, 0.15)
     logs = wander * dice.walk() - rare * wander**2 * dice.time
-    logs += dice.some(0.5) * (dice.normal(0, 0.015) - 0.02 * rare) * dice.time
+    logs += dice.some(0.5) * (dice.normal(0, 0.015) - 0.025 * rare) * dice.time
     rate = np.where(rare, dice.sized(0.08, 1.5), dice.sized(0.5, 30))
     rate = rate * np.exp(logs.clip(-5, 3)) * dice.season(0.2)
     rate *= ~(rare & dice.some(0.15)) | (dice.since(4 - dice.n, 2 * dice.n) < 0)
