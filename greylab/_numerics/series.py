@@ -155,7 +155,8 @@ class Series:
             later["filled"] = self.filled[..., 1:] | self.filled[..., :-1]
         if self.gaps is not None:  # the changes must span what the totals do
             later["filled"][..., [self.real_span.start, self.real_span.stop - 2]] = False
-        changes = replace(self, **later | {"y": np.diff(self.y)}, cumulative=False, limits=None)
+        later["y"] = np.diff(self.y)
+        changes = replace(self, **later, cumulative=False, limits=None)
         return changes.known(changes.n)
 
     def trimmed(self) -> "Series":

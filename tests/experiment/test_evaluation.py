@@ -131,7 +131,10 @@ def test_a_result_depends_on_neither_order_nor_company(model):
     whole = forecast(PANEL, 2, model, seeds=3, level=80).set_index(["unique_id", "ds"])
     for part in (PANEL[::-1], PANEL[PANEL["unique_id"] == "c"]):
         ours = forecast(part, 2, model, seeds=3, level=80).set_index(["unique_id", "ds"])
-        pd.testing.assert_frame_equal(ours, whole.loc[ours.index], check_exact=True)
+        # A network's matrix products round by the size of the batch, in the last digit.
+        np.testing.assert_allclose(
+            ours, whole.loc[ours.index], rtol=1e-12 if model == "auto" else 0
+        )
     assert whole.loc["d"].index.tolist() == [2005, 2006]
     assert list(whole) == ["yhat", "lo-80", "hi-80"]
 
@@ -263,7 +266,7 @@ def test_gm11_needs_no_heavy_library():
 
 def test_the_public_names():
     names = ["ForecastWarning", "Forecaster", "InputError", "__version__", "evaluate", "forecast"]
-    assert set(dir(greylab)) == {*names, "Finding", "load_data", "relational_grades"}
+    assert set(dir(greylab)) == {*names, "Finding", "load_data", "read", "relational_grades"}
 
 
 def test_interpolation_carries_no_held_out_value_into_the_fit_scores():
@@ -323,5 +326,5 @@ def test_a_slight_online_undershoot_at_zero_is_no_sign_flip():
 def test_a_test_that_cannot_finish_is_refused(monkeypatch):
     monkeypatch.setattr(sizes, "MAX_REFIT_HOURS", 0)
     frame = long_frame(long=100 + np.sin(np.arange(5000)))
-    with pytest.raises(greylab.InputError, match=r"protocol\.window=100"):
+    with pytest.raises(greylab.InputError, match="protocol='rolling', window=100"):
         greylab.evaluate(frame, 2500, "gm", protocol="rolling")

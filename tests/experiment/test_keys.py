@@ -1,6 +1,6 @@
 """The config, the help and a job's identity follow from the fields of ReadOptions and Plan."""
 
-from dataclasses import field, replace
+from dataclasses import replace
 
 import pytest
 import yaml
@@ -49,14 +49,11 @@ def test_settings_at_their_defaults_add_nothing_to_a_saved_config(config):
     assert list(saved["data"]) == ["missing", "uneven", "future_drivers", "path"]
 
 
-@pytest.mark.parametrize("in_digest", [True, False])
-def test_a_new_setting_counts_in_the_identity_only_when_it_must(config, monkeypatch, in_digest):
-    before = Job.of(config)
-    identity = before.fingerprint, before.split
-    monkeypatch.setitem(DATA_SETTINGS, "new", field(default=1, metadata={"in_digest": in_digest}))
-    usual, other = (
-        replace(before, config=config | {"data": config["data"] | {"new": n}}) for n in (1, 2)
-    )
-    assert (usual.fingerprint, usual.split) == identity
-    assert [other.fingerprint == identity[0], other.split == identity[1]] == [in_digest] * 2
-    assert other.saved_config()["data"]["new"] == 2
+@pytest.mark.parametrize(
+    ("key", "value", "in_digest"), [("dayfirst", True, True), ("cumulative", True, False)]
+)
+def test_a_setting_counts_in_the_identity_only_when_it_must(config, key, value, in_digest):
+    usual = Job.of(config)
+    other = replace(usual, config=config | {"data": config["data"] | {key: value}})
+    assert [other.fingerprint == usual.fingerprint, other.split == usual.split] == [in_digest] * 2
+    assert other.saved_config()["data"][key] == value
