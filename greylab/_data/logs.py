@@ -87,6 +87,8 @@ def sum_log(table: Table, options: ReadOptions, notes: Notes) -> Points:
 
 def sum_settings(table: Table, options: ReadOptions) -> dict[str, Any]:
     """The settings that would add a table up, if its rows come at odd times as a log's do."""
+    if table.periods.any():
+        return {}
     try:
         time = _time_columns(table, options)
         days, ends = _days(time_labels(table, time, Notes()), options, Notes())

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,7 @@ class Notation:
 def find_notations(points: Points) -> dict[Any, Notation]:
     """Give each series' notation by its id, or under None the one that all of them share."""
 
+    @cache
     def notation(series: int) -> Notation:
         own = np.arange(*points.offsets[series : series + 2])
         own = own if points.order is None else points.order[own]

@@ -78,7 +78,7 @@ def _rivals(first: Reading) -> Iterator[Reading]:
     code = first.error.code if isinstance(first.error, SeriesError) else None
     if code in _OF_TIMES and not options.uneven:
         for other in _other_times(first):
-            if _is_dated(rival := _tried(first, other)):
+            if _is_dated(rival := _tried(first, other)) and not _is_forced(other, rival):
                 fact = (
                     f"Took the times from {quote(other['data.time'])}, as the first choice failed."
                 )
@@ -127,7 +127,8 @@ def _with_warnings(reading: Reading) -> Reading:
             return _noted(
                 reading, "reading-doubted", f"In this reading {doubt.fact}.", advice, "warning"
             )
-    if reading.failed > len(reading.result()) and (summing := _summing(reading)):
+    at_odd_times = sum(each.code in _OF_TIMES for each in reading.result().findings)
+    if at_odd_times > len(reading.result()) and (summing := _summing(reading)):
         return _noted(reading, "reading-doubted", "Most series are refused.", summing, "warning")
     return reading
 
@@ -231,11 +232,13 @@ def _is_forced(settings: Settings, reading: Reading) -> bool:
     """Whether a reading passes only since it takes values for names, or silences the check."""
     if "data.header_rows" in settings:
         return any(re.search(r"(^|/)[\d.,]+$", str(name)) for name in reading.result().ids[:50])
-    if settings.get("data.layout") not in ("down", "across") or reading.points is None:
+    if reading.points is None:
         return False
-    unforced = replace(reading.options, layout=None)
+    unforced = replace(
+        reading.options, **{k: None for k in ("layout", "time") if f"data.{k}" in settings}
+    )
     doubts = find_doubts(reading.points, reading.result(), unforced, reading.grid, reading.notes)
-    return any(doubt.grave for doubt in doubts)
+    return bool(doubts)
 
 
 def _blocks(grid: Grid) -> list[str]:

@@ -87,10 +87,12 @@ class Grid:
         height, width = self.shape
         lines = [np.arange(c, height * width, width) for c in range(min(width, _LABEL_COLUMNS))]
         down = len(lines)
-        lines += [r * width + np.arange(width) for r in range(min(height, _HEADER_ROWS))]
+        # A row of times has four cells or more.
+        rows = np.flatnonzero(self.filled[:_HEADER_ROWS].sum(axis=1) > 3)
+        lines += [row * width + np.arange(width) for row in rows]
         cells = self.cells
         for number, line in enumerate(lines):
-            sample = self.text.take(line[:_SAMPLE]).to_pylist()
+            sample = self._texts(line[:_SAMPLE])
             if number >= down and not header and not re.search(r"[^\W\d]\W*\d\d", " ".join(sample)):
                 continue
             if english := in_english(sample, partial(self._texts, line), number >= down):

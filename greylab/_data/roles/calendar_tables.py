@@ -201,8 +201,9 @@ def fill_merged_times(table: Table, _: ReadOptions, __: Notes) -> Table | None:
     for column in range(min(len(table.names) - 2, 2)):
         head = as_text(table.columns[column].iloc[:SAMPLE])
         blank = matches(head, "^$")
-        dated = matches(head, r"^$|\d\d").mean() > 0.9 and not table.figures[column + 1]
-        if blank[0] or blank.mean() < 0.4 or not dated:
+        if blank[0] or blank.mean() < 0.4 or table.figures[column + 1]:
+            continue
+        if matches(head, r"^$|\d\d").mean() <= 0.9:
             continue
         if not table.numeric[column] or holds_years(table.columns[column]):
             return table.with_column(column, spread(as_text(table.columns[column]).to_pylist()))

@@ -70,18 +70,22 @@ def _year_and_part(table: Table, free: dict[int, str], values: list[int]) -> lis
         return time
     years = [first_named(free, names.YEAR), *time, *reversed(range(parts[0]))]
     year = next((c for c in years if c in free and holds_years(table.columns[c])), None)
-    return [year, parts[0]] if year is not None and time[0] in (year, parts[0]) else time
+    # Further right, values such as 1892.5 pass for months.
+    valued = time[0] > parts[0] and table.numeric[time[0]] and free[time[0]] not in names.TIME
+    return (
+        [year, parts[0]] if year is not None and (valued or time[0] in (year, parts[0])) else time
+    )
 
 
 def second_time(table: Table, time: list[int], last: int) -> int | None:
     """The time column of another table that stands beside this one, before the column `last`."""
     for column in range(max(time) + 2, last):
-        other, ours = table.columns[column].iloc[:200], table.columns[time[0]].iloc[:200]
         key = re.sub(r"\.\d+$", "", names.key(table.names[column]))  # as pandas renames a repeat
         if key not in names.TIME:
             continue
         if not any(table.figures[c] for c in range(max(time) + 1, column)):
             continue
+        other, ours = table.columns[column].iloc[:200], table.columns[time[0]].iloc[:200]
         same_name = key == names.key(table.names[time[0]])
         if _time_merit(other) > (0 if same_name else _COUNTER) and _disagree(ours, other):
             return column
