@@ -229,11 +229,11 @@ def _same(one: Reading, other: Reading) -> bool:
 
 
 def _is_forced(settings: Settings, reading: Reading) -> bool:
-    """Whether a reading passes only since it takes values for names, or silences the check."""
+    """Whether a reading passes only since it takes values for names, or silences a check."""
     if "data.header_rows" in settings:
         return any(re.search(r"(^|/)[\d.,]+$", str(name)) for name in reading.result().ids[:50])
-    if reading.points is None:
-        return False
+    if reading.points is None or "data.uneven" in settings:
+        return True
     unforced = replace(
         reading.options, **{k: None for k in ("layout", "time") if f"data.{k}" in settings}
     )

@@ -151,7 +151,7 @@ class _Sheet:
             [int(cell[:4]) for cell in self.cells(each)[1:] if _LIKE_A_YEAR.fullmatch(cell)]
             for each in (*self.rows[self.rows >= row][:2], row)
         ]
-        if len(own) < 3 or 2 * len(below) < len(own) or row == self.rows[-1]:
+        if len(own) < 2 or 2 * len(below) < len(own) or row == self.rows[-1]:
             return False
         return bool(self.figure[row, 0] or np.mean(np.diff(own) == np.median(np.diff(own))) < 0.7)
 

@@ -27,8 +27,8 @@ def later_headers(grid: Grid) -> list[int]:
     rows = np.flatnonzero(wide & inside & (alike | ~np.roll(numbers, 1)))[:_MOST_HEADERS].tolist()
     data = np.flatnonzero(numbers)
     found = [row for row in rows if _is_header(grid, row, data[before[row + 1]])]
-    # Above the first, two rows of figures are needed, since one may be the top header's years.
-    return [b for a, b in pairwise([-1, *found]) if before[b] - before[a + 1] > (1 if a < 0 else 0)]
+    top = data[0] if found and _is_header(grid, data[0], data[0]) else -1  # its years are no data
+    return [row for last, row in pairwise([top, *found]) if before[row] > before[last + 1]]
 
 
 def _is_header(grid: Grid, row: int, below: int) -> bool:
