@@ -19,7 +19,9 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/python.md", "docs/seasons-and-drivers.md"])
+@pytest.mark.parametrize(
+    "name", ["README.md", "docs/python.md", "docs/seasons-and-drivers.md", "docs/shortnet.md"]
+)
 def test_python_examples(name):
     examples = doctest.DocTestParser().get_doctest(
         "\n".join(blocks(ROOT / name, "pycon")), {}, name, name, 0
