@@ -41,13 +41,16 @@ def grades_row(table: pd.DataFrame) -> list[str]:
     return cells
 
 
-def advice_row(cases: Cases, recommended: pd.DataFrame) -> list[str]:
-    cells = []
-    for model in ADVISED_AGAINST:
-        beaten = judged(cases, model).query("verdict == 'do not rely'")
-        errors = beaten["later"].mean(), recommended["later"][beaten.index].mean(), len(beaten)
-        cells.append("{:.1f} / {:.1f} ({})".format(*errors) if len(beaten) else "-")
-    return cells
+def advice_row(model: str, sets: list[Cases], recommended: dict[str, pd.DataFrame]) -> list[str]:
+    """Over the series on which the verdict says that this model was beaten."""
+    tables = (judged(c, model).assign(auto=recommended[c.name]["later"]) for c in sets)
+    beaten = pd.concat(tables).query("verdict == 'do not rely'")
+    wins = 100 * (beaten["auto"] < beaten["later"]).mean()
+    return [
+        f"{len(beaten):,}",
+        *(f"{beaten[k].mean():.1f}" for k in ("later", "auto")),
+        f"{wins:.0f} %",
+    ]
 
 
 def sums_row(cases: Cases) -> list[str]:
@@ -75,8 +78,8 @@ def main(sets: list[Cases]) -> None:
     together = tables | {"All": pd.concat(tables.values())}
     show(["sMAPE", "expected", "later", *GRADES], {k: grades_row(v) for k, v in together.items()})
     show(
-        ["Later sMAPE, its own / auto's", *ADVISED_AGAINST],
-        {cases.name: advice_row(cases, tables[cases.name]) for cases in sets},
+        ["Model", "series", "its later sMAPE", "auto's", "auto wins"],
+        {model: advice_row(model, sets, tables) for model in ADVISED_AGAINST},
     )
     whole_years = [cases for cases in sets if cases.period in (4, 12)]
     show(["A year's sum", "coverage at 80"], {c.name: sums_row(c) for c in whole_years})
