@@ -20,7 +20,12 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize(
-    "name", ["README.md", "docs/python.md", "docs/seasons-and-drivers.md", "docs/shortnet.md"]
+    "name",
+    [
+        "README.md",
+        *(f"docs/{page}.md" for page in ("python", "seasons-and-drivers", "shortnet")),
+        *(f"docs/{page}.md" for page in ("planning", "findings")),
+    ],
 )
 def test_python_examples(name):
     examples = doctest.DocTestParser().get_doctest(
