@@ -35,6 +35,8 @@ OTHER = {
     "states": 5, "edges": (-0.01, 0.02), "integral": "sugeno", "sharpness": 0.2, "steps": 1,
     "mutation": 0.9, "elites": 8, "patience": 1, "winners": 1, "temporary": 1, "rounds": 9,
     "maturity": 1, "width": 0.01, "arima.order": (1, 1, 0), "sgd.epochs": 1, "lm.mu": 1e4,
+    "topology": "global", "inertia": 0.3, "inertia_fall": 0.5, "cognitive": 0.1, "social": 0.5,
+    "speed": 0.05, "spiral": 3,
 }  # fmt: skip
 # What must be set before a setting has anything to do.
 BESIDE = {
@@ -46,6 +48,7 @@ BESIDE = {
     "general.sampling": {"terms": ("1", "k")},
     "bp.bound": {"optimizer": quick(distinct("optimizer")["de"])},
     "lm.mu": {"steps": 5},
+    **{key: {"generations": 30} for key in ("cognitive", "spiral")},
     "sgd.steps": {"epochs": None},
     "sgd.epochs": {"steps": 5000, "epochs": 2},
     **{key: {"generations": 30} for key in ("generations", "ga.crossover", "elites", "patience")},
