@@ -9,9 +9,8 @@ from greylab._data.assembly.faults import Faults
 from greylab._data.timeline import UNREAD, EvenTimeline, Ints, Scale, fit_calendars, gaps_before
 from greylab._data.wording import quote, remedy, span_text
 from greylab._limits import MAX_POINTS
+from greylab._pipeline.conf import recommended_model
 from greylab._remedies import Remedy
-
-_KEEP = Remedy("To fit them as they are, take {}.", {"model": "negm11", "data.uneven": True})
 
 
 def check_times(faults: Faults) -> None:
@@ -108,7 +107,7 @@ def _report_uneven(
                 "Correct the times, or set {} to number the rows instead.", "time", "none"
             )
         message = f"The times are not evenly spaced: the step changes at {faults.where(row)}."
-        faults.add("times-uneven", series, message, advice + _KEEP)
+        faults.add("times-uneven", series, message, advice + _keep_uneven())
 
 
 def _report_skips(faults: Faults, timeline: EvenTimeline, skips: NDArray[np.bool_]) -> None:
@@ -121,4 +120,14 @@ def _report_skips(faults: Faults, timeline: EvenTimeline, skips: NDArray[np.bool
         advice = faults.gap_remedy(series, timeline, "Add what is missing")
         fault = f"The period {span} is" if first == last else f"The periods {span} are"
         message = f"{fault} skipped between {faults.where(row - 1)} and {faults.where(row)}."
-        faults.add("period-skipped", series, message, advice if advice.settings else advice + _KEEP)
+        faults.add(
+            "period-skipped",
+            series,
+            message,
+            advice if advice.settings else advice + _keep_uneven(),
+        )
+
+
+def _keep_uneven() -> Remedy:
+    settings = {"model": recommended_model(uneven=True), "data.uneven": True}
+    return Remedy("To fit them as they are, take {}.", settings)

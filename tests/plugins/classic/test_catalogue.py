@@ -166,7 +166,7 @@ def test_a_batch_equals_its_series_with_any_common_setting(name, settings):
 
 def test_uneven_times_are_refused_with_a_remedy_that_works(cli):
     refusal = cli(f"data.path={SURVEY}").err
-    assert "model=negm11 with data.uneven=true" in refusal
+    assert "model=negm11 data.uneven=true" in refusal
     assert "model=negm11" in cli(f"data.path={SURVEY}", "data.uneven=true").err
     words = f"data.path={SURVEY}", "data.uneven=true", "model=negm11", "format=json", "level=80"
     rows = cli(*words).json["forecast"]
