@@ -75,6 +75,7 @@ def imports(folder):
                 yield file, node.module.split(".")
 
 
+@pytest.mark.slow
 def test_imports_run_down_the_table_of_the_architecture():
     table = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8").split("\n\n")[2]
     rows = [re.findall(r"`(\w+)`", line.split("|")[1]) for line in table.splitlines()[2:]]

@@ -79,6 +79,7 @@ def test_the_handout_of_several_series(cli, regions):
     assert "<b>" not in page
 
 
+@pytest.mark.slow
 def test_a_later_run_removes_its_own_files_and_no_others(cli, regions):
     cli(*regions, "data.series=[plain,007]")
     Path("out/figures/02-mine.png").write_text("mine")
@@ -98,6 +99,7 @@ def test_a_name_with_no_font_gets_a_note(cli, regions, monkeypatch):
     assert "No installed font" not in cli(*regions, "data.series=plain").err
 
 
+@pytest.mark.slow
 def test_the_page_stays_small(cli, monkeypatch):
     monkeypatch.setattr(job_page, "MOST_FIGURES", 2)
     walk = 1000 + np.random.default_rng(0).normal(size=100_000).cumsum()
@@ -124,6 +126,7 @@ def test_digits_follow_the_series_changes(values, shown):
     assert rounded(values[-1], decimals(np.array(values, float))) == shown
 
 
+@pytest.mark.slow
 def test_a_poor_verdict_names_a_command_that_runs(cli):
     pd.DataFrame({"year": range(1990, 2008), "a b": PLATEAU, "c": 1}).to_csv(
         "my file.csv", index=False
@@ -140,6 +143,7 @@ def test_a_test_is_not_called_a_forecast(cli):
     assert "test forecast" in cli(CLEAN, "horizon=0").out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", ["-m FILE", "FILE -m", "--multirun forecast FILE"])
 def test_a_file_sweeps_over_models(cli, words):
     words = [INPUTS / "clean.csv" if word == "FILE" else word for word in words.split()]

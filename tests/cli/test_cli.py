@@ -61,6 +61,7 @@ def test_the_built_in_data_is_the_published_data():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "series", "test_rows"),
     [("covid_za", 1, 5), ("damped_cosine", 1, 180), ("m1_yearly", 181, 181 * 6)],
@@ -123,12 +124,14 @@ def test_sample_files(cli, file):
         assert "22 values" in result.err
 
 
+@pytest.mark.slow
 def test_a_columns_name_changes_no_random_draw(cli):
     files = (CLEAN, INPUTS / "yearbook_gbk.csv")
     first, second = (cli(f"data.path={f}", "model=gp-gm", "seeds=2", "format=json") for f in files)
     assert future(first) == future(second)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["用电量 (2024), a=b", "2024", "it's [x] ${y} \\${z} #1~"])
 def test_any_text_names_a_file_a_column_and_a_folder(cli, name):
     pd.DataFrame({"year": range(2000, 2018), name: ENERGY, "other": 1}).to_csv(
@@ -167,6 +170,7 @@ def test_a_bad_series_is_listed_and_the_others_finish(cli):
     assert [row["unique_id"] for row in result.json["series"]] == ["good", "other"]
 
 
+@pytest.mark.slow
 @needs_data
 def test_primary_energy_needs_no_settings(cli):
     result = cli(f"data.path={DATA / 'primary_energy.csv'}", "format=json")

@@ -110,6 +110,7 @@ def test_generated_overrides(cli, phrases):
         assert json.dumps(by_greylab(words)) == json.dumps(expected)
 
 
+@pytest.mark.slow
 def test_an_interpolation_follows_the_swept_value(cli):
     configs = by_greylab(["-m", "base.window=4,5", "test=${base.window}"])
     assert [config["test"] for config in configs] == [4, 5]
@@ -141,6 +142,7 @@ def test_hydras_folder_is_worked_out(cli, words, folder):
     assert Path(folder, "metrics.json").is_file()
 
 
+@pytest.mark.slow
 def test_a_sweep_of_list_items_in_a_folder_of_hydras(cli):
     words = ["level=[80]", "level.0=50,60", "hydra.sweep.dir=${base.name}"]
     assert cli("-m", f"data.path={INPUTS / 'clean.csv'}", *words).status == 0

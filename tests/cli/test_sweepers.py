@@ -49,11 +49,10 @@ def test_each_trial_gets_its_jobs_score_and_the_best_leads(cli, studies, words, 
 
 @pytest.mark.slow
 def test_a_failed_job_is_a_failed_trial_and_the_search_goes_on(cli, studies):
-    grid = "hydra/sweeper/sampler=grid", "base.window=2,5,6"
-    run = cli("-m", "hydra/sweeper=optuna", *grid)
-    assert (run.status, "2 of 3 jobs done" in run.err) == (1, True)
-    states = {trial.params["++base.window"]: trial.state.name for trial in studies[0].trials}
-    assert states == {2: "FAIL", 5: "COMPLETE", 6: "COMPLETE"}
+    run = cli(*SEARCH[:3], "hydra.sweeper.n_trials=6", "base.window=2,5")
+    states = [(trial.params["++base.window"], trial.state.name) for trial in studies[0].trials]
+    assert (run.status, len(states), set(states)) == (1, 6, {(2, "FAIL"), (5, "COMPLETE")})
+    assert f"{states.count((5, 'COMPLETE'))} of 6 jobs done" in run.err
 
 
 @pytest.mark.parametrize(

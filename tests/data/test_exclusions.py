@@ -27,6 +27,7 @@ def excluded(frame, exclude, **options):
     return np.flatnonzero(read_frame(frame, ReadOptions(exclude=exclude, **options)).excluded)
 
 
+@pytest.mark.slow
 def test_the_dip_is_shown_and_the_forecast_goes_on_from_before_it(cli, tmp_path):
     assert cli(DIP, "data.exclude=2020", "out=first", "handout=false").status == 0
     table = pd.read_csv(tmp_path / "first" / "forecast.csv", index_col="ds")
@@ -162,6 +163,7 @@ def test_a_shock_s_remedy_names_its_points_on_any_calendar(times):
     assert excluded(frame, shock.remedy.settings["data.exclude"]).tolist() == [2, 14, 15]
 
 
+@pytest.mark.slow
 def test_the_printed_remedy_runs_on_lists_and_built_in_data(cli):
     values = "data.values=[41,42,43,45,46,9,8,50,51,52,54,55]"
     findings = cli(values, "format=json").json["findings"]

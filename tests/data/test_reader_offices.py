@@ -334,6 +334,7 @@ def test_the_summary(times, words):
     assert summary.startswith("Read 1 series ('gas')") and words in summary
 
 
+@pytest.mark.slow
 def test_selections_are_saved_and_work_on_any_source(cli):
     words = "data.id=[AREA,TOPIC]", "data.series=XA", "data.start=2017", "data.end=2021"
     first = cli(f"data.path={OFFICES / 'two_id_columns_long.csv'}", *words, "out=a", "format=csv")
@@ -365,6 +366,7 @@ def check_remedies(path, **default):
     return [as_typed(settings) for settings in offered]
 
 
+@pytest.mark.slow
 @both_ways
 def test_every_remedy_of_the_stand_ins_runs(default):
     files = [*OFFICES.iterdir(), *INPUTS.glob("refuse_*")]
@@ -372,6 +374,7 @@ def test_every_remedy_of_the_stand_ins_runs(default):
     assert {"data.start=2016", "data.frequency=quarter", "data.missing=interpolate"} <= found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["a, b", "it's", 'a "b", c', "US$ `x`!", "[t]", "null", "a\nb", "Mt."]
 )

@@ -21,6 +21,7 @@ def path(tmp_path_factory):
     return tmp_path_factory.mktemp("reader") / "table.csv"
 
 
+@pytest.mark.slow
 @seeded
 @given(
     cents=st.lists(st.integers(-(10**11), 10**11), min_size=4, max_size=12),

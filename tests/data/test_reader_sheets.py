@@ -79,6 +79,7 @@ def test_every_stand_in_gives_its_series(case):
     assert frame.attrs["failures"] == []
 
 
+@pytest.mark.slow
 def test_a_random_sheet_comes_back_or_is_refused(tmp_path):
     outcomes = Counter(outcome(seed, tmp_path)[0] for seed in range(30))
     assert outcomes["misread"] == 0 and outcomes["read"] >= 29

@@ -44,6 +44,7 @@ def test_each_scenario_is_the_run_of_its_rows_alone(table):
         assert (result.metrics, result.counts) == (own.metrics, own.counts)
 
 
+@pytest.mark.slow
 def test_the_offered_settings_give_two_forecasts_in_every_output(cli, tmp_path):
     refused = cli(FILE)
     assert refused.status == 2
@@ -61,6 +62,7 @@ def test_the_offered_settings_give_two_forecasts_in_every_output(cli, tmp_path):
     assert again["forecast"] == printed["forecast"]
 
 
+@pytest.mark.slow
 def test_a_result_from_a_frame_is_repeated_from_its_folder(cli, tmp_path):
     result = greylab.evaluate(
         PANEL.rename(columns={"scenario": "case"}), **ONE, scenario="case", exclude=2017

@@ -58,6 +58,7 @@ def test_rolling_refits_on_the_window_and_steps_ahead():
     np.testing.assert_allclose(result.forecast["yhat"][-4:], [*steps, *future])
 
 
+@pytest.mark.slow
 def test_online_equals_predicting_and_updating_by_hand():
     y = 2 + np.sin(np.arange(40) / 3)
     model, steps = Forecaster("enagm").fit(y[:4]), []

@@ -97,6 +97,7 @@ def test_names_stay_text_in_latex_and_markdown():
     assert r"a_b\|c%\\x \<i\>" in render_board(board, "markdown")
 
 
+@pytest.mark.slow
 def test_a_sweep_carries_on_after_a_failure_and_ends_with_one_leaderboard(cli):
     result = cli("corrector=last,markov", "base.alpha=7,0.5", "-m", "out=sweep", "format=json")
     assert result.status == 1
@@ -124,6 +125,7 @@ def test_a_list_of_files_sweeps_and_a_comma_in_a_name_does_not(cli):
     assert "1 of 1 jobs done" in cli("-m", "data.path=a,b.csv").err
 
 
+@pytest.mark.slow
 def test_a_sweep_over_many_series_tests_the_differences(cli):
     long_frame(**{f"s{i}": np.arange(10.0) + i + 1 for i in range(8)}).to_csv(
         "lines.csv", index=False

@@ -13,6 +13,7 @@ TO_JUNE = INPUTS / "plans" / "months_to_june.csv"
 MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split()  # noqa: SIM905
 
 
+@pytest.mark.slow
 def test_a_years_sum_holds_its_actual_months_and_is_surer_than_its_months_added_up(cli):
     assert (
         cli(

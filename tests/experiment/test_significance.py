@@ -35,6 +35,7 @@ def test_equal_forecasts_get_no_p_value_and_do_not_count_for_holm():
     assert [first["p_holm"], second["p_holm"]] == pytest.approx([2 * 0.0005730100925] * 2)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_figures")
 @pytest.mark.parametrize(
     ("protocol", "metric", "power"), [("rolling", "test_mape", 2), ("online", "test_mae", 1)]
@@ -51,6 +52,7 @@ def test_a_sweep_tests_its_methods_and_the_baselines(cli, protocol, metric, powe
     assert (pair["statistic"], pair["p_holm"]) == pytest.approx(tuple(expected))
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_figures")
 @pytest.mark.parametrize("words", [["test=7"], ["test=11", "protocol.step=3"]])
 def test_too_few_points_get_a_note_and_no_p_value(cli, words):

@@ -66,6 +66,7 @@ def test_a_moved_project_compares_resumes_and_shows_its_files(tmp_path, monkeypa
         moved.experiment_id("greylab")
 
 
+@pytest.mark.slow
 def test_a_silent_server_is_met_once_in_a_sweep(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(server, "_PROBE_SECONDS", 0.2)
@@ -92,6 +93,7 @@ def test_the_result_is_shown_and_saved_before_tracking(tmp_path, monkeypatch, ca
     assert "the disk is full" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("prompt", ["/health", "nothing"])
 def test_a_server_that_trickles_is_given_up(prompt, cli, monkeypatch, capsys):
     ended = threading.Event()

@@ -288,6 +288,7 @@ def test_parts_with_other_times_have_no_total():
         assert set(result["unique_id"]) == {"a", "b"}
 
 
+@pytest.mark.slow
 def test_an_unreadable_part_costs_its_totals_also_when_the_result_is_repeated(cli):
     data = long(wide(*PLACES)).astype({"people": object})
     data.loc[3, "people"] = "soon"
@@ -395,6 +396,7 @@ def future_of(summary):
     return by_series(pd.DataFrame(summary["forecast"]).query("split == 'future'"))
 
 
+@pytest.mark.slow
 def test_a_file_with_its_own_total_adds_up_and_says_how_to_stop_it(cli):
     groups, words = {"Total": ["Hillside", "Harbour", "Moor"]}, ("format=json", "handout=false")
     result = cli(OWN, "horizon=5", "out=first", *words)
@@ -409,6 +411,7 @@ def test_a_file_with_its_own_total_adds_up_and_says_how_to_stop_it(cli):
     pd.testing.assert_frame_equal(future_of(cli("config=first", *words).json), alone)
 
 
+@pytest.mark.slow
 def test_a_saved_or_pickled_result_keeps_its_groups(cli):
     result = evaluate(long(wide(*PLACES)), id=["land", "sex"], totals=True, horizon=2)
     pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(result)).forecast, result.forecast)
@@ -448,6 +451,7 @@ def test_a_floor_holds_for_a_part_that_its_total_pulls_down():
     assert result["lo-80"].min() >= 10
 
 
+@pytest.mark.slow
 @given(st.integers(0, 2**32), st.sampled_from(["gm", "drift"]), st.sampled_from(PROTOCOLS[:2]))
 def test_running_totals_add_up_and_never_fall(seed, model, protocol):
     rng, table = np.random.default_rng(seed), wide(*PLACES)

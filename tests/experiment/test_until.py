@@ -63,6 +63,7 @@ def test_a_horizon_that_looks_like_a_year_runs_with_a_warning():
     assert "until" not in "".join(evaluate(Y, model="naive", horizon=2030).warnings)
 
 
+@pytest.mark.slow
 def test_it_is_saved_and_takes_the_place_of_a_saved_horizon(cli):
     series(range(2010, 2022)).to_csv("a.csv", index=False)
     assert cli("data.path=a.csv", "out=first").status == 0

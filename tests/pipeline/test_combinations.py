@@ -68,6 +68,7 @@ def test_held_out_values_change_no_forecast_and_a_seed_repeats(base):
         assert np.array_equal(first, second), pipeline
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("base", EACH_BASE)
 @pytest.mark.parametrize(
     "plan",
@@ -82,6 +83,7 @@ def test_a_value_changes_no_prediction_for_its_time_or_before(base, plan):
         assert first[16] != second[16] or base in ("snaive", "dggm11"), choices  # by season
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("base", EACH_BASE)
 def test_awkward_series_get_finite_values_or_a_refusal(base):
     refusals = []
@@ -100,6 +102,7 @@ def test_awkward_series_get_finite_values_or_a_refusal(base):
     assert set(refusals) <= allowed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "component",
     [*BASES.values(), *RESIDUALS.values(), *CORRECTORS.values(), *OPTIMIZERS.values()],

@@ -187,6 +187,7 @@ def test_auto_gains_from_a_real_driver_and_loses_little_to_noise():
     assert noise < 1.02 * alone
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plan", PLANS, ids=str)
 @pytest.mark.parametrize("choices", CHOICES, ids=str)
 def test_nothing_sees_held_out_values_or_with_forecast_their_drivers(choices, plan):
@@ -263,6 +264,7 @@ def test_a_faulty_x_is_refused(call, message):
         call(Forecaster("auto"))
 
 
+@pytest.mark.slow
 def test_drivers_reach_workers_digests_saved_configs_and_the_report(cli):
     FRAME.rename(columns={"gdp": "国内 <b>"}).to_csv("f.csv", index=False)
     words = "data.path=f.csv", "data.drivers=[国内 <b>,people]", "model=dgm1n", "format=json"
@@ -276,6 +278,7 @@ def test_drivers_reach_workers_digests_saved_configs_and_the_report(cli):
     assert cli(*words).json["data"]["digest"] != given["data"]["digest"]
 
 
+@pytest.mark.slow
 def test_the_built_in_data_sets(cli):
     one = cli(
         "data=invented_demand", "data.drivers=income", "model=gm0n", "out=a", "format=json"

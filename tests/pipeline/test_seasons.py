@@ -67,6 +67,7 @@ def test_auto_continues_the_pattern(cli):
     assert Forecaster("auto", period=4).fit(Y).predict(3) == pytest.approx(future)
 
 
+@pytest.mark.slow
 def test_a_model_with_no_seasons_is_warned_about_and_the_remedies_work(cli):
     words = f"data.path={QUARTERS}", "format=json"
     result = cli(*words, "model=drift").json
@@ -226,6 +227,7 @@ def test_an_additive_season_takes_no_count_below_zero():
         assert Forecaster("auto", period=4).fit(y).predict(8).min() >= 0
 
 
+@pytest.mark.slow
 def test_the_period_is_saved_digested_and_pickled(cli):
     words = f"data.path={QUARTERS}", "model=auto", "format=json"
     told, same, other = (cli(*words, f"data.period={p}", f"out={p}").json for p in ("null", 4, 2))

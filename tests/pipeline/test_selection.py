@@ -71,6 +71,7 @@ def walks(count=6, n=14):
     return {f"s{row}": y for row, y in enumerate(100 * np.exp(steps.cumsum(axis=1)))}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("select", "settings"),
     [

@@ -73,6 +73,7 @@ def test_a_saved_config_repeats_its_numbers(cli, name):
     pd.testing.assert_frame_equal(new, old, rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_tracked_runs_still_compare(cli, tmp_path):
     from mlflow import MlflowClient
     from mlflow.entities import Metric, Param

@@ -80,6 +80,7 @@ def test_a_saved_config_repeats_its_numbers(cli, name):
     assert list(new)[: old.shape[1]] == [c.replace("=auto]", f"={RELEASED_AUTO}]") for c in old]
 
 
+@pytest.mark.slow
 def test_a_store_opens_in_another_folder_and_takes_new_runs(cli, tmp_path):
     (tmp_path / "mlruns").mkdir()
     with closing(sqlite3.connect(tmp_path / "mlruns" / "mlflow.db")) as store:

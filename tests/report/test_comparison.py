@@ -15,6 +15,7 @@ from support import ENERGY, MODELS, PUBLISHED, long_frame
 SWEEP = "-m", "model=gm,markov-gm", "data=china_electricity", "horizon=1", "view=forecasts", "out=s"
 
 
+@pytest.mark.slow
 def test_the_year_by_model_table_has_the_published_column(cli):
     table = pd.read_csv(io.StringIO(cli(*SWEEP, "format=csv", "metric=test_mape,test_mae").out))
     published = PUBLISHED["electricity"]
@@ -33,6 +34,7 @@ def test_the_year_by_model_table_has_the_published_column(cli):
     assert [Path("s", link.replace("%2B", "+")).exists() for link in links] == [True, True]
 
 
+@pytest.mark.slow
 def test_latex_has_booktabs_and_the_best_in_bold(cli):
     table = cli(*SWEEP, "format=latex").out
     assert re.findall(r"\\textbf\{(.*?)\}", table)[-1] == "3.90"
@@ -80,6 +82,7 @@ def test_the_baselines_are_rows_once_each(cli):
     assert "snaive" in [row["method"] for row in seasonal]
 
 
+@pytest.mark.slow
 def test_a_mistyped_series_leaves_the_sweep_its_leaderboard(cli):
     result = cli("-m", "model=gm,drift", "series=nowhere", "out=s")
     assert (result.status, result.err.count("error:")) == (2, 1)
@@ -87,6 +90,7 @@ def test_a_mistyped_series_leaves_the_sweep_its_leaderboard(cli):
     assert "7.24" in Path("s/leaderboard.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("view", ["leaderboard", "forecasts"])
 @pytest.mark.parametrize("form", ["table", "csv", "json"])
 def test_a_series_with_no_score_is_still_shown(cli, view, form):
@@ -99,11 +103,13 @@ def test_a_series_with_no_score_is_still_shown(cli, view, form):
     assert cli("-m", "model=gm,drift", alone, "test=2", "metric=test_mape", *shown).status == 0
 
 
+@pytest.mark.slow
 def test_a_series_need_be_in_one_data_set_only(cli):
     words = "-m", "data=china_energy,china_electricity", "series=china_energy"
     assert cli(*words).status == 0
 
 
+@pytest.mark.slow
 def test_the_chart_marks_a_run_that_failed_on_a_series(cli):
     long_frame(short=[4, 5, 7, 6, 8, 9], long=range(5, 25)).to_csv("p.csv", index=False)
     cli("-m", "model=gm,dgsm11", "data.path=p.csv", "data.period=4", "test=1", "out=s")

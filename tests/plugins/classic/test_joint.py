@@ -50,6 +50,7 @@ def test_an_example_is_within_its_tolerance(name):
     assert ("bounds-cross" in codes(result)) == name.endswith("bounds that cross")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", distinct("base", joint=True))
 def test_each_passes_the_checks_for_plugins(name):
     check_component(distinct("base", joint=True)[name])

@@ -10,6 +10,7 @@ from greylab_plugins.fln import FLN
 from greylab_plugins.optimizers import DE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "name", "fit", "test"),
     [

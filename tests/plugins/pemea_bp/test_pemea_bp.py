@@ -24,6 +24,7 @@ from greylab_plugins.pemea_bp import BP, PEMEABP
 from greylab_plugins.pemea_bp.search import PEMEA, entropy
 
 
+@pytest.mark.slow
 @needs_data
 def test_pemea_bp_fits_far_better_than_gm11():
     y = pd.read_csv(DATA / "covid_za_50.csv")["value"].to_numpy()

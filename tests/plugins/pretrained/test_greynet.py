@@ -174,6 +174,7 @@ def test_any_input_horizon_and_level(model, name):
     assert np.abs(ahead[:3]).max() <= 5 * np.abs(y).max()
 
 
+@pytest.mark.slow
 @BOTH
 def test_the_longest_series(model):
     y = 1e4 + np.random.default_rng(0).normal(size=100_000).cumsum()
