@@ -234,9 +234,8 @@ def _is_forced(settings: Settings, reading: Reading) -> bool:
         return any(re.search(r"(^|/)[\d.,]+$", str(name)) for name in reading.result().ids[:50])
     if reading.points is None or "data.uneven" in settings:
         return True
-    unforced = replace(
-        reading.options, **{k: None for k in ("layout", "time") if f"data.{k}" in settings}
-    )
+    unset: dict[str, Any] = {key: None for key in ("layout", "time") if f"data.{key}" in settings}
+    unforced = replace(reading.options, **unset)
     doubts = find_doubts(reading.points, reading.result(), unforced, reading.grid, reading.notes)
     return bool(doubts)
 
