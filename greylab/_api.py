@@ -45,7 +45,13 @@ if TYPE_CHECKING:
     from greylab._notebook import Result
 
 # Notes that Python's user would not look for, and must not miss.
-_LOUD_NOTES = ("drivers-unused", "drivers-forecast", "horizon-unused", "sum-left-out")
+_LOUD_NOTES = (
+    "drivers-unused",
+    "drivers-forecast",
+    "horizon-unused",
+    "sum-left-out",
+    "share-not-summed",
+)
 
 Data: TypeAlias = pd.DataFrame | pd.Series | Sequence[float] | str | os.PathLike[str]
 

@@ -64,9 +64,9 @@ def summed(
     bounds = future[plan.bound_names].to_numpy().T.reshape(-1, 2, 1, len(future))
     notes = sums.add(block, np.append(actual, future["yhat"])[None], bounds)
     table: Any = sums.frame()
-    return table.drop(columns="unique_id").set_index("ds").rename_axis(future.index.name), list(
-        notes
-    )
+    return table.drop(columns="unique_id").set_index("ds").rename_axis(future.index.name), [
+        note for note, flags in notes.items() if flags.any()
+    ]
 
 
 def _panel(index: Any, series: Series, y: Any = 0.0, **options: Any) -> Panel:

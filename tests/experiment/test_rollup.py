@@ -117,6 +117,8 @@ def test_a_forecaster_gives_the_same_sums_until_the_same_time():
 
 def test_percentages_are_not_summed(tmp_path):
     pd.read_csv(TO_JUNE).assign(**{"full (%)": 80}).to_csv(tmp_path / "a.csv", index=False)
-    with pytest.raises(InputError, match=r"'full \(%\)' have no sum"):
-        forecast(tmp_path / "a.csv", 6, value="all", rollup="year")
-    assert len(forecast(tmp_path / "a.csv", 6, value="all", rollup="year", series="sales")) == 1
+    with pytest.warns(ForecastWarning, match="Percentages have no sum"):
+        sums = forecast(tmp_path / "a.csv", 6, value="all", rollup="year")
+    assert sums["unique_id"].tolist() == ["sales"]
+    with pytest.raises(InputError, match="Percentages have no sum"):
+        forecast(tmp_path / "a.csv", 6, value="full (%)", rollup="year")

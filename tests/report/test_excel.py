@@ -83,7 +83,7 @@ def test_bounds_are_folded_away_and_rows_have_room(budget):
 
 def test_sums_are_printed_and_get_a_sheet(budget):
     result, book = budget("rollup=year")
-    sales, _ = records(book["Sums"])
+    (sales,) = records(book["Sums"])
     known, ahead = sum(range(1600, 1900, 50)), sum(range(1900, 2200, 50))
     assert [sales[name].value for name in ("Year", "Sum", "Known so far")] == pytest.approx(
         [2026, known + ahead, known]

@@ -30,6 +30,10 @@ def as_text(column: pd.Series) -> pa.Array:
     elif isinstance(column.dtype, pd.CategoricalDtype):
         distinct = as_text(pd.Series([*column.cat.categories, ""], dtype=object))
         return distinct.take(column.array.codes.astype(np.int64) % len(distinct))
+    elif isinstance(column.dtype, np.dtype) and column.dtype.kind in "iu":
+        text = pa.array(column.to_numpy()).cast(pa.large_string())
+    elif pd.api.types.infer_dtype(column, skipna=False) == "string":
+        text = pa.array(column.tolist(), pa.large_string())
     else:
         text = pa.array([cell_text(cell) for cell in column], pa.large_string())
     return pc.utf8_trim(text, _SPACE)

@@ -67,8 +67,9 @@ def finished_rows(
 
     The mark stands in the time's label, or by itself in one of the columns `beside` it.
     """
-    words = (c for c in beside if not table.numeric[c])
-    remarks = [c for c in words if _is_remark(table.columns[c].iloc[[0, -1]])]
+    remarks = [
+        c for c in beside if _is_remark(table.columns[c].iloc[[0, -1]]) and not table.numeric[c]
+    ]
     if not remarks and (labels.dtype.kind not in "OU" or isinstance(labels.dtype, pd.PeriodDtype)):
         return None
     codes, distinct = pd.factorize(labels)

@@ -5,7 +5,6 @@ import pandas as pd
 
 from greylab._data import Panel
 from greylab._data.calendars import Calendar
-from greylab._data.wording import listing
 from greylab._errors import InputError
 from greylab._experiment.running.plan import Plan
 from greylab._experiment.running.tasks import Block
@@ -13,6 +12,8 @@ from greylab._findings import Finding
 from greylab._numerics.arrays import Array, Flags
 from greylab._numerics.persistence import Persistence
 from greylab._remedies import Remedy
+
+_NO_SUM = Finding("share-not-summed", "note", "Percentages have no sum over time.")
 
 
 class Rollup:
@@ -27,18 +28,10 @@ class Rollup:
                 "Running totals are sums already.",
                 Remedy("Leave out {}, and read the last forecast of each.", {"rollup": span}),
             )
-        shares = (
-            [name for name in panel.ids if panel.notation_of(name).hundred_per_cent] if span else []
-        )
-        if shares:
-            raise InputError(
-                f"Percentages such as {listing(shares, 3)} have no sum over a {span}.",
-                Remedy(
-                    "Choose the other series with {}, or leave out {}.",
-                    {"data.series": ...},
-                    {"rollup": span},
-                ),
-            )
+        shares = [panel.notation_of(name).hundred_per_cent for name in panel.ids] if span else []
+        self._is_share = np.array(shares, bool)
+        if span and self._is_share.all():
+            raise InputError(_NO_SUM.message, Remedy("Leave out {}.", {"rollup": span}))
         if span and not plan.horizon:
             raise InputError(
                 f"There is no forecast to sum by {span}.",
@@ -72,11 +65,14 @@ class Rollup:
             sides = actual + sides.reshape(-1, len(rows))
             columns = {"row": rows, "span": span[:, 0], "yhat": total}
             columns |= zip(self._plan.bound_names, sides, strict=True)
-            whole = ((before < span) & (span < after))[:, 0] & ~np.isnan(total)
+            whole = (
+                ((before < span) & (span < after))[:, 0] & ~np.isnan(total) & ~self._is_share[rows]
+            )
             self._parts.append(pd.DataFrame(columns | {"actual": actual})[whole])
         last, cut_off = after[:, 0], after[:, 0] == future[:, -1]
         numbers = np.unique(last[cut_off]).tolist()
-        return {_cut_off(calendar, number): cut_off & (last == number) for number in numbers}
+        notes = {_cut_off(calendar, number): cut_off & (last == number) for number in numbers}
+        return notes | {_NO_SUM: self._is_share[rows]}
 
     def frame(self) -> pd.DataFrame | None:
         """unique_id, ds, yhat, the bounds, and `actual`: the part of the sum that is known."""
