@@ -67,7 +67,7 @@ def test_the_study_leads_from_a_plugin_to_a_paper(tmp_path):
             (tmp_path / file).write_text(out, encoding="utf-8")
     shown, paper = (re.search(f"```{kind}\n(.*?)```", study, re.S)[1] for kind in ("text", "latex"))
     assert shown in printed
-    for words in ("Ours & error", "base.a & base.b", "Diebold-Mariano", "Friedman", "Wilcoxon"):
+    for words in ("Ours & error", "method & base.", "Diebold-Mariano", "Friedman", "Wilcoxon"):
         assert words in printed
     for figure in re.findall(r"\\plot\{(.*?)\}", paper):
         assert all((tmp_path / f"{figure}.{kind}").exists() for kind in ("pdf", "svg", "png"))

@@ -25,6 +25,8 @@ def with_running_totals(panel: Panel, options: ReadOptions, notes: Notes) -> Pan
     rising = np.minimum.reduceat(changes, panel.offsets[:-1]) >= 0
     # Names are slow to search, so in a large table only the column's counts, and the first ids.
     names = panel.ids[rising][:1000].tolist()
+    if not _NAME.search(words(" | ".join(map(str, [panel.measure, *names, ""])))):
+        return panel
     if not _NAME.search(words(panel.measure)):
         names = [name for name in names if _NAME.search(words(name))]
     if names:
