@@ -110,13 +110,14 @@ def test_a_job_without_its_page_is_still_ranked(cli, monkeypatch):
 @pytest.mark.slow
 def test_compare_names_what_is_missing(cli, monkeypatch):
     store = "tracking.uri=sqlite:///runs.db"
-    evaluate(ENERGY, 4, "drift").log(store.partition("=")[2])
+    run = evaluate(ENERGY, 4, "drift").log(store.partition("=")[2])
     monkeypatch.setattr("greylab._report.rankings.render_page", broken)
     result = cli("compare", store, "format=json", "out=s")
     assert result.status == 1
     assert "error: leaderboard.html is missing" in result.err
     assert [finding["code"] for finding in result.json["findings"]] == ["file-missing"]
-    assert files_in("s") == BOARD - {"leaderboard.html", "leaderboard.xlsx"}
+    kept = BOARD - {"leaderboard.html", "leaderboard.xlsx"}
+    assert files_in("s") == {*kept, f"reports/{run}.html"}
 
 
 def test_a_panel_with_a_four_point_series(cli):
