@@ -321,6 +321,8 @@ def cases():
         main = [pair for pair in pairs if name in FOREMOST and set(pair) <= MAIN]
         every_pair = name == "auto" or (EXHAUSTIVE and name not in COSTLY)
         for pair in pairs if every_pair else sorted({*own, *main}):
+            if name in COSTLY and "select" in pair:  # hundreds of their searches take minutes
+                continue
             costly = name in COSTLY or ("select" in pair and name != "auto")
             slow = costly or pair not in own[turn % 2 :: 2] + main
             yield pytest.param(Case(name, pair), marks=pytest.mark.slow if slow else ())

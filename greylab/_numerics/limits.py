@@ -43,5 +43,5 @@ def _saturated(values: Array, recent: Array, cap: Array) -> Array:
     """Unchanged up to halfway from the recent values to the cap, and from there ever flatter."""
     room = (cap - recent) / 2
     over = values - (recent + room)
-    with np.errstate(invalid="ignore", divide="ignore"):
+    with np.errstate(all="ignore"):
         return np.where(over > 0, cap - room / (1 + over / room), values)
