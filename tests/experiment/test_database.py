@@ -164,3 +164,14 @@ def test_a_move_rewrites_only_greylabs_own_paths(tmp_path, monkeypatch):
     assert places == [here, "s3://bucket/artifacts", (tmp_path / "artifacts").as_uri()]
     with closing(sqlite3.connect(tmp_path / "old/mlruns/mlflow.db")) as original:
         assert "/new/" not in str(original.execute("SELECT artifact_uri FROM runs").fetchall())
+
+
+@pytest.mark.slow
+def test_one_process_creates_a_store_in_each_of_its_folders(tmp_path, monkeypatch):
+    from greylab._experiment.tracking.store import Store
+
+    for name in ("first", "second"):
+        (tmp_path / name).mkdir()
+        monkeypatch.chdir(tmp_path / name)
+        Store(None).experiment_id(name)
+        assert {each.name for each in Store(None).client.search_experiments()} == {"Default", name}

@@ -4,6 +4,7 @@ This is the only module that knows MLflow's tables or its store class.
 """
 
 import os
+import secrets
 import sqlite3
 import zlib
 from collections.abc import Iterator
@@ -73,7 +74,8 @@ def create_sqlite(file: Path) -> None:
         connection.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")
         return connection
 
-    draft = file.with_name(f"{file.name}.{os.getpid()}.draft")
+    # A new name each time: MLflow keeps a connection for each address, in whatever folder it was.
+    draft = file.with_name(f"{file.name}.{secrets.token_hex(4)}.draft")
     for stale in file.parent.glob(f"{file.name}.*.draft*"):
         stale.unlink()
     event.listen(Engine, "do_connect", connect)
