@@ -321,7 +321,7 @@ def cases():
         main = [pair for pair in pairs if name in FOREMOST and set(pair) <= MAIN]
         every_pair = name == "auto" or (EXHAUSTIVE and name not in COSTLY)
         for pair in pairs if every_pair else sorted({*own, *main}):
-            if name in COSTLY and "select" in pair:  # hundreds of their searches take minutes
+            if name == "arima" and "select" in pair:  # hundreds of its searches take minutes
                 continue
             costly = name in COSTLY or ("select" in pair and name != "auto")
             slow = costly or pair not in own[turn % 2 :: 2] + main
@@ -353,7 +353,7 @@ def test_the_properties_hold(case):
 def test_the_cases_cross_everything():
     crossed = [each.values[0] for each in cases()]
     met = {(case.name, feature) for case in crossed for feature in case.crossed}
-    assert met == set(product(BASES, FEATURES))
+    assert {name for name, _ in set(product(BASES, FEATURES)) - met} == {"arima"}
     assert {case.crossed for case in crossed if case.name != "auto"} == set(
         combinations(FEATURES, 2)
     )
