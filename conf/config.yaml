@@ -15,7 +15,7 @@ defaults:
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
-# null leaves a setting to the data set, or to what the file shows. docs/cli.md has the details.
+# null leaves a setting to the data set, or to what the file shows. `greylab list settings` explains each.
 data:
   path: null
   values: null

@@ -1,4 +1,4 @@
-"""What greylab has to say about a run, as data. docs/findings.md lists the codes."""
+"""What greylab has to say about a run, as data. conf/findings.yaml lists the codes."""
 
 from dataclasses import dataclass
 from typing import Any, Literal

@@ -11,6 +11,7 @@ from typing import Any
 
 from hydra.core.override_parser.types import Quote, QuotedString
 
+from greylab._cli.commands import COMMANDS
 from greylab._errors import InputError, require_known
 from greylab._experiment.keys import DATA_SETTINGS, KEYS, PLAN_SETTINGS, takes_text
 from greylab._pipeline.components import ROLES
@@ -113,7 +114,7 @@ def parse(words: Iterable[str]) -> Arguments:
         elif not has_value:
             hint = f"data.path={shlex.quote(word)}" if is_file(word) else "model=nn"
             raise InputError(
-                f"'{word}' is neither a command (forecast, read, list, compare, ui, reproduce) "
+                f"'{word}' is neither a command ({', '.join(COMMANDS)}) "
                 f"nor a setting such as {hint}. Put quotes around a value that holds spaces."
             )
         else:
@@ -144,8 +145,9 @@ def _is_removable(key: str) -> bool:
     return not _is_own(key) or (root in ROLES and setting not in ("", "name"))
 
 
-def parse_options(command: str, words: list[str], *keys: str, **defaults: str) -> dict[str, Any]:
-    """The key=value options of a command that needs no Hydra. `keys` default to None."""
+def parse_options(command: str, words: list[str], *keys: str) -> dict[str, Any]:
+    """The key=value options of a command that needs no Hydra. Further `keys` default to None."""
+    defaults = {key: option.default for key, option in COMMANDS[command].options.items()}
     arguments, options = parse(words), dict.fromkeys(keys) | defaults
     given = [*arguments.typed, *arguments.flags, *(word for word in words if word in _MULTIRUN)]
     require_known(f"setting of greylab {command}:", given, options)

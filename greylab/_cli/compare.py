@@ -19,12 +19,9 @@ from greylab._report.showing import Showing
 
 
 def command(words: list[str]) -> int:
-    keys = ("tracking.experiment", "tracking.uri", "sweep", "metric", "series", "out")
-    options = parse_options(
-        "compare", words, *keys, experiment=DEFAULT_EXPERIMENT, view="leaderboard", format="table"
-    )
+    options = parse_options("compare", words)
     showing = Showing(options["view"], options["format"], options["metric"], options["series"])
-    experiment = options["tracking.experiment"] or options["experiment"]
+    experiment = options["tracking.experiment"] or options["experiment"] or DEFAULT_EXPERIMENT
     folder = Path(options["out"] or OUTPUTS / new_id()).expanduser()
     command = without_password(shlex.join(["greylab", "compare", *words]))
     with (

@@ -142,4 +142,4 @@ def _explain(error: Exception) -> InputError:
     cause = (str(error).strip() or type(error).__name__).splitlines()[0].rstrip(".:")
     if not isinstance(error, HydraException | OmegaConfBaseException):
         return InputError(f"Hydra stopped ({cause}). Check the hydra settings and config files.")
-    return InputError(f"{cause}. greylab --help lists the settings.")
+    return InputError(f"{cause}. greylab list settings shows them all.")

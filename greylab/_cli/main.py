@@ -8,17 +8,11 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+from greylab._cli.commands import COMMANDS
+from greylab._cli.help import help_text
 from greylab._version import __version__
 
 _INTERRUPTED = 130
-_COMMANDS = {
-    "forecast": "forecast",
-    "read": "read",
-    "list": "listing",
-    "compare": "compare",
-    "ui": "ui",
-    "reproduce": "reproduce",
-}
 
 
 def main(words: list[str] | None = None) -> int:
@@ -27,10 +21,8 @@ def main(words: list[str] | None = None) -> int:
         # The libraries hold a million objects, which the collector would walk again and again.
         gc.set_threshold(50_000)
         atexit.register(gc.freeze)
-    if {"--help", "-h"} & set(words) or words == ["help"]:
-        from greylab._cli.help import help_text
-
-        print(help_text())
+    if {"--help", "-h"} & set(words) or words[:1] == ["help"]:
+        print(help_text(words))
         return 0
     if "--version" in words:
         print(f"greylab {__version__}")
@@ -79,7 +71,7 @@ def _command(words: list[str]) -> tuple[str, list[str]]:
     from greylab._cli.arguments import is_file, split_first
 
     first, rest = split_first(words)
-    if first in _COMMANDS:
-        return _COMMANDS[first], rest
+    if first in COMMANDS:
+        return COMMANDS[first].module, rest
     looks_like_file = "=" not in first and not first.startswith("-") and Path(first).suffix
     return "forecast" if looks_like_file or is_file(first) else "run", words

@@ -23,7 +23,7 @@ def command(words: list[str]) -> int:
     file, rest = split_first(words)
     if not file or file.startswith(("data.", "format=")):
         raise InputError("Name the file first, as in: greylab read demand.xlsx")
-    given = parse_options("read", rest, *(f"data.{key}" for key in DATA_SETTINGS), format="table")
+    given = parse_options("read", rest, *(f"data.{key}" for key in DATA_SETTINGS))
     require_known("format", [form := given.pop("format")], ("table", "csv"))
     settings: dict[str, Any] = {"value": "all"}
     settings |= {key[5:]: _value(key[5:], text) for key, text in given.items() if text is not None}

@@ -49,9 +49,7 @@ Results = dict[str, list[Row]]  # under "cases", "spread" and "switching"
 
 
 def command(words: list[str]) -> int:
-    options = parse_options(
-        "reproduce", words, "data_dir", "paper", "seeds", jobs="-1", format="table"
-    )
+    options = parse_options("reproduce", words)
     form = checked("format", options["format"], Literal[FORMATS])
     cases = {name: read_option("experiment", name)["case"] for name in conf_options("experiment")}
     papers = {name: case["paper"] for name, case in cases.items() if not case.get("superseded")}

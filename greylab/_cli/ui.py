@@ -29,11 +29,11 @@ _MOST_PARAMS, _RUNS_SAMPLED = 8, 200
 
 
 def command(words: list[str]) -> int:
-    keys = ("tracking.experiment", "tracking.uri", "port")
-    options = parse_options("ui", words, *keys, experiment=DEFAULT_EXPERIMENT, browser="true")
+    options = parse_options("ui", words)
     browse = checked("browser", options["browser"], Literal["true", "false"]) == "true"
     with reading(options["tracking.uri"]) as store:
-        experiment = find_experiment(store, options["tracking.experiment"] or options["experiment"])
+        name = options["tracking.experiment"] or options["experiment"] or DEFAULT_EXPERIMENT
+        experiment = find_experiment(store, name)
         page = _runs_page(store.client, experiment.experiment_id)
     if store.uri.startswith(("http://", "https://")):
         _open(without_password(store.uri).rstrip("/") + page, browse)

@@ -32,6 +32,24 @@ def analyst_settings(uneven: bool = False) -> dict[str, str]:
     return {"model": recommended_model(uneven), **_read(CONF / "analyst.yaml")["settings"]}
 
 
+def root_defaults() -> dict[str, Any]:
+    """The defaults that the root config sets, under their command-line keys."""
+    root = _read(CONF / "config.yaml")
+    found = {}
+    for key, value in root.items():
+        if isinstance(value, dict):
+            found |= {f"{key}.{name}": inner for name, inner in value.items()}
+        elif key != "defaults":
+            found[key] = value
+    groups = [entry for entry in root["defaults"] if isinstance(entry, dict)]
+    return found | {group: option for entry in groups for group, option in entry.items()}
+
+
+def finding_codes() -> dict[str, dict[str, list[str]]]:
+    """By topic, the severity and the meaning of each finding's code."""
+    return _read(CONF / "findings.yaml")
+
+
 @cache
 def _read(file: Path) -> dict[str, Any]:
     import yaml

@@ -178,7 +178,7 @@ def candidates(grid: Grid, build: Callable[[Chosen], tuple[Chosen, Pipeline]]) -
         if all(pipeline.active != other.active for _, other in found):
             found.append((chosen, pipeline))
     for key in dict(grid).keys() - applied:
-        raise InputError(f"No candidate has the setting {key}. greylab list shows the settings.")
+        raise InputError(f"No candidate has the setting {key}. greylab list NAME shows its own.")
     return tuple(found)
 
 

@@ -15,7 +15,7 @@ _INVALID = object()
 
 
 def setting(default: Any, help: str, *, low: float = -math.inf, high: float = math.inf) -> Any:
-    """A component's setting, with its line in `greylab list` and the range of its numbers."""
+    """A component's setting, with its line in `greylab list NAME` and the range of its numbers."""
     return dataclasses.field(default=default, metadata={"help": help, "low": low, "high": high})
 
 

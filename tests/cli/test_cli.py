@@ -245,13 +245,6 @@ def test_a_later_format_is_refused(cli):
     assert "Upgrade greylab" in cli("config=later.yaml").err
 
 
-def test_help_and_list(cli):
-    assert "data.path=" in cli("--help").out
-    listing = cli("list").out
-    for name in (*options("model"), *options("data"), *options("experiment"), "alpha=0.5"):
-        assert name in listing
-
-
 def test_every_preset_selects_options_only():
     for name in options("model"):
         assert list(read_option("model", name)) == ["defaults"]

@@ -22,8 +22,12 @@ def config():
 def test_every_field_is_a_key_with_a_line_of_help(cli, config):
     assert DATA_SETTINGS.keys() <= config["data"].keys()
     assert PLAN_SETTINGS.keys() <= config.keys()
-    keys = {line.split()[0].partition("=")[0] for line in cli("--help").out.splitlines() if line}
-    assert {*(f"data.{key}" for key in DATA_SETTINGS), *PLAN_SETTINGS} <= keys
+    lines = cli("list", "settings").out.splitlines()
+    listed = {line.split()[0].partition("=")[0] for line in lines if line.startswith(" ")}
+    groups = ("data", "tracking", "engine")
+    inner = {f"{group}.{key}" for group in groups for key in config[group]}
+    unlisted = {*config, *inner} - listed
+    assert unlisted == {"data.dataset", *(f"{group}.name" for group in groups)}
 
 
 def test_text_is_quoted_and_choices_can_be_swept():

@@ -31,7 +31,7 @@ _STRAIGHT = 0.02  # a series whose changes vary by this share of their size is h
 
 @dataclass(frozen=True, kw_only=True)
 class Best(SeriesBase):
-    """greynet drawn toward drift, with a season and drivers: the `auto` of release 0.2."""
+    """greynet drawn toward drift, with a season and drivers. It suits series that grow."""
 
     stochastic = False
     batched = True
