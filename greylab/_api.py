@@ -82,14 +82,20 @@ def forecast(
     progress: bool = True,
     **columns: Any,
 ) -> pd.DataFrame:
-    """Forecast each series h steps: unique_id, ds, y -> unique_id, ds, yhat, lo-80, hi-80, ...
+    """Forecast each series of a table.
 
-    yhat is the median over seeds. A series that fails is left out, with a `ForecastWarning`, and
-    listed in the result's `attrs["failures"]`. `columns` takes the reader's settings, such as
-    `value=`, `time=`, `id=`, `period=`, `drivers=` and `missing=`. Closing rows with drivers and no
-    value are the future, and set h by default. `until` names the last time, in place of h. With
-    `rollup`, the rows are the sums over each year, quarter or month. `totals=True` adds a
-    total for each group of the ids, and makes all forecasts add up.
+    A series that fails is left out with a `ForecastWarning`, and the others finish. The arguments
+    not listed here are those of `evaluate`.
+
+    Args:
+        h: How many steps. By default, the number of closing rows with drivers and no value.
+        until: The last time to forecast, in place of `h`.
+        rollup: `"year"`, `"quarter"` or `"month"`: the rows are then the sums over each.
+
+    Returns:
+        The columns `unique_id`, `ds`, `yhat` (the median over seeds) and, for each level, bounds
+            such as `lo-80` and `hi-80`. Its `attrs` has `failures` (the causes), `notes` (what was
+            read and done) and `findings` (all of it as data).
     """
     panel = _read(df, columns)
     if until is None:
@@ -158,11 +164,51 @@ def evaluate(
     progress: bool = True,
     **columns: Any,
 ) -> "Result":
-    """Score a model on the last `test` points of each series (by default a fifth).
+    """Score a model on the last points of each series, as the command line does.
 
-    This is what the command line computes. `window` and `step` belong to `protocol="rolling"`.
-    `horizon` is by default the number of closing rows with drivers and no value. `metrics` names
-    further scores, each a function of one series' (actual, forecast, history).
+    A series that fails is left out with a `ForecastWarning`, and the others finish.
+
+    Args:
+        df: A data frame in any of the reader's layouts, a pandas Series, a list, or the path of a
+            file. Tables of polars and pyarrow do as well. Series may differ in length.
+        test: Points held out of each series. By default a fifth; 0 skips the test.
+        model: A preset, which picks the base, the residual model and the corrector, or any base.
+        base: The model of the series, in place of the preset's: a name, a component object, or a
+            mapping of settings, with `name` if the component changes too.
+        residual: The model of the residuals' size, given like `base`.
+        corrector: What turns residuals into corrections, given like `base`.
+        optimizer: What trains all that is trainable, given like `base`.
+        select: Values to choose among inside the training data, as `{"base.window": [4, 6]}`.
+        metrics: Further scores by name, each a function of `(actual, forecast, history)` for one
+            series and seed.
+        protocol: `"holdout"` fits once, `"rolling"` refits for each test point, and `"online"`
+            predicts a point, sees it and updates.
+        window: For `"rolling"`, the points in each fit. By default, all so far.
+        step: For `"rolling"`, how many steps ahead each test point is forecast.
+        horizon: Steps to forecast past the end, after a refit on all the data. By default, the
+            number of closing rows with drivers and no value.
+        until: The last time to forecast, such as `2030` or `"2027-06"`, in place of `horizon`.
+        rollup: `"year"`, `"quarter"` or `"month"`: adds sums over each, with their intervals.
+        floor: No forecast or bound falls below it. `"auto"` is 0 for a share.
+        cap: No forecast or bound rises above it. `"auto"` is 100 % for a share.
+        totals: `True` adds a total for each group of the ids, and makes all forecasts add up.
+            `"own"` does so for the data's own totals only.
+        level: One or more levels of prediction intervals, in per cent.
+        future_drivers: Whether a test takes the drivers' later values as `"given"`, or has them
+            `"forecast"`.
+        seed: The first seed.
+        seeds: How many seeds. A deterministic model runs once.
+        jobs: How many workers; -1 is one for each core.
+        engine: `"local"` or `"dask"`. A script that starts its own Dask cluster needs the usual
+            `if __name__ == "__main__":`.
+        address: A Dask scheduler, for `engine="dask"`.
+        progress: `False` shows no progress on standard error.
+        **columns: Any of the reader's `data.*` settings, without the prefix: `value`, `time`,
+            `id`, `series`, `start`, `end`, `frequency`, `sheet`, `missing`, `decimal`, `dayfirst`,
+            `period`, `drivers`, `exclude`, `uneven`, `future_times` and the rest.
+
+    Returns:
+        An `Evaluation`, which can also plot, summarise, save and log itself.
     """
     from greylab._experiment.job import Job
     from greylab._notebook import Result
@@ -211,11 +257,16 @@ def evaluate(
 
 
 def read(path: str | os.PathLike[str], **columns: Any) -> pd.DataFrame:
-    """Read a file as `greylab FILE` would, into unique_id, ds, y and any drivers.
+    """Read a file as `greylab FILE` would, without fitting.
 
-    `columns` takes the reader's settings, such as `sheet=`, `range=` or `sum=`. In `attrs`, `cells`
-    has the ranges that gave the times, names and values, and `numbers` counts the sheet's numbers
-    by what became of them. `notes`, `failures` and `findings` are as for `forecast`.
+    Args:
+        path: Delimited text, a workbook or Parquet.
+        **columns: The reader's settings, such as `sheet`, `range` or `sum`.
+
+    Returns:
+        The columns `unique_id`, `ds`, `y` and any drivers. In its `attrs`, `cells` has the ranges
+            that gave the times, names and values, and `numbers` counts the sheet's numbers by what
+            became of them. `notes`, `failures` and `findings` are as for `forecast`.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"Give the path of a file, not a {type(path).__name__}.")
@@ -235,7 +286,15 @@ def read(path: str | os.PathLike[str], **columns: Any) -> pd.DataFrame:
 
 
 def load_data(name: str, data_dir: str | os.PathLike[str] | None = None) -> pd.DataFrame:
-    """A built-in data set as unique_id, ds, y and any drivers. `attrs` has its source and test."""
+    """Load a built-in data set.
+
+    Args:
+        name: One of those that `greylab list data` shows.
+        data_dir: The folder with the data sets that greylab may not ship.
+
+    Returns:
+        The columns `unique_id`, `ds`, `y` and any drivers. Its `attrs` has `source` and `test`.
+    """
     entry = read_option("data", checked("name", name, str))["dataset"]
     folder = None if data_dir is None else os.fspath(data_dir)
     frame = load_built_in(name, entry, folder, ReadOptions()).panel.frame()
@@ -251,10 +310,17 @@ def relational_grades(
     rho: float = 0.5,
     scaling: Any = "mean",
 ) -> pd.Series:
-    """Deng's grey relational grade of each candidate column to the reference, highest first.
+    """Rank columns by Deng's grey relational grade to a reference column.
 
-    The candidates are by default the other columns of numbers, but for a time. `scaling` divides
-    each column by its `mean` size or its `initial` value, or is `none`.
+    Args:
+        df: A column for each series.
+        reference: The name of the column to compare with.
+        candidates: The columns to grade. By default the other columns of numbers, but for a time.
+        rho: The distinguishing coefficient, from 0.001 to 1.
+        scaling: Divides each column by its `"mean"` size or its `"initial"` value, or is `"none"`.
+
+    Returns:
+        Each candidate's grade, highest first.
     """
     rho = checked("rho", rho, float, 0.001, 1)
     checked("scaling", scaling, Literal["mean", "initial", "none"])

@@ -12,7 +12,12 @@ MOST_FAILURES = 20  # that are shown; metrics.json has them all
 
 
 class InputError(ValueError):
-    """The data or a setting is at fault. The message gives the cause and the remedy."""
+    """The data or a setting is at fault. A component raises it to refuse a series.
+
+    Args:
+        message: The cause.
+        remedy: What to do about it, if the message does not say.
+    """
 
     def __init__(self, message: str = "", remedy: Remedy | None = None) -> None:
         super().__init__(message)
@@ -51,7 +56,7 @@ class ModelError(RuntimeError):
 
 
 class ForecastWarning(UserWarning):
-    """A result is suspect or incomplete."""
+    """The warning that a result is suspect or incomplete."""
 
 
 class Failure(NamedTuple):
@@ -87,7 +92,7 @@ def require_known(kind: str, names: Iterable[object], choices: Collection[str]) 
 
 
 def missing_extra(feature: str, extra: str) -> InputError:
-    """The error for a feature whose optional dependency is not installed."""
+    """The error to raise for a feature whose optional dependency is not installed."""
     return UnavailableError(
         f"{feature} needs the optional '{extra}' extra. "
         f'Install it with: python -m pip install "greylab[{extra}]"'

@@ -73,16 +73,25 @@ _DRIVERS_FORECAST = Finding(
 class Forecaster:
     """A forecasting pipeline for one series.
 
-    `model` names a preset. Each role overrides the preset's with a name, a mapping of settings
-    (with `name` if the component changes too) or a component object. `period` is the number of
-    points in a seasonal cycle; by default the dates of a pandas index tell it. With `uneven`, the
-    index gives the times as they are. No forecast or bound passes `floor` or `cap`. With
-    `cumulative`, y holds running totals: their changes are modelled, and results are totals again.
-    `exclude` names times of the index, or points counted from 1, that are not to be fitted. With
-    `below` or `above`, it forecasts the positions, from 1, at which y will reach that threshold.
+    It shows itself as HTML in a notebook. A fitted one pickles as its components, seed and data;
+    once loaded, it fits again on first use. `model`, `base`, `residual`, `corrector`, `optimizer`
+    and `select` are as for `evaluate`.
 
-    >>> Forecaster(model="gm").fit([10, 11, 12, 13]).predict(2).round(2)
-    array([14.13, 15.36])
+    Args:
+        period: The points in a seasonal cycle. By default the dates of a pandas index tell it.
+        uneven: Take the times of the index as they are, though unevenly spaced.
+        floor: No forecast or bound falls below it.
+        cap: No forecast or bound rises above it.
+        cumulative: The values are running totals: their changes are modelled, and results are
+            totals again.
+        exclude: Times of the index, or points counted from 1, that are not to be fitted.
+        below: Forecast the positions, from 1, at which the value will be this or less.
+        above: Forecast the positions, from 1, at which the value will be this or more.
+        seed: The same seed gives the same result.
+
+    Examples:
+        >>> Forecaster(model="gm").fit([10, 11, 12, 13]).predict(2).round(2)
+        array([14.13, 15.36])
     """
 
     def __init__(
@@ -141,7 +150,7 @@ class Forecaster:
         return f"<Forecaster {label(self._pipeline)}, seed {self._seed}>"
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """The arguments that it was made with."""
+        """The arguments that it was made with, as in scikit-learn, whose `clone` works."""
         return dict(self._params)
 
     def set_params(self, **params: Any) -> Self:
@@ -162,9 +171,12 @@ class Forecaster:
 
     @spelled_for_python()
     def fit(self, y: ArrayLike, X: Any = None) -> Self:
-        """Fit a list, array or pandas Series of four or more numbers, oldest first.
+        """Fit the model to a series.
 
-        X holds the drivers: a row for each point, then any for the future, and a column for each.
+        Args:
+            y: A list, array or pandas Series of four or more numbers, oldest first. A Series whose
+                years or dates are out of order is refused.
+            X: The drivers: a column for each, and a row for each point, then any for the future.
         """
         if self._pipeline.joint:
             raise InputError(
@@ -203,7 +215,15 @@ class Forecaster:
 
     @spelled_for_python()
     def update(self, value: float, X: Any = None, *, time: Any = None) -> Self:
-        """Add one observation, with X its drivers. The result is `fit` on the longer series."""
+        """Add one observation. The result is that of `fit` on the longer series.
+
+        Nothing is refitted if the base has a `window` and the corrector is none or online.
+
+        Args:
+            value: The next value.
+            X: Its drivers, as one row.
+            time: Its time, with `uneven=True`.
+        """
         values, model = as_values([checked("value", value, float)]), self._model
         if self._events:
             panel, index = self._events
@@ -252,9 +272,12 @@ class Forecaster:
 
     @spelled_for_python()
     def predict(self, h: int, X: Any = None, *, times: Any = None) -> Array:
-        """The next h values, with X the drivers at those points, or at these uneven times.
+        """Forecast the next `h` values. A suspect forecast comes with a `ForecastWarning`.
 
-        A suspect forecast comes with a `ForecastWarning`.
+        Args:
+            h: How many steps.
+            X: The drivers at those steps. Where they are not given, they are forecast.
+            times: The times of those steps, with `uneven=True`.
         """
         return self._predict(h, X, times)[1]
 
@@ -262,7 +285,10 @@ class Forecaster:
     def predict_interval(
         self, h: int, level: float = 95, X: Any = None, *, times: Any = None
     ) -> tuple[Array, Array]:
-        """The lower and upper bounds that should hold `level` per cent of the next h values."""
+        """The lower and upper bounds that should hold `level` per cent of the next `h` values.
+
+        It takes one level. `X` and `times` are as for `predict`.
+        """
         level, (model, forecast) = checked_level(level), self._predict(h, X, times)
         n = model.series.n
         refits = progress("Intervals", len(past_origins(n)), clock=False)
@@ -275,9 +301,10 @@ class Forecaster:
 
     @spelled_for_python()
     def sample(self, h: int, paths: int = 1000, X: Any = None, *, times: Any = None) -> Array:
-        """Possible futures, shape (paths, h). The same seed gives the same ones.
+        """Draw possible futures, shape `(paths, h)`. The same seed gives the same ones.
 
-        Each step falls as `predict_interval` says, and errors carry over from step to step.
+        Each step falls as `predict_interval` says, and errors carry over from step to step. `X` and
+        `times` are as for `predict`.
         """
         model, forecast = self._predict(h, X, times)
         paths = checked("paths", paths, int, 1, MAX_SERIES_VALUES // len(forecast))
@@ -296,10 +323,16 @@ class Forecaster:
         until: Any = None,
         rollup: Any = None,
     ) -> Any:
-        """A data frame of yhat, lo-80, hi-80 and so on, which continues the index of y.
+        """Forecast as a data frame. `h`, `X` and `times` are as for `predict`.
 
-        `until` names the last time, in place of h. With `rollup`, the rows are the sums over each
-        year, quarter or month.
+        Args:
+            level: One or more levels of prediction intervals, in per cent.
+            until: The last time to forecast, in place of `h`.
+            rollup: `"year"`, `"quarter"` or `"month"`: the rows are then the sums over each.
+
+        Returns:
+            The columns `yhat`, `lo-80`, `hi-80` and so on. The index continues that of `y`, or
+                holds positions if that has no even times.
         """
         import pandas as pd
 
@@ -328,11 +361,11 @@ class Forecaster:
         return frame
 
     def plot(self, h: int = 3, level: Any = (80, 95), X: Any = None) -> Any:
-        """A matplotlib figure of the data, the fit and the forecast."""
+        """A matplotlib figure of the data, the fit and a forecast of `h` steps."""
         return self._view().plot(self.forecast(h, level, X) if h else None)
 
     def summary(self) -> str:
-        """The parameters, equation, fit errors and diagnostics."""
+        """The parameters, equation, fit errors and diagnostics, as text."""
         return self._view().summary()
 
     def _repr_html_(self) -> str:
@@ -409,22 +442,22 @@ class Forecaster:
 
     @property
     def fitted_(self) -> Array:
-        """NaN at the first points, if their delayed drivers lie before the data."""
+        """The fitted value of each point; NaN where its delayed drivers lie before the data."""
         return self._in_sample()
 
     @property
     def residuals_(self) -> Array:
-        """Actual minus fitted; NaN at an excluded point."""
+        """Actual minus fitted, for each point; NaN at an excluded one."""
         return np.where(self._model.series.observed, self._model.y - self._in_sample(), np.nan)
 
     @property
     def params_(self) -> dict[str, Any]:
-        """What each component learned, under names such as `base.a`."""
+        """What each role learned, under names such as `base.a` or `corrector.expression`."""
         return plain(self._model.params)
 
     @property
     def findings_(self) -> list[Finding]:
-        """The notes and warnings of the fit, and those of its latest forecast."""
+        """The notes, and the warnings of the fit and of its latest forecast, each a `Finding`."""
         model = self._model
         found = [*self._notes(), *model.doubts(), *self._seasons(), *self._latest]
         dated = self._times is not None and self._period is None and not self._uneven
@@ -434,7 +467,7 @@ class Forecaster:
 
     @property
     def notes_(self) -> list[str]:
-        """What the components did unasked or left undone."""
+        """What was done unasked or left undone, such as shifting data of mixed sign."""
         return [note.sentence("python") for note in self._notes()]
 
     def _notes(self) -> list[Finding]:
@@ -451,7 +484,7 @@ class Forecaster:
 
     @property
     def diagnostics_(self) -> dict[str, Any]:
-        """The level-ratio test, C, P, the Lewis grade and the drivers' grades, or None."""
+        """The level-ratio test, C, P, the Lewis grade and any drivers' relational grades."""
         series, span = self._model.series, self._model.series.real_span
         y, fitted, real = series.y[span], self._in_sample()[span], series.observed[span]
         real = real & ~np.isnan(fitted)

@@ -41,7 +41,7 @@ class Text(str):
 
 
 class Result(Evaluation):
-    """What `greylab.evaluate` returns. Its attributes are those of `Evaluation`."""
+    """The `Evaluation` that `greylab.evaluate` returns. It shows itself as HTML in a notebook."""
 
     spelling = "python"
 
@@ -50,7 +50,7 @@ class Result(Evaluation):
         self._job = job
 
     def plot(self, series: Any = None) -> "Figure":
-        """The history, fit, test and future of one series, by default the first."""
+        """A matplotlib figure of the fit, test and future of one series, by default the first."""
         names = self.per_series["unique_id"]
         rows = names.index if series is None else names.index[names == series]
         if not len(rows):
@@ -58,19 +58,32 @@ class Result(Evaluation):
         return _figure(*views_of(self, rows[:1]))
 
     def summary(self) -> str:
-        """What the command line prints."""
+        """The text that the command line prints."""
         return Text(
             "\n".join([as_table(self._job, self), *(f"warning: {w}" for w in self.warnings)])
         )
 
     def save(self, folder: Folder = None) -> Path:
-        """Write the output folder, by default a new one under `outputs`."""
+        """Write the output folder, by default a new one under `outputs`, and give its path.
+
+        Data that came from memory is saved too, as `evaluated.parquet`, so that `config=` repeats
+        the run.
+        """
         return self._save(folder).folder
 
     def log(
         self, uri: str | None = None, experiment: str | None = None, folder: Folder = None
     ) -> str:
-        """Save the output folder, log it to MLflow, and give the run's id."""
+        """Save the output folder, and log it to MLflow as the command line does.
+
+        Args:
+            uri: The store or server, as `tracking.uri=`.
+            experiment: MLflow's experiment, as `tracking.experiment=`.
+            folder: As for `save`.
+
+        Returns:
+            The run's id.
+        """
         record = self._save(
             folder, tracking={"name": "mlflow", "uri": uri, "experiment": experiment}
         )

@@ -12,16 +12,19 @@ _ROLES = ("base", "residual", "corrector", "optimizer", "select")
 
 
 class Remedy:
-    """A sentence of advice, in which each `{}` stands for one of the parts.
+    """Advice whose settings the command line and Python each spell in their way.
 
-    A part is a mapping of settings under their command-line keys, or text to show as it is. The
-    value `...` names a setting and leaves its value to the user.
+    Args:
+        text: A sentence, in which each `{}` stands for one of the parts.
+        *parts: Each a mapping of settings under their command-line keys, or text to show as it is.
+            The value `...` names a setting and leaves its value to the user.
 
-    >>> remedy = Remedy("Take {}, or set {}.", {"model": "auto"}, {"data.period": ...})
-    >>> remedy.spelled("command")
-    'Take model=auto, or set data.period=.'
-    >>> remedy.spelled("python")
-    "Take model='auto', or set period=."
+    Examples:
+        >>> remedy = Remedy("Take {}, or set {}.", {"model": "auto"}, {"data.period": ...})
+        >>> remedy.spelled("command")
+        'Take model=auto, or set data.period=.'
+        >>> remedy.spelled("python")
+        "Take model='auto', or set period=."
     """
 
     def __init__(self, text: str, *parts: Mapping[str, Any] | str) -> None:

@@ -1,4 +1,4 @@
-"""Everything that a plugin may import from greylab. See docs/plugins.md."""
+"""Everything that a plugin may import from greylab."""
 
 from greylab._errors import InputError, missing_extra
 from greylab._findings import Finding

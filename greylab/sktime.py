@@ -19,14 +19,17 @@ __all__ = ["GreyForecaster"]
 
 
 class GreyForecaster(BaseForecaster):
-    """A `greylab.Forecaster` for sktime, with the same arguments. Exogenous data are the drivers.
+    """A `greylab.Forecaster` for sktime. It needs the `sktime` extra.
 
-    Examples
-    --------
-    >>> import pandas as pd
-    >>> from greylab.sktime import GreyForecaster
-    >>> GreyForecaster("gm").fit(pd.Series([10.0, 11, 12, 13])).predict([1, 2]).round(2).tolist()
-    [14.13, 15.36]
+    The arguments are those of `Forecaster`, with `auto` as the default model. Exogenous data are
+    the drivers. `update` always refits, so it needs their new values.
+
+    Examples:
+        >>> import pandas as pd
+        >>> from greylab.sktime import GreyForecaster
+        >>> model = GreyForecaster("gm").fit(pd.Series([10.0, 11, 12, 13]))
+        >>> model.predict([1, 2]).round(2).tolist()
+        [14.13, 15.36]
     """
 
     _tags: ClassVar = {

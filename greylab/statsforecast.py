@@ -18,10 +18,17 @@ Levels = Sequence[float] | None
 
 
 class GreyModel:
-    """A `greylab.Forecaster` for statsforecast, with the same arguments.
+    """A `greylab.Forecaster` for statsforecast, which the `statsforecast` extra installs.
 
-    `alias` names its result column, and `season_length` is statsforecast's name for `period`.
-    Exogenous variables are the drivers. The intervals are always greylab's own.
+    Exogenous columns are the drivers; with no `X_df` they are forecast, with a warning. It runs one
+    seed, ignores `prediction_intervals=` (the intervals are greylab's own), and refits even with
+    `refit=False`.
+
+    Args:
+        model: A preset or a base.
+        alias: The name of its result column. By default `greylab-` and the model.
+        season_length: statsforecast's name for `period`.
+        **choices: The other arguments of `Forecaster`.
     """
 
     uses_exog = False  # True would have statsforecast demand their future values
@@ -52,6 +59,7 @@ class GreyModel:
 
     def fit(self, y: Array, X: Array | None = None) -> Self:
         # Every model is handed every column, also those meant for another.
+        """Fit one series, with `X` its drivers."""
         given, pipeline = X is not None and np.size(X) > 0, self._unfitted._pipeline
         for note in unused_drivers(pipeline, ["X"] * given):
             warnings.warn(note.sentence("python"), ForecastWarning, stacklevel=2)
@@ -60,6 +68,7 @@ class GreyModel:
         return self
 
     def predict(self, h: int, X: Array | None = None, level: Levels = None) -> dict[str, Array]:
+        """Give the forecast as `mean`, with bounds such as `lo-80` and `hi-80` for each level."""
         X = X if self._driven and _is_complete(X) else None
         bounds = {each: self.model_.predict_interval(h, each, X) for each in sorted(level or ())}
         return {"mean": self.model_.predict(h, X), **_columns("", bounds)}
@@ -80,6 +89,7 @@ class GreyModel:
         level: Levels = None,
         fitted: bool = False,
     ) -> dict[str, Array]:
+        """Fit a copy and predict; with `fitted`, add what `predict_in_sample` gives."""
         model = self.new().fit(y, X)
         return model.predict(h, X_future, level) | (
             model.predict_in_sample(level) if fitted else {}

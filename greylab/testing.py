@@ -76,7 +76,17 @@ class _Case:
 
 
 def check_component(component: Component | type[Component]) -> None:
-    """Run every check on a component, and raise an AssertionError that names each failed one."""
+    """Run the checks that every built-in component passes.
+
+    They cover settings, shapes, determinism, no look-ahead, awkward series, independence from other
+    series, and pickling. A joint base is tried on a pair of series, in both orders.
+
+    Args:
+        component: A base, residual model, corrector or optimizer, as a class or an instance.
+
+    Raises:
+        AssertionError: It names each check that failed.
+    """
     instance = component() if isinstance(component, type) else component
     if not isinstance(instance, Component):
         raise InputError(f"Give a Base, Residual, Corrector or Optimizer, not {component!r}.")

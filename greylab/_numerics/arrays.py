@@ -4,10 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+"""An array of floats. Time runs along the last axis; leading axes hold a batch of series."""
 Flags = NDArray[np.bool_]
 
-# Added to a denominator that is zero only when its numerator is.
 TINY = 1e-300
+"""Add it to a denominator that is zero only when its numerator is."""
 
 
 def magnitude(values: Array) -> Array:
@@ -22,7 +23,7 @@ def extremes(values: Array) -> tuple[Array, Array]:
 
 
 def relative_weights(actual: Array) -> Array:
-    """What turns errors into relative errors. A zero counts as a value of average size."""
+    """The factors that turn errors into relative ones. A zero counts as of average size."""
     size = np.abs(actual)
     average = size.mean(axis=-1, keepdims=True)
     return 1 / np.where(size > 0, size, np.where(average > 0, average, 1.0))

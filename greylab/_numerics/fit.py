@@ -37,23 +37,28 @@ class _OnFirstUse:
 class Fit:
     """A fitted component.
 
-    fitted:      its values over the training points, shape (..., n). If they are costly, give a
-                 function of no arguments instead: it is called when they are first read.
-    predict:     h -> its next h values, shape (..., h).
-    params:      what was learned, by name: numbers, arrays or text.
-    start:       how many leading points of a base have no residual to learn from.
-    origin:      for a base whose fitted values are one-step forecasts, the latest value (..., 1),
-                 from which its forecast sets out. None: it sets out from the last fitted value.
-    notes:       what it did unasked or left undone, each a `Finding` or a sentence.
-    convergence: the loss as training went on.
-    update:      for online models: new observations -> a new `Fit`, equal to a fit on the longer
-                 series, whose new fitted values were each predicted before being seen.
-    warnings:    reasons to distrust the forecast, in the same form, each with whether it applies,
-                 shape (...).
-    interval:    for a base with its own intervals: (h, level in per cent) -> the lower and upper
-                 bounds. The pipeline makes them nested and keeps them from narrowing.
-    may_narrow:  the series whose own bounds follow a season or are whole numbers, and so are
-                 only made nested. Shape (...).
+    A note or a warning is a `Finding` with a code of your own. A plain sentence works as well, and
+    gets the code `plugin-note` or `plugin-warning`.
+
+    Attributes:
+        fitted (Array): Its values over the training points, shape `(..., n)`. If they are costly,
+            give a function of no arguments instead: it is called when they are first read.
+        predict: Gives its next h values, shape `(..., h)`.
+        params: What was learned, by name: numbers, arrays or text.
+        start: How many leading points of a base have no residual to learn from.
+        origin: For a base whose fitted values are one-step forecasts, the latest value, shape
+            `(..., 1)`, from which its forecast sets out. With `None` it sets out from the last
+            fitted value.
+        notes: What it did unasked or left undone.
+        convergence: The loss as training went on.
+        update: For an online model, gives a new `Fit` from new observations. That equals a fit on
+            the longer series, whose new fitted values were each predicted before being seen.
+        warnings: Reasons to distrust the forecast, each mapped to whether it applies to each
+            series of the batch, shape `(...)`.
+        interval: For a base with intervals of its own, gives the lower and upper bounds from
+            `(h, level)`, the level in per cent. greylab keeps them nested, and from narrowing.
+        may_narrow: The series whose own bounds follow a season or are whole numbers, and so are
+            only kept nested. Shape `(...)`.
     """
 
     fitted: _OnFirstUse = _OnFirstUse()

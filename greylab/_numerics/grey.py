@@ -19,7 +19,11 @@ def fit_line(x: Array, y: Array) -> tuple[Array, Array]:
 
 
 def fit_gm11(y: Array, alpha: float | Array = 0.5) -> Fit:
-    """Least squares of x[k] + a z[k] = b, where z[k] = alpha x1[k] + (1 - alpha) x1[k-1]."""
+    """Fit GM(1,1) to one series or a batch.
+
+    It is the least squares of `x[k] + a z[k] = b`, where `z[k] = alpha x1[k] + (1 - alpha) x1[k-1]`
+    and `x1` is the running sum.
+    """
     scale = _column(extremes(np.abs(y))[1]) + TINY
     x = y[..., 1:] / scale
     # With x[1] left out of z, the intercept is b - a x[1], free of cancellation.
@@ -47,6 +51,6 @@ def _column(values: Array) -> Array:
 
 
 def mean_growth(a: Array) -> Array:
-    """(e^a - 1) / a, which is 1 at a = 0."""
+    """`(e^a - 1) / a`, which is 1 at a = 0."""
     nonzero = a + TINY
     return np.expm1(nonzero) / nonzero

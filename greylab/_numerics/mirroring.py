@@ -9,7 +9,7 @@ from greylab._numerics.fit import Fit
 
 
 def mirror_and_lift(y: Array) -> tuple[Array, Array]:
-    """The sign and the lift, each (..., 1), for which sign * y + lift is never negative.
+    """The sign and the lift, each `(..., 1)`, for which `sign * y + lift` is never negative.
 
     Negative values are mirrored. Those of mixed sign are lifted until the least equals their
     range, which keeps a result independent of the unit.
@@ -20,7 +20,7 @@ def mirror_and_lift(y: Array) -> tuple[Array, Array]:
 
 
 def fit_lifted(fit: Callable[[Array], Fit], y: Array, sign: Array, lift: Array) -> Fit:
-    """Fit sign * y + lift, and give the result in the terms of y."""
+    """Fit `sign * y + lift`, and give the result in the terms of y."""
     inner = fit(sign * y + lift)
 
     def back(values: Array) -> Array:

@@ -14,7 +14,12 @@ _FINITE_STEP = 1e-6
 
 
 class Solution(NamedTuple):
-    """The best point found, and the loss as the search went on."""
+    """What an optimizer returns.
+
+    Attributes:
+        x: The best point found, shape `(d,)`.
+        convergence: The loss as the search went on.
+    """
 
     x: Array
     convergence: Array
@@ -24,13 +29,17 @@ class Solution(NamedTuple):
 class Objective:
     """A loss to minimise within bounds.
 
-    loss:      a population (p, d) -> its losses (p,), none negative.
-    start:     a random point (d,) from which local optimizers set out.
-    residuals: optional, (p, d) -> (p, n); the loss is their mean square, or their mean absolute
-               value if `absolute`.
-    samples:   optional; gives exact derivatives, one sample at a time.
-    warm_up:   optional; an easier problem in the same coordinates. A local optimizer that may
-               stall from `start` also sets out from its solution.
+    Attributes:
+        loss: Scores a population, shape `(p, d)`, one point a row. It gives `(p,)` losses, none
+            negative.
+        lower: The least value of each coordinate, shape `(d,)`.
+        upper: The greatest value of each coordinate, shape `(d,)`.
+        start: A random point, shape `(d,)`, from which local optimizers set out.
+        residuals: Optional; maps `(p, d)` to `(p, n)`. The loss is their mean square.
+        absolute: The loss is the residuals' mean absolute value instead.
+        samples: Optional; gives exact derivatives, one sample at a time.
+        warm_up: Optional; an easier problem in the same coordinates. A local optimizer that may
+            stall from `start` also sets out from its solution.
     """
 
     loss: Callable[[Array], Array]

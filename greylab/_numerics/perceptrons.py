@@ -19,13 +19,20 @@ from greylab._numerics.samples import Samples, outputs
 
 @dataclass(frozen=True)
 class Network:
-    """The shape of a perceptron, whose output is linear or logistic."""
+    """The shape of a perceptron with one hidden tanh layer.
+
+    Attributes:
+        inputs: How many inputs.
+        hidden: How many hidden units.
+        logistic: Whether the output is logistic, not linear.
+    """
 
     inputs: int
     hidden: int
     logistic: bool = False
 
     def random_weights(self, rng: np.random.Generator) -> Array:
+        """Draw starting weights, each within ±0.5."""
         return rng.uniform(-0.5, 0.5, self.hidden * (self.inputs + 2) + 1)
 
     def objective(

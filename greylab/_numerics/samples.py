@@ -14,22 +14,31 @@ _LONGEST_STEP = 0.25
 
 @dataclass(frozen=True)
 class Samples:
-    """Residual i is `(model(weights, inputs[i]) - targets[i]) * importance[i]`.
+    """Training data for a compiled model, which gives every optimizer exact gradients.
 
-    `model` is a kernel `(weights, input, gradient) -> output` that also writes the output's
-    derivatives into `gradient`, unless that is empty.
+    Residual i is `(model(weights, inputs[i]) - targets[i]) * importance[i]`.
+
+    Attributes:
+        model: A `model_kernel`, `(weights, input, gradient) -> output`, that also writes the
+            output's derivatives into `gradient`, unless that is empty.
+        inputs: Shape `(n, k)`.
+        targets: Shape `(n,)`.
+        importance: The weight of each sample, or one for all.
+        absolute: The loss is the residuals' mean absolute value, not their mean square.
     """
 
     model: Kernel
-    inputs: Array  # (n, k)
-    targets: Array  # (n,)
+    inputs: Array
+    targets: Array
     importance: Array | float = 1.0
     absolute: bool = False
 
     def residuals(self, population: Array) -> Array:
+        """The residuals of each row of weights `(p, d)`. Shape `(p, n)`."""
         return (outputs(self.model, population, self.inputs) - self.targets) * self.importance
 
     def linearize(self, weights: Array) -> tuple[Array, Array]:
+        """The residuals `(n,)` at these weights, and their Jacobian `(n, d)`."""
         slopes = _slopes(self.model.pointer, _own(weights), _own(self.inputs))
         return self.residuals(weights[None])[0], (slopes.T * self.importance).T
 

@@ -20,12 +20,13 @@ from greylab._remedies import Remedy
 class Series:
     """One series, or a batch of one length and period.
 
-    y:            the values, shape (..., n).
-    period:       points in a cycle; 1 is none.
-    drivers:      None, or shape (..., d, n or more): their past and their given future, which may
-                  end in NaN. `drivers_through` completes them.
-    driver_names: one for each driver.
-    times:        None for even steps, or shape (..., n or more). `times_through` completes them.
+    Attributes:
+        y: The values, shape `(..., n)`.
+        period: The points in a cycle; 1 is none.
+        drivers: `None`, or shape `(..., d, n or more)`: their past and their given future, which
+            may end in NaN. `drivers_through` completes them.
+        driver_names: One for each driver.
+        times: `None` for even steps, or shape `(..., n or more)`. `times_through` completes them.
     """
 
     y: Array
@@ -44,6 +45,7 @@ class Series:
 
     @property
     def n(self) -> int:
+        """The number of points."""
         return self.y.shape[-1]
 
     @property
@@ -52,7 +54,10 @@ class Series:
         return 0 if self.drivers is None else self.drivers.shape[-1] - self.n
 
     def drivers_through(self, h: int) -> Array:
-        """The drivers up to h steps ahead, forecast where not given. Shape (..., d, n + h)."""
+        """The drivers up to h steps ahead, forecast where not given. Shape `(..., d, n + h)`.
+
+        No fitted value may rest on their future.
+        """
         if self.drivers is None:
             return np.empty((*self.y.shape[:-1], 0, self.n + h))
         if not self.lacks_drivers(h):
@@ -62,7 +67,7 @@ class Series:
         return _continued(given, self.n, self.period)[..., : self.n + h]
 
     def times_through(self, h: int) -> Array:
-        """The times up to h steps ahead, going on by the last gap. Shape (..., n + h)."""
+        """The times up to h steps ahead, going on by the last gap. Shape `(..., n + h)`."""
         if (times := self.times) is None:
             return np.broadcast_to(np.arange(1.0, self.n + h + 1), (*self.y.shape[:-1], self.n + h))
         steps = np.arange(1, self.n + h - times.shape[-1] + 1)
@@ -80,7 +85,13 @@ class Series:
         )
 
     def require(self, points: int, purpose: str, remedy: str | Mapping[str, Any]) -> None:
-        """Refuse a series with fewer points than these. The remedy is advice, or settings."""
+        """Refuse a series that is too short.
+
+        Args:
+            points: The fewest that will do.
+            purpose: What needs them, as the subject of a sentence.
+            remedy: What else to do: advice that follows "or", or a mapping of settings.
+        """
         if self.n < points:
             advice = "or {}." if isinstance(remedy, str) else "or take {}."
             raise TooShortError(
@@ -112,7 +123,7 @@ class Series:
 
     @property
     def observed(self) -> Flags:
-        """Which values are real, and so may be scored. Shape (..., n)."""
+        """False where a value was interpolated or excluded. Shape `(..., n)`."""
         return np.ones(self.y.shape, bool) if self.filled is None else ~self.filled
 
     @property

@@ -19,10 +19,10 @@ from greylab._pipeline.settings import check_fields, setting
 
 @dataclass(frozen=True, kw_only=True)
 class Component(ABC):
+    """What the four roles share. `Base` explains `stochastic` and `batched`."""
+
     role: ClassVar[str]
-    # False promises that the seed changes nothing, so the result is computed once.
     stochastic: ClassVar[bool] = True
-    # True promises that `fit` also takes a batch of series, (..., n), unless it uses the seed.
     batched: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
@@ -39,24 +39,37 @@ class Component(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class Base(Component):
-    """Fits the series. The pipeline applies the settings here to any base."""
+    """Fits the series. The pipeline applies the settings here to any base.
+
+    Write `fit`, and name the class in the hook `greylab_bases`. Class attributes say what it can
+    do.
+
+    Attributes:
+        stochastic (bool): `False` promises that it draws nothing, so it runs once for all seeds.
+        batched (bool): `True` promises that `fit` also takes many series, shape `(..., n)`. A
+            panel is fitted at once if the base, and any residual model and corrector, all promise
+            this and draw nothing.
+        needs_positive: `True` has negative data shifted or mirrored before `fit` sees it.
+        has_seasons: `True` says that it models a season itself. A series with no period is then
+            refused for it.
+        needs_period: `False` lets a base that has seasons take a series with no period too.
+        finds_season: `True` says that it does the work of `base.seasonal=test` itself, whenever
+            its `seeks_season` is true.
+        season_risk: The significance level of `base.seasonal=test`.
+        takes_drivers: `True` has it handed the drivers, delayed by any `base.lags`.
+        takes_times: `True` says that it takes uneven times, from `series.times_through(h)`.
+        joint: `True` has it handed a whole group of series, shape `(m, n)`, to fit together. A
+            parameter of shape `(m,)` becomes a column of the table of series.
+    """
 
     role = "base"
-    # True has the pipeline shift or mirror negative values before `fit` sees them.
     needs_positive: ClassVar[bool] = False
-    # True says that it models a season itself.
     has_seasons: ClassVar[bool] = False
-    # False lets a base that has seasons also take a series with no period.
     needs_period: ClassVar[bool] = True
-    # True has the pipeline hand it the series' drivers.
     takes_drivers: ClassVar[bool] = False
-    # True says that it takes unevenly spaced times. Other bases are spared such series.
     takes_times: ClassVar[bool] = False
-    # True has the pipeline hand it a whole group of series, (m, n), to fit together.
     joint: ClassVar[bool] = False
-    # The significance level of `seasonal=test`.
     season_risk: ClassVar[float] = 0.05
-    # True says that it can do the work of `seasonal=test` itself. See `seeks_season`.
     finds_season: ClassVar[bool] = False
 
     window: int | None = setting(
@@ -110,7 +123,15 @@ class Base(Component):
 
     @abstractmethod
     def fit(self, y: Array, rng: Generator) -> Fit:
-        """Fit the training values y, shape (n,), with n >= 4."""
+        """Fit the training values, or raise `InputError` to refuse them.
+
+        Args:
+            y: Four or more values, shape `(n,)`.
+            rng: The only source of random numbers.
+
+        Returns:
+            Its fit, with `start=1` if the first fitted value is given and not predicted.
+        """
 
     def fit_series(self, series: Series, rng: Generator) -> Fit:
         """Fit a `Series`. The pipeline calls this; by default only the values are used."""
@@ -134,25 +155,32 @@ class Base(Component):
 
 @dataclass(frozen=True, kw_only=True)
 class SeriesBase(Base):
-    """A base that needs more than the values: the period or the drivers."""
+    """A base that needs more than the values: the period, the drivers or the times.
+
+    Write `fit_series` in place of `fit`.
+    """
 
     def fit(self, y: Array, rng: Generator) -> Fit:
         return self.fit_series(Series(y), rng)
 
     @abstractmethod
     def fit_series(self, series: Series, rng: Generator) -> Fit:
-        """Fit the training part of a series, with n >= 4."""
+        """Fit the training part of a series, which has four or more points."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Residual(Component):
-    """Models the size of the base's residuals."""
+    """Models the size of the base's residuals.
+
+    Write `fit`, and name the class in the hook `greylab_residuals`. `stochastic` and `batched` are
+    as for `Base`.
+    """
 
     role = "residual"
 
     @abstractmethod
     def fit(self, residuals: Array, rng: Generator) -> Fit:
-        """Fit the signed residuals, shape (r,), with r >= 1.
+        """Fit the absolute size of these signed residuals, shape `(r,)`, with r >= 1.
 
         Fewer than r fitted sizes leave the earlier residuals uncorrected; none leave them all.
         """
@@ -160,29 +188,44 @@ class Residual(Component):
 
 @dataclass(frozen=True)
 class Residuals:
-    """What a corrector learns from."""
+    """What a corrector learns from.
 
-    values: Array  # actual minus base, shape (r,), with r >= 1
-    actual: Array  # the series at the same points
-    size: Fit  # their modelled absolute size, over the fit and the horizon
-    start: int  # the position of the first one in the series
-    base_forecast: Callable[[int], Array] = np.zeros  # h -> what the corrections are added to
+    Attributes:
+        values: Actual minus base, shape `(r,)`, with r >= 1.
+        actual: The series at the same points.
+        size: Their modelled absolute size, over the fit and the horizon.
+        start: The position of the first one in the series.
+        base_forecast: Gives, for h steps, what the corrections are added to.
+    """
+
+    values: Array
+    actual: Array
+    size: Fit
+    start: int
+    base_forecast: Callable[[int], Array] = np.zeros
 
 
 @dataclass(frozen=True, kw_only=True)
 class Corrector(Component):
-    """Turns residuals into the amounts that are added to the base."""
+    """Turns residuals into the amounts that are added to the base.
+
+    Write `fit`, and name the class in the hook `greylab_correctors`. `stochastic` and `batched` are
+    as for `Base`.
+    """
 
     role = "corrector"
 
     @abstractmethod
     def fit(self, residuals: Residuals, rng: Generator) -> Fit:
-        """Give one correction for each residual, and predict the next ones."""
+        """Give the amount to add for each residual, and predict the next amounts."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Optimizer(Component):
-    """Minimises any objective."""
+    """Minimises any objective.
+
+    Write `minimize`, and name the class in the hook `greylab_optimizers`.
+    """
 
     role = "optimizer"
 
@@ -193,15 +236,22 @@ class Optimizer(Component):
 
 @dataclass(frozen=True, kw_only=True)
 class Trainable:
-    """Mixed into a component that hands an objective to an optimizer."""
+    """Mixed into a component that hands an objective to an optimizer.
 
-    # A name, or a mapping of `name` and settings. None: it can do without an optimizer.
+    Set `default_optimizer`, and call `self.train(objective, rng)` in `fit`.
+
+    Attributes:
+        default_optimizer: A name, or a mapping of `name` and settings. `None` says that it can do
+            without an optimizer.
+    """
+
     default_optimizer: ClassVar[str | Mapping[str, Any] | None] = None
 
     optimizer: Any = setting(None, "the optimizer for this component alone")
 
     @property
     def needs_training(self) -> bool:
+        """Override this if some settings leave nothing to train."""
         return True
 
     def train(self, objective: Objective, rng: Generator) -> Solution:

@@ -48,7 +48,7 @@ def mean_size(residuals: Array) -> Fit:
 
 @dataclass(frozen=True, kw_only=True)
 class GreyResidual(Residual):
-    """Models the absolute residuals with a grey model."""
+    """Models the absolute residuals with a grey model. Write `fit_sizes`."""
 
     offset: int = setting(0, "1 takes the exponent k-1, as printed, in place of k-2", low=0, high=1)
 
@@ -71,7 +71,7 @@ class GreyResidual(Residual):
 
 @dataclass(frozen=True, kw_only=True)
 class SignCorrector(Corrector):
-    """Adds or subtracts the modelled size of each residual."""
+    """Adds or subtracts the modelled size of each residual. Write `fit_signs`."""
 
     @abstractmethod
     def fit_signs(self, observed: Array, residuals: Residuals, rng: Generator) -> Fit:
@@ -101,17 +101,23 @@ def autoregress(model: Callable[[Array], Array], values: Array, lags: int, **det
 
 @dataclass(frozen=True)
 class FunctionalLink:
-    """What functional-link correctors share: a correction of factor * tanh(z) * size.
+    """What functional-link correctors share: a correction of `factor * tanh(z) * size`.
 
     Each supplies z, a function of the features of time.
+
+    Attributes:
+        residuals: What the corrector learns from.
+        time_range: The two numbers that the training span maps to.
+        factor: A number, or `"fit"` to have it trained with the weights.
     """
 
     residuals: Residuals
-    time_range: tuple[float, ...]  # what the training span maps to
+    time_range: tuple[float, ...]
     factor: float | Literal["fit"] = _LARGEST_FACTOR
 
     @staticmethod
     def check_range(time_range: tuple[float, ...]) -> None:
+        """Refuse anything but two rising numbers."""
         if len(time_range) != 2 or time_range[0] >= time_range[1]:
             raise InputError(
                 f"corrector.time_range must be two rising numbers, such as [0,1], "
@@ -201,7 +207,11 @@ class FunctionalLink:
 
 @dataclass(frozen=True, kw_only=True)
 class OnlineCorrector(Corrector):
-    """A network that predicts the base's next error and learns after each observation."""
+    """A network that predicts the base's next error and learns after each observation.
+
+    Attributes:
+        recurrent: Whether the hidden units also see their own last outputs. A subclass sets it.
+    """
 
     recurrent: ClassVar[bool]
 

@@ -1,8 +1,4 @@
-"""The hook specs, one for each role.
-
-Each hook returns a mapping from names to component classes. An instance in place of a class is a
-variant with other defaults, and a second name for a class is an alias.
-"""
+"""The hook specs, one for each role."""
 
 from collections.abc import Mapping
 
@@ -12,6 +8,12 @@ from greylab._pipeline.components import Base, Corrector, Optimizer, Residual
 
 hookspec = pluggy.HookspecMarker("greylab")
 hookimpl = pluggy.HookimplMarker("greylab")
+"""Marks a plugin's hook, a function that returns a mapping from names to component classes.
+
+The hooks are `greylab_bases`, `greylab_residuals`, `greylab_correctors` and `greylab_optimizers`.
+An instance in place of a class is a variant with other defaults, and a second name for a class is
+an alias. Every base is also a `model=`.
+"""
 
 
 @hookspec

@@ -97,7 +97,7 @@ def registry() -> Registry:
 
 
 def base_named(name: str, **settings: Any) -> Base:
-    """Another plugin's base, for a component that builds on it."""
+    """Build another plugin's base with these settings, for a component that builds on it."""
     return registry().build("base", {"name": name, **settings} if settings else name)
 
 

@@ -15,7 +15,14 @@ _INVALID = object()
 
 
 def setting(default: Any, help: str, *, low: float = -math.inf, high: float = math.inf) -> Any:
-    """A component's setting, with its line in `greylab list` and the range of its numbers."""
+    """Declare a setting, as a field of a component. Its value is checked against its annotation.
+
+    Args:
+        default: Its value unless the user gives one.
+        help: Its line in `greylab list`.
+        low: The least number that it takes.
+        high: The greatest number that it takes.
+    """
     return dataclasses.field(default=default, metadata={"help": help, "low": low, "high": high})
 
 

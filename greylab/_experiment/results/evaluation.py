@@ -37,23 +37,34 @@ _LEFT_OUT = tuple(f"{name}_fit_" for name in BASELINES)
 class Evaluation:
     """What `greylab.evaluate` returns.
 
-    metrics:      statistics over seeds, under the names that MLflow and the JSON use.
-    forecast:     unique_id, ds, split, y, yhat and any interval bounds.
-    series:       a row for each series: its metrics, the baselines', diagnostics and parameters,
-                  then its verdict, grade, expected_error and explanation.
-    per_series:   the same with one row for a series, where `series` has one for each scenario.
-    rollup:       with that setting, the sums over time: unique_id, ds, yhat, bounds and actual.
-    by_seed:      a row for each seed: its metrics, as means over series.
-    components:   the name of the base, the residual generator and the corrector.
-    counts:       series with a result, seeds run, and series on which the model failed.
-    params, future_params, convergence, diagnostics: for a single series, what its first seed
-                  learned from the training data and from all data, each role's loss curve, and
-                  the checks of the fit.
-    equation:     for a single series, the base's equation with the numbers of its last fit.
-                  A joint base gives this and the parameters for a table that is one group.
-    findings:     every note, warning and failure, and the verdict's reasons, as data.
-    failures:     (unique_id, cause, seed) for each series, or single seed, without a result.
-    verdict, warnings, notes: sentences for the user, made from the findings.
+    A joint base gives `equation` and the parameters also for a table that is one group.
+
+    Attributes:
+        metrics (dict): Statistics over seeds, with the baselines' scores, under the names that
+            MLflow and `metrics.json` use.
+        forecast (DataFrame): Like `forecast.csv`: `unique_id`, `ds`, `split`, `y`, `yhat` and any
+            bounds.
+        series (DataFrame): Like `series.csv`: each series' metrics, the baselines', diagnostics
+            and parameters, then its `verdict`, `grade`, `expected_error` and `explanation`.
+        per_series (DataFrame): The same with one row for a series, where `series` has one for each
+            scenario.
+        rollup (DataFrame | None): With that setting, like `rollup.csv`: `unique_id`, `ds`, `yhat`,
+            bounds and `actual`.
+        by_seed (DataFrame): Each seed's metrics, as means over series.
+        components (dict): The names of the base, the residual model and the corrector.
+        counts (dict): How many series have a result, how many seeds ran, and on how many series
+            the model failed.
+        params (dict): For a single series, what the first seed learned from the training data.
+        future_params (dict): The same from all the data.
+        convergence (dict): For a single series, each role's loss curve with the first seed.
+        diagnostics (dict): For a single series, the checks of the fit.
+        equation (str): For a single series, the base's equation with the numbers of its last fit.
+        findings (list[Finding]): Every note, warning and failure, and the verdict, as data.
+        failures (list[tuple]): `(unique_id, cause, seed)` for each series, or single seed, without
+            a result.
+        verdict (str): How far off to expect the forecast, and what to do.
+        warnings (list[str]): What puts the result in doubt, as sentences.
+        notes (list[str]): What was read and done, as sentences.
     """
 
     spelling: Spelling = "command"  # of the settings in its sentences
@@ -139,7 +150,7 @@ class Evaluation:
 
     @cached_property
     def notes(self) -> list[str]:
-        """The command line prints those of the reading apart, ahead of the run."""
+        # The command line prints those of the reading apart, ahead of the run.
         found = self.findings if self.spelling == "python" else self._log.findings()
         return sentences(found, "note", len(self._panel), self.spelling)
 
