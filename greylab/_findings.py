@@ -13,13 +13,15 @@ Severity = Literal["note", "warning", "failure", "verdict"]
 class Finding:
     """One fact about a run: a note, a warning, a failure or a reason for the verdict.
 
-    code:     a name that lasts from release to release, such as `sign-flip`.
-    severity: a `note` says what was done, a `warning` puts a result in doubt, a `failure` says why
-              there is none, and a `verdict` gives a reason for the verdict.
-    message:  the fact, in a sentence or two.
-    remedy:   what to do about it, if anything.
-    series:   the ids of the series that it applies to; none for the run as a whole.
-    seed:     for a failure of one seed among several, that seed.
+    Attributes:
+        code: A name that lasts from release to release, such as `sign-flip`.
+        severity: A `note` says what was done, a `warning` puts a result in doubt, a `failure` says
+            why there is none, and a `verdict` gives the verdict or a reason for it.
+        message: The fact, in a sentence or two.
+        remedy: What to do about it, or `None`. Its `settings` hold what it offers, under their
+            command-line keys. In JSON it is `text` and `settings`.
+        series: The ids of the series that it applies to; none for the run as a whole.
+        seed: For a failure of one seed among several, that seed.
     """
 
     code: str
