@@ -7,6 +7,7 @@ import os
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
+from argparse import ArgumentParser
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -20,7 +21,7 @@ from greylab._pipeline.conf import read_option
 from greylab.plugin import Array, Objective, Optimizer, Solution
 from greylab_plugins.optimizers import DE, GA, GWO, PSO, WOA
 
-POPULATION, GENERATIONS, SEEDS = 30, 500, range(10)
+POPULATION, GENERATIONS = 30, 500
 SIZE = {"population": POPULATION, "generations": GENERATIONS}
 OURS = {
     "pso": PSO(**SIZE),
@@ -63,7 +64,7 @@ def search(optimizer: Optimizer, objective: Objective, seed: int) -> Array:
     return optimizer.minimize(objective, np.random.default_rng(seed)).x
 
 
-def main() -> None:
+def main(seeds: int) -> None:
     print("| Problem | Optimizer | Median loss | Worst | Time | Speed-up |")
     print("|---|---|---:|---:|---:|---:|")
     for problem, (data, choices) in PROBLEMS.items():
@@ -74,7 +75,7 @@ def main() -> None:
         # They take turns, so that a change in the machine's pace hits all. Medians drop compiling.
         turns = [
             {name: timed(work, range(seed, seed + 1)) for name, work in searches.items()}
-            for seed in SEEDS
+            for seed in range(seeds)
         ]
         seconds = {name: np.array([turn[name][0] for turn in turns]) for name in searches}
         for name, own in seconds.items():
@@ -89,5 +90,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=10)
     with np.errstate(all="ignore"):
-        main()
+        main(parser.parse_args().seeds)

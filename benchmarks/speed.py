@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import peers
-import release
+import waits
 from timing import compare, duration, python, random_panel, seconds_of, timed
 
 import greylab
@@ -298,7 +298,7 @@ COMPARISONS = (
     auto_intervals,
     correctors,
     startup,
-    *release.CASES,
+    *waits.CASES,
 )
 CASES = {
     case.__name__: case

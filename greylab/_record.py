@@ -75,11 +75,12 @@ class Record:
             if job.config["resume"] and self._fetch(draft, job.tracked and not self.untracked):
                 self.resumed = True
                 return
-            self.result, saved = self.result or job.evaluate(), job.saved_config()
+            self.result = self.result or job.evaluate()
             extras = Extras(draft, failures=self.failures, notes=self.notes)
             if show:
                 with extras.printing():
                     show(self.result)
+            saved = job.saved_config()
             if job.config["data"].get("in_memory"):
                 self._save_data(draft, saved)
             command = without_password(self.command)

@@ -1,4 +1,4 @@
-__version__ = "0.3.0.dev0"
+__version__ = "0.3.0"
 
 # Stamped on everything that users store: output folders, saved configs and MLflow runs.
 FORMAT = 3

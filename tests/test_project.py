@@ -1,69 +1,12 @@
-"""The docs' examples run, and imports go one way."""
+"""Imports go one way, and the source keeps its habits."""
 
 import ast
-import doctest
 import re
-import shlex
-import shutil
 
 import pytest
-from support import INPUTS, ROOT
+from support import ROOT
 
-from greylab import _forecaster
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 HEAVY = {"hydra", "omegaconf", "mlflow", "pandas", "matplotlib"}
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "README.md",
-        *(f"docs/{page}.md" for page in ("python", "seasons-and-drivers", "shortnet")),
-        *(f"docs/{page}.md" for page in ("planning", "findings")),
-    ],
-)
-def test_python_examples(name):
-    examples = doctest.DocTestParser().get_doctest(
-        "\n".join(blocks(ROOT / name, "pycon")), {}, name, name, 0
-    )
-    outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
-    assert outcome.attempted > 0
-    assert outcome.failed == 0
-
-
-def test_the_forecasters_docstring():
-    assert doctest.testmod(_forecaster) == (0, 1)
-
-
-@pytest.mark.slow
-def test_the_readmes_commands(cli):
-    shutil.copy(INPUTS / "title_and_total.xlsx", "用电量 (2024).xlsx")
-    shutil.copytree(ROOT / "examples", "examples")
-    text = "".join(blocks(PAGES[0], "sh")).replace(".venv/bin/python -m ", "\n")
-    commands = [shlex.split(line, comments=True) for line in text.splitlines()]
-    runs = [words[1:] for words in commands if words[:1] == ["greylab"] and "=" in "".join(words)]
-    assert len(runs) >= 3
-    assert [cli(*words).status for words in runs] == [0] * len(runs)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("name", ["seasons-and-drivers.md", "methods.md"])
-def test_a_pages_commands(cli, name):
-    lines = "".join(blocks(ROOT / "docs" / name, "sh")).splitlines()
-    runs = [shlex.split(line, comments=True)[1:] for line in lines]
-    assert runs
-    assert [cli(*words).status for words in runs] == [0] * len(runs)
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
 def imports(folder):

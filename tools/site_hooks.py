@@ -16,11 +16,15 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 
 
 def on_page_markdown(markdown: str, **_: object) -> str:
-    return _MARKED.sub(_directive, markdown)
+    return _MARKED.sub(_directive, markdown).replace("../../README.md", "../index.md")
 
 
 def _directive(found: re.Match[str]) -> str:
     path, members, plain = found.groups()
     signature = plain.partition("\n")[0]
     directive = f"::: {path}\n    options:\n      members: {members.split() or 'false'}"
-    return f"```{{.python .signature}}\n{signature}\n```\n\n{directive}" if "(" in signature else directive
+    return (
+        f"```{{.python .signature}}\n{signature}\n```\n\n{directive}"
+        if "(" in signature
+        else directive
+    )

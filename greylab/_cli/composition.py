@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,7 @@ from greylab._experiment.running.engines import worker_died
 from greylab._pipeline.components import ROLES
 from greylab._pipeline.compose import specify
 from greylab._pipeline.conf import CONF, options
-from greylab._pipeline.presets import choices, preset
+from greylab._pipeline.presets import choices
 from greylab._pipeline.registry import registry
 
 
@@ -39,13 +40,16 @@ def register_components() -> None:
         for name in registry().choices(role):
             component = registry().build(role, name)
             store.store(name, specify(component) if component else {"name": name}, group=role)
+    # The other roles keep the root config's choices. Each further entry would slow every run.
     for name in set(choices("model")) - set(options("model")):
-        chosen = [{f"override /{role}": choice} for role, choice in preset(name).items()]
-        store.store(name, {"defaults": chosen}, group="model", package="_global_")
+        store.store(name, {"defaults": [{"override /base": name}]}, "model", package="_global_")
 
 
 def parse_override(word: str) -> Override:
-    return OverridesParser.create().parse_overrides([word])[0]
+    return _parser().parse_overrides([word])[0]
+
+
+_parser = cache(OverridesParser.create)
 
 
 def needs_launcher(flags: Mapping[str, str], words: list[str]) -> bool:

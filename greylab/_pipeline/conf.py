@@ -35,7 +35,7 @@ def analyst_settings(uneven: bool = False) -> dict[str, str]:
 def root_defaults() -> dict[str, Any]:
     """The defaults that the root config sets, under their command-line keys."""
     root = _read(CONF / "config.yaml")
-    found = {}
+    found: dict[str, Any] = {}
     for key, value in root.items():
         if isinstance(value, dict):
             found |= {f"{key}.{name}": inner for name, inner in value.items()}

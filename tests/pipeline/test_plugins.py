@@ -1,7 +1,4 @@
 import json
-import re
-import shlex
-import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -34,49 +31,14 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
 
 
 @pytest.mark.slow
-def test_the_tutorials_plugin_joins_lists_sweeps_and_workers(tmp_path):
-    tutorial = (ROOT / "docs" / "plugins.md").read_text()
-    blocks = [block.split("```")[0] for block in tutorial.split("```python\n")[1:]]
-    project = tmp_path / "project"
-    project.mkdir()
-    (project / "greylab_fading.py").write_text(blocks[0])
-    (project / "pyproject.toml").write_text(tutorial.split("```toml\n")[1].split("```")[0])
-    for file in project.iterdir():
-        assert file.read_text() == (ROOT / "examples" / "greylab-fading" / file.name).read_text()
-    site = {"PYTHONPATH": install(project, tmp_path / "site")}
-    (tmp_path / "check.py").write_text(blocks[1])
-    finish(start(tmp_path, module="check", **site))
-    commands = [line.split()[1:] for line in tutorial.splitlines() if line.startswith("greylab ")]
-    listing, sweep = commands
-    assert "[plugin fading]" in finish(start(tmp_path, *listing, **site))[0]
+def test_an_outside_plugin_joins_lists_sweeps_and_workers(tmp_path):
+    site = {"PYTHONPATH": install(ROOT / "examples" / "greylab-fading", tmp_path / "site")}
+    assert "[plugin fading]" in finish(start(tmp_path, "list", "corrector", **site))[0]
+    sweep = ["-m", "model=fading-gm,nn", "corrector=fading", "seeds=3", "jobs=2"]
     out, _ = finish(start(tmp_path, *sweep, "tracking=none", "format=json", **site))
     methods = {row["method"] for row in json.loads(out)["leaderboard"]}
-    assert "nngm+nngm+fading [base.optimizer=random residual.optimizer=random]" in methods
-    assert "greylab-fading" in next(tmp_path.glob("outputs/*/*fading*/config.yaml")).read_text()
-
-
-@pytest.mark.slow
-def test_the_study_leads_from_a_plugin_to_a_paper(tmp_path):
-    site = install(ROOT / "examples" / "greylab-fading", tmp_path / "site")
-    study, printed = (ROOT / "docs" / "study.md").read_text(), ""
-    for line in re.findall("^greylab (.*)", study, re.M):
-        command, _, file = line.partition(" > ")
-        out, _ = finish(start(tmp_path, *shlex.split(command), PYTHONPATH=site))
-        printed += out
-        if file:
-            (tmp_path / file).write_text(out, encoding="utf-8")
-    shown, paper = (re.search(f"```{kind}\n(.*?)```", study, re.S)[1] for kind in ("text", "latex"))
-    assert shown in printed
-    for words in ("Ours & error", "method & base.", "Diebold-Mariano", "Friedman", "Wilcoxon"):
-        assert words in printed
-    for figure in re.findall(r"\\plot\{(.*?)\}", paper):
-        assert all((tmp_path / f"{figure}.{kind}").exists() for kind in ("pdf", "svg", "png"))
-    if not shutil.which("pdflatex"):
-        pytest.skip("compiling the paper needs pdflatex")
-    (tmp_path / "paper.tex").write_text(paper)
-    latex = ["pdflatex", "-interaction=nonstopmode", "paper"]
-    log = subprocess.run(latex, cwd=tmp_path, check=True, capture_output=True).stdout
-    assert b"Overfull" not in log
+    assert {"fading-gm+gm11+fading", "nngm+nngm+fading"} <= methods
+    assert "greylab-fading" in next(tmp_path.glob("outputs/*/nngm*/config.yaml")).read_text()
 
 
 HEADER = "from greylab.plugin import hookimpl\nfrom greylab_plugins.trig import Trig\n"

@@ -4,7 +4,6 @@ import os
 from collections.abc import Callable
 from contextvars import copy_context
 from functools import partial
-from multiprocessing.pool import ThreadPool
 from typing import Any
 
 from greylab._errors import InputError
@@ -43,6 +42,8 @@ class Impatient:
 
 
 def _within(seconds: float, call: Callable[[], Any]) -> Any:
+    from multiprocessing.pool import ThreadPool  # slow to import, and only a server needs it
+
     # Unlike an executor's thread, this pool's does not hold up the exit if it is left behind.
     with ThreadPool(1) as pool:
         answer = pool.apply_async(copy_context().run, [call])

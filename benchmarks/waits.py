@@ -1,4 +1,4 @@
-"""The waits that users feel, beside those of the last release, which is taken from git."""
+"""The waits that users feel, beside the imports alone and beside a release taken from git."""
 
 import os
 import subprocess
@@ -63,9 +63,32 @@ def shown() -> None:
     )
 
 
-def analyst() -> None:
+def _twenty_series() -> str:
     file = str(Path(_SCRATCH.name, "twenty.csv"))
     random_panel(20).to_csv(file, index=False)
+    return file
+
+
+def handout() -> None:
+    file = _twenty_series()
+    compare(
+        "greylab FILE on 20 series, until it prints / importing hydra, pandas",
+        lambda _: _first_line(file),
+        lambda _: python("-c", "import hydra, pandas"),
+        lambda *_: "",
+        rounds=5,
+    )
+    compare(
+        "The same, with workbook and figures / importing those and pyplot",
+        lambda _: python("-m", "greylab", file),
+        lambda _: python("-c", "import hydra, pandas, matplotlib.pyplot"),
+        lambda *_: "",
+        rounds=5,
+    )
+
+
+def analyst() -> None:
+    file = _twenty_series()
     _beside_release("greylab FILE on 20 series, until it prints", partial(_first_line, file), 5)
     _beside_release("The same, to its end", partial(python, "-m", "greylab", file), 3)
 
@@ -76,4 +99,4 @@ def sweep() -> None:
     _beside_release("A tracked sweep of 40 GM(1,1) jobs", run, 3)
 
 
-CASES = (shown, analyst, sweep)
+CASES = (shown, handout, analyst, sweep)
