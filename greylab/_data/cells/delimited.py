@@ -16,6 +16,9 @@ from greylab._data.cells.numbers import COMMA, POINT
 from greylab._data.cells.text import as_column
 from greylab._data.wording import remedy
 from greylab._errors import InputError
+from greylab._limits import MIN_POINTS
+
+_BETWEEN_CELLS = re.compile(r"[\t;|；]|,(\S| +[-\d])|，[-\d]")
 
 
 def load_text(text: str, separator: str | None) -> Grid:
@@ -62,6 +65,9 @@ def _find_separator(text: str) -> str | None:
     """The mark that splits most lines with digits; None for a single column."""
     lines = [line.strip("\r\n") for line in text[:1_000_000].splitlines()[:200] if line.strip()]
     data = [line for line in lines if re.search(r"\d", line)]
+    # Below a short table, dated notes can outnumber the rows.
+    if len(tabular := [line for line in data if not _is_prose(line)]) >= MIN_POINTS:
+        data = tabular
     for separator in "\t;|,，； ":
         if not any(separator in line for line in data):
             continue
@@ -72,6 +78,10 @@ def _find_separator(text: str) -> str | None:
             continue
         return separator
     return None
+
+
+def _is_prose(line: str) -> bool:
+    return not _BETWEEN_CELLS.search(line) and sum(map(str.isalpha, line[:200])) > 9
 
 
 def _is_one_column(lines: list[str], mark: str) -> bool:
