@@ -14,9 +14,9 @@ from greylab._data.cells.text import as_column, as_text, cell_text, matches
 from greylab._data.notes import Notes
 from greylab._data.options import ReadOptions
 from greylab._data.roles import names
-from greylab._data.roles.ids import id_cells, is_blank, join_names
+from greylab._data.roles.ids import codes_of, combine, id_cells, is_blank, join_names
 from greylab._data.roles.points import Driver, Points, find_drivers, objects
-from greylab._data.roles.table import Table
+from greylab._data.roles.table import SAMPLE, Table
 from greylab._data.roles.time_columns import find_time
 from greylab._data.roles.time_labels import time_labels
 from greylab._data.timeline import UNREAD, Ints, Scale, Times
@@ -29,6 +29,7 @@ _CLOCK = r"(?i)[t ,]+(?P<hour>\d\d?):(?P<minute>\d\d)[\d:.]* ?(?P<half>[ap]m)?.*
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
 _AMOUNT = re.compile(r"amount|total|revenue|sales|value|betrag|umsatz|importe|montant|金额")
 _NOT_ADDED = re.compile(r"\b(no|nr|number|price|rate|zip|postcode|phone|invoice|order|receipt)$|%")
+_PRICE = re.compile(r"\b(prix|precio|preço|prezzo|prijs|cena|harga|цена)\b|preis\b|[单單]价|単価")
 
 
 def sum_log(table: Table, options: ReadOptions, notes: Notes) -> Points:
@@ -102,12 +103,26 @@ def sum_settings(table: Table, options: ReadOptions) -> dict[str, Any]:
     if len(distinct) < 4 or (_is_regular(gaps) and _is_regular(counts)):
         return {}
     span = distinct[-1] - distinct[0] + 1
-    settings = setting("sum", "month" if span >= 360 else "week" if span >= 80 else "day")
+    sparse = span >= 42 and 2 * len(distinct) < span  # most days would be 0
+    settings = setting("sum", "month" if span >= 360 else "week" if span >= 80 or sparse else "day")
     if options.value in (None, "all"):
         found = _summable(table, time)
-        amounts = [c for c in found if _AMOUNT.search(names.words(table.names[c]))] or found
+        amounts = [c for c in found if _AMOUNT.search(names.words(table.names[c]))]
+        amounts = amounts or [c for c in found if not _is_price(table, c)] or found
         settings |= setting("value", table.titles[amounts[-1]] if amounts else "count")
     return settings
+
+
+def _is_price(table: Table, column: int) -> bool:
+    """Whether a column is called a price or, like one, is fixed for each of some names."""
+    if _PRICE.search(names.words(table.names[column])):
+        return True
+    numbers = codes_of(table.columns[column].iloc[:SAMPLE])
+    for other in np.flatnonzero(~table.figures):
+        owners = codes_of(as_column(as_text(table.columns[other].iloc[:SAMPLE])))
+        if 2 * owners.max() < len(owners) and combine(owners, numbers).max() == owners.max():
+            return True
+    return False
 
 
 def _is_regular(numbers: Ints) -> bool:

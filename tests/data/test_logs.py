@@ -90,3 +90,14 @@ def test_no_row_is_lost_in_silence(column, cell, message):
     frame.loc[7, column] = cell
     with pytest.raises(InputError, match=message):
         read_frame(frame, ReadOptions(sum="month"))
+
+
+@pytest.mark.parametrize(
+    ("title", "prices"), [("Precio", range(20, 34)), ("Tarif", [4, 90] * 7)], ids=["named", "fixed"]
+)
+def test_the_offer_to_sum_a_sparse_log_takes_weeks_and_no_price(title, prices):
+    days = pd.Timestamp("2021-03-01") + pd.to_timedelta(np.cumsum([0, 3, 7, 2, 9, 4, 5] * 2), "D")
+    sold = {"day": days, "what": ["tea", "urn"] * 7, "n": np.arange(14) % 5 + 1, title: prices}
+    with pytest.raises(InputError) as refusal:
+        read_frame(pd.DataFrame(sold), ReadOptions(value="all"))
+    assert refusal.value.remedy.settings == {"data.sum": "week", "data.value": "n"}
