@@ -23,7 +23,7 @@ ANY_SOURCE = (FILE, VALUES, BUILT_IN)
 def _option(
     default: Any, help: str, sources: Sequence[str] = (FILE,), *, in_digest: bool = True
 ) -> Any:
-    """A setting with its line in `greylab --help`.
+    """A setting with its line in `greylab list settings`.
 
     `in_digest` is false for one that changes results while the values read stay the same, so that
     it has to count in a job's identity itself.
@@ -39,34 +39,62 @@ class ReadOptions:
     The command line takes a value as it was typed if its field may be `str` or `Any`.
     """
 
-    value: str | Sequence[str] | None = _option(None, "the columns of values, or all")
-    time: str | None = _option(None, "the column of times")
-    id: str | Sequence[str] | None = _option(None, "the columns that name a series, as [a,b]")
-    sheet: str | int | None = _option(None, "the sheet of a workbook")
-    period: int | None = _option(None, "points in a seasonal cycle; see base.seasonal=", ANY_SOURCE)
+    value: str | Sequence[str] | None = _option(
+        None,
+        "the columns of values (rows, if time runs across): a name, [a,b], or all; "
+        "count counts a log's rows",
+    )
+    time: str | None = _option(
+        None, "the column of times, or none to number the rows; unset, it is guessed"
+    )
+    id: str | Sequence[str] | None = _option(
+        None, "the columns that name a series: a name or [a,b]; unset, they are guessed"
+    )
+    sheet: str | int | None = _option(
+        None, "a sheet's name, or its number from 1; unset, the first visible one with series"
+    )
+    period: int | None = _option(
+        None, "points in a seasonal cycle, 1 for none; unset, the times give it", ANY_SOURCE
+    )
     drivers: str | Sequence[str] | None = _option(
         None,
-        "columns that drive the value; closing rows with no value are the future",
+        "columns that drive the value, as [a,b]; closing rows with no value are the future",
         (FILE, BUILT_IN),
     )
     scenario: str | None = _option(
         None, "the column that names a scenario for each future row of drivers", in_digest=False
     )
     missing: Literal["refuse", "interpolate"] = _option(
-        "refuse", "or interpolate, to fill gaps", (FILE, VALUES)
+        "refuse",
+        "refuse a series with a gap, or interpolate to fill it with a straight line",
+        (FILE, VALUES),
     )
-    encoding: str | None = _option(None, "of a text file, such as utf-8 or gbk")
-    separator: str | None = _option(None, "between cells: one mark, or tab, comma, space, ...")
-    decimal: str | None = _option(None, "point or comma", (FILE, VALUES))
-    dayfirst: bool | None = _option(None, "true if 01/02 is the first of February")
+    encoding: str | None = _option(
+        None, "a text file's encoding, such as gbk; unset, UTF-8, -16 or -32, or a stated guess"
+    )
+    separator: str | None = _option(
+        None,
+        "the mark between cells, or tab, comma, semicolon, space or pipe; "
+        "unset, from a sep=; line or guessed",
+    )
+    decimal: str | None = _option(
+        None, "the decimal mark, point or comma; unset, the one that fits more", (FILE, VALUES)
+    )
+    dayfirst: bool | None = _option(
+        None, "true reads 03/04/2020 as 3 April, false as 4 March; unset, the order that fits"
+    )
     series: str | Sequence[Any] | None = _option(
-        None, "keep only these, as [a,b]", (FILE, BUILT_IN)
+        None,
+        "the series to keep, as [a,b]; Peru also picks Peru/Goats, and PE picks A,KG,PE",
+        (FILE, BUILT_IN),
     )
     frequency: Literal["year", "quarter", "month"] | None = _option(
-        None, "year, quarter or month: the rows to take where a file mixes them"
+        None, "year, quarter or month: the times to keep where a file mixes them; sums nothing"
     )
-    start: Any = _option(None, "the first time to keep", ANY_SOURCE)
-    end: Any = _option(None, "the last time to keep", ANY_SOURCE)
+    start: Any = _option(
+        None, "the first time to keep; the times of data.values count from 1", ANY_SOURCE
+    )
+    end: Any = _option(None, "the last time to keep; 2020 keeps all its months", ANY_SOURCE)
     cumulative: bool = _option(
         False, "true if the values are running totals", ANY_SOURCE, in_digest=False
     )
@@ -77,20 +105,30 @@ class ReadOptions:
         in_digest=False,
     )
     below: float | None = _option(
-        None, "forecast when the value will be this or less", ANY_SOURCE, in_digest=False
+        None, "forecast when the value will next be this or less", ANY_SOURCE, in_digest=False
     )
     above: float | None = _option(
-        None, "forecast when the value will be this or more", ANY_SOURCE, in_digest=False
+        None, "forecast when the value will next be this or more", ANY_SOURCE, in_digest=False
     )
-    uneven: bool = _option(False, "true keeps unevenly spaced times")
-    future_times: Any = _option(None, "the uneven times to forecast, as [110,130]")
-    range: str | None = _option(None, "the cells of the table, as B5:H30")
-    header_rows: int | None = _option(None, "how many rows name the columns; 0 for none")
+    uneven: bool = _option(False, "true keeps unevenly spaced times, for model=negm11")
+    future_times: Any = _option(
+        None, "the uneven times to forecast, as [110,130]; unset, the last gap is repeated"
+    )
+    range: str | None = _option(
+        None, "the table's cells with its header, as B5:H30; B5, B:H and 5:30 run to the edge"
+    )
+    header_rows: int | None = _option(
+        None,
+        "how many rows name the columns, or 0; counted from the top of data.range, "
+        "or else below the titles, without blank rows",
+    )
     layout: Literal["down", "across", "calendar"] | None = _option(
-        None, "down, across or calendar: which way the time runs"
+        None,
+        "down (a row for each time), across (a column for each) "
+        "or calendar (years by their 2, 3, 4, 6, 12 or 52 parts)",
     )
     sum: Literal["day", "week", "month", "quarter", "year"] | None = _option(
-        None, "day, week, month, quarter or year: add up the rows of a log"
+        None, "day, week, month, quarter or year: add up a log, which has a row for each event"
     )
 
     def __post_init__(self) -> None:
