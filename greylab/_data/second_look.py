@@ -18,6 +18,7 @@ from greylab._data.reading import Reading, read_once, table_ranges
 from greylab._data.roles.columns import NoTimesError
 from greylab._data.roles.time_columns import holds_times
 from greylab._data.sources import CellSource, Source
+from greylab._data.timeline import UNREAD
 from greylab._data.wording import listing, quote, remedy, setting
 from greylab._errors import InputError
 from greylab._findings import Finding
@@ -49,6 +50,8 @@ def best_reading(source: Source, options: ReadOptions) -> Reading:
     for rival in _rivals(first):
         if rival.passes and (not first.passes or rival.failed < first.failed):
             return _with_warnings(rival)
+        if isinstance(rival.error, NoTimesError) and (refusal := _without_times(first)):
+            raise refusal
     if first.passes:
         return _with_warnings(first)
     raise _doubted(first) if first.error is None else _refused(first, first.error)
@@ -151,6 +154,16 @@ def _doubted(first: Reading) -> InputError:
     )
 
 
+def _without_times(first: Reading) -> InputError | None:
+    """Refuse stacked tables of places or things, whose second header seemed a faulty value."""
+    error, grid = first.error, first.grid
+    if grid is None or not isinstance(error, SeriesError) or error.code != "not-a-number":
+        return None
+    tables = listing(table_ranges(grid), 3)
+    advice = Remedy("If it is a header, none of the tables in {} has times. Add them.", tables)
+    return InputError(error.message, error.remedy + advice if error.remedy else advice)
+
+
 def _refused(first: Reading, error: InputError) -> InputError:
     """The refusal, with only such settings as give a reading."""
     advice = error.remedy
@@ -163,7 +176,7 @@ def _refused(first: Reading, error: InputError) -> InputError:
     if summing := _summing(first):
         advice = summing + advice if advice and working else summing
     elif not working and getattr(error, "code", _OF_LAYOUT[0]) in _OF_LAYOUT:
-        other = _choose(_other_ways(first))
+        other = _choose(_other_ways(first) or _counted_ways(first))
         advice = advice + other if advice and other else advice or other
     if choices and advice is None:
         later = next((r.error.message for _, r in outcomes if r.error), message)
@@ -222,6 +235,20 @@ def _other_ways(first: Reading) -> list[tuple[Settings, Reading]]:
         if len(found) == 3:
             break
     return list(found.values())
+
+
+def _counted_ways(first: Reading) -> list[tuple[Settings, Reading]]:
+    """Where no time can be read: a column that counts the rows, or else their order."""
+    times, layout = (first.points.times, first.points.layout) if first.points else (None, None)
+    if times is None or layout is None or not layout.time or (times.ticks != UNREAD).any():
+        return []
+    parts = [setting("time", layout.table.titles[c]) for c in layout.time[1:]]  # without the year
+    ways = [*parts, *_other_times(first)]
+    # Labels that differ may be times that run backwards.
+    if first.options.time is None and layout.table.columns[layout.time[0]].nunique() == 1:
+        ways.append(setting("time", "none"))
+    tried = (_pursued(first, way, depth=1) for way in ways)
+    return list(islice((pair for pair in tried if pair[1].passes), 1))
 
 
 def _same(one: Reading, other: Reading) -> bool:

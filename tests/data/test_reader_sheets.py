@@ -282,6 +282,54 @@ def test_tables_with_times_of_two_kinds_are_refused_with_their_ranges(panel_of):
     assert found["range=A4:E6"] == {"c": ("2020Q1", run(4))}
 
 
+@pytest.mark.parametrize("separator", [";", ",", "\t", "|"])
+def test_dated_notes_do_not_outvote_the_separator(tmp_path, separator):
+    rows = [f"year{separator}y", *(f"{2011 + n}{separator}{10 + n}" for n in range(5))]
+    notes = [f"Figures for {2008 + n} were revised in {2010 + n}." for n in range(8)]
+    (tmp_path / "sheet.csv").write_text("\n".join(rows + notes))
+    assert contents(read_file(tmp_path / "sheet.csv")) == {"y": (2011, run(5))}
+
+
+@pytest.mark.parametrize(
+    ("months", "order", "first"),
+    [
+        (MONTHS, sorted(MONTHS), "January"),
+        (["Nov", "Dec", "Jan", "Feb", "Mar"], ["Jan", "Mar", "Nov", "Feb", "Dec"], "November"),
+    ],
+)
+def test_a_sorted_run_of_months_is_put_back_in_order(panel_of, months, order, first):
+    rows = [["Row Labels", "y"], *([month, 10 + months.index(month)] for month in order)]
+    for panel in panel_of(*rows), panel_of(*turned(rows)):
+        assert contents(panel) == {"y": (first, run(len(months)))}
+        assert f"from {first} on" in " ".join(panel.notes)
+
+
+@pytest.mark.parametrize(
+    "months", ["Sep Jan Feb Aug Mar", "Apr Jun May Jul Aug Sep Oct Nov Dec Jan Feb Mar"]
+)
+def test_months_with_no_clear_start_are_not_reordered(panel_of, months):
+    with pytest.raises(InputError, match="skipped"):
+        panel_of(["month", "y"], *zip(months.split(), run(12), strict=False))
+
+
+def test_of_several_pivot_tables_the_one_with_times_is_read(panel_of):
+    def pivot(measure, labels):
+        return [["Row Labels", measure], *zip(labels.split(), run(4), strict=True), []]
+
+    untimed = [*pivot("Units", "Ayr Bude Cork Deal"), *pivot("Cost", "tea urn cup pot")]
+    panel = panel_of(*untimed, *pivot("Sales", "Mar Jan Apr Feb"))
+    assert contents(panel) == {"Sales": ("January", [11, 13, 10, 12])}
+    with pytest.raises(InputError, match=r"none of the tables in .* has times"):
+        panel_of(*untimed)
+
+
+@pytest.mark.parametrize(("title", "offer"), [("Woche", "time=Woche"), ("batch", "time=none")])
+def test_a_year_column_with_no_years_gets_another_way_to_count(panel_of, title, offer):
+    counts = range(1, 9) if title == "Woche" else "stuvwxyz"
+    rows = [["y", title, "Jahr"], *zip(run(8), counts, ["typical"] * 8, strict=True)]
+    assert offered(panel_of, rows, "'typical.*' cannot be read") == {offer: {"y": (1, run(8))}}
+
+
 def test_a_refusal_offers_no_setting_that_fails(panel_of):
     rows = [["year", "y"], [2011, 1], [2012, ""], [2013, 3], [2014, 4]]
     assert offered(panel_of, rows, "is missing.*only 3 values") == {}

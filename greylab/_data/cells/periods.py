@@ -1,5 +1,6 @@
 """Reading years, quarters, months and dates as ticks."""
 
+import calendar
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -102,7 +103,7 @@ def parse_times(column: pd.Series, dayfirst: bool | None, notes: Notes) -> Times
             times = Times(times.ticks, replace(times.scale, dtype=int))
     ticks = np.append(times.ticks, UNREAD)[codes]
     if times.scale.unit == "monthname":
-        return Times(_unwrap(ticks), times.scale)
+        return Times(_order_months(ticks, notes), times.scale)
     return rolled(Times(ticks, times.scale), written, notes)
 
 
@@ -147,6 +148,25 @@ def _from_stamps(column: pd.Series) -> Times:
         return Times(stamps.asi8, Scale("instant", column.dtype, stamps.unit))
     days[~known] = UNREAD
     return Times(days, Scale("day", column.dtype, stamps.unit, clock))
+
+
+def _order_months(months: Ints, notes: Notes) -> Ints:
+    """Count months without years. A run of them that was sorted by name or value is put back."""
+    counted = _unwrap(months.copy())
+    once_each = len(months) <= 12 and len(set(months) - {UNREAD}) == len(months)
+    if not once_each or np.ptp(counted) < len(months):
+        return counted
+    starts = np.setdiff1d(months, (months + 1) % 12)
+    # Twelve that are nearly in order may be a fiscal year with a slip.
+    if len(starts) > 1 or (not len(starts) and (abs(np.diff(counted)) == 1).mean() > 0.5):
+        return counted
+    first = int(starts[0]) if len(starts) else 0
+    notes.add(
+        "times-read",
+        "The months have no years and are out of order. "
+        f"Read them as one run, from {calendar.month_name[first + 1]} on.",
+    )
+    return first + (months - first) % 12
 
 
 def _unwrap(months: Ints) -> Ints:

@@ -13,11 +13,7 @@ from greylab._data.roles import names
 from greylab._data.roles.ids import HEADING, codes_of, combine, fewest_columns, group, id_cells
 from greylab._data.roles.points import find_drivers
 from greylab._data.roles.table import SAMPLE, Table, sample
-from greylab._data.roles.time_columns import (
-    find_time,
-    first_named,
-    has_time_column,
-)
+from greylab._data.roles.time_columns import find_time, first_named, has_time_column
 from greylab._data.timeline import Ints
 from greylab._data.wording import listing, remedy, setting
 from greylab._errors import InputError

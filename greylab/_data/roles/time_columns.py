@@ -27,10 +27,8 @@ def has_time_column(table: Table) -> bool:
 
 def holds_times(table: Table, columns: Sequence[int]) -> bool:
     """Whether any of these columns holds years or dates, or is called a time and counts."""
-    return any(
-        _time_merit(table.columns[c]) > (0 if names.key(table.names[c]) in names.TIME else _COUNTER)
-        for c in columns
-    )
+    named = [c for c in columns if names.key(table.names[c]) in (*names.TIME, *names.WEEK)]
+    return any(_time_merit(table.columns[c]) > (0 if c in named else _COUNTER) for c in columns)
 
 
 def first_named(free: dict[int, str], wanted: tuple[str, ...]) -> int | None:
