@@ -251,7 +251,11 @@ def _times(periods: Ints, unit: Any) -> Times:
 def _whole_periods(
     days: Ints, named: str, unit: str, labels: pd.Series, notes: Notes
 ) -> tuple[int, int]:
-    """The first and the last period that the log covers in full."""
+    """The first and the last period that the log covers in full.
+
+    One is partial if more of its days lack rows at that end than usually do between rows. Weekdays
+    that never have a row do not count, nor do five days of a year or one of a quarter.
+    """
     if _MONTHS.get(named, 0) > _MONTHS.get(unit, 0):
         raise InputError(
             f"The log's times are {named}s, and cannot be split into {unit}s. Sum by {named}."

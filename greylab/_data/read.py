@@ -27,7 +27,21 @@ _DEFAULTS = ReadOptions()
 
 
 def read_file(path: str | os.PathLike[str], options: ReadOptions = _DEFAULTS) -> Panel:
-    """Read delimited text, a workbook or Parquet. The content tells which, not the name."""
+    """Read delimited text, a workbook or Parquet. The content tells which, not the name.
+
+    The finer rules, beyond those in docs/input.md:
+
+    - The value of a long table is its `y`, `value` or `OBS_VALUE`. Under `all`, a column that is
+      constant within each series is left out, and a column called exactly `all` wins.
+    - Ids are made of names rather than codes. A `symbol` or `status` is no flag if it parts the
+      rows into whole series. A table whose rows are places or things is refused.
+    - Also skipped are a row that numbers the columns, growth and share columns after the years, a
+      short table beside the data, and one unknown label beside a whole year's parts, as its total.
+    - Numbers beside a year are its parts if their column is called a period, term, semester,
+      quarter, month or week. Seasons run from the one with which the file begins its years.
+    - A series with a value in only every second or fifth period has that step.
+    - Under `layout="across"`, columns that are no times are numbered.
+    """
     return as_events(best_reading(file_source(path), options).result(), options)
 
 

@@ -1,4 +1,8 @@
-"""Years, quarters and months that share one column or header."""
+"""Years, quarters and months that share one column or header.
+
+A mixture is refused unless `data.frequency` chooses, or only one kind has four periods. Half-years
+are skipped beside months. `198113` and `1981 M13` are a year's total.
+"""
 
 import re
 

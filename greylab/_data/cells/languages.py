@@ -1,6 +1,7 @@
 """Months and quarters in other languages, put into English by the names in Unicode's CLDR.
 
-Babel holds them. It is loaded only for labels that run like times and are not English.
+Babel holds them. It is loaded only for labels that run like times and are not English. It takes
+three names to tell a language outside `_COMMON`, and all twelve if they have no years.
 """
 
 import calendar
