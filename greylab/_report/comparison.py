@@ -106,7 +106,13 @@ def forecast_tables(view: SideBySide) -> Iterator[Table]:
             np.flatnonzero(frame["split"].to_numpy()[1:] != frame["split"].to_numpy()[:-1]) + 1
         )
         yield Table(
-            title, header, rows, "ll", bold=frozenset(bold), rules=(*changes.tolist(), len(frame))
+            title,
+            header,
+            rows,
+            "ll",
+            bold=frozenset(bold),
+            rules=(*changes.tolist(), len(frame)),
+            breaks=range(3, len(header), 2),
         )
 
 
@@ -129,7 +135,8 @@ def parameter_tables(view: SideBySide) -> Iterator[Table]:
     for name, rows in islice(view.parameters.groupby("unique_id", sort=False), MOST_SHOWN):
         rows = rows.drop(columns="unique_id").dropna(axis=1, how="all")
         cells = [[_parameter(value) for value in row] for row in rows.to_numpy()]
-        yield Table(f"{_title(view, name)}; parameters of the training fit", list(rows), cells)
+        title = f"{_title(view, name)}; parameters of the training fit"
+        yield Table(title, list(rows), cells, breaks=range(1, rows.shape[1]))
 
 
 def _parameter(value: Any) -> str:

@@ -3,8 +3,8 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
 }
 _UNPRINTABLE = ("Cc", "Cf", "Cs", "Zl", "Zp")  # Unicode categories
 _NOT_IN_XML = "\ufffe\uffff"  # beside those categories
+_PAGE_WIDTH, _COLUMN_GAP = 100, 3  # in LaTeX's small characters, for a text 17 cm wide
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Table:
     bold: frozenset[tuple[int, int]] = frozenset()  # row and column
     rules: Sequence[int] = ()  # rows with a line above
     cards: bool = False  # on a narrow page, each row becomes a block of named values
+    breaks: range = range(0)  # columns at which LaTeX may go on below, repeating those before all
 
     @property
     def sides(self) -> str:
@@ -111,6 +113,35 @@ def as_markdown(table: Table) -> str:
 
 
 def as_latex(table: Table) -> str:
+    return "\n\n".join(map(_latex_table, _page_wide(table)))
+
+
+def _page_wide(table: Table) -> Iterator[Table]:
+    """Cut a table at its breaks into parts that each fit a page's width."""
+    if not table.breaks:
+        yield table
+        return
+    columns = zip(table.header, *table.rows, strict=True)
+    widths = np.array([max(map(text_width, column)) + _COLUMN_GAP for column in columns])
+    repeated = range(table.breaks.start)
+    parts = [[*repeated]]
+    for start in table.breaks:
+        block = range(start, start + table.breaks.step)
+        if start > table.breaks.start and widths[[*parts[-1], *block]].sum() > _PAGE_WIDTH:
+            parts.append([*repeated])
+        parts[-1] += block
+    for part in parts:
+        yield replace(
+            table,
+            title=table.title if part is parts[0] else f"{table.title} (continued)",
+            header=[table.header[at] for at in part],
+            rows=[[row[at] for at in part] for row in table.rows],
+            align="".join(table.sides[at] for at in part),
+            bold=frozenset((row, part.index(at)) for row, at in table.bold if at in part),
+        )
+
+
+def _latex_table(table: Table) -> str:
     header, *rows = (
         " & ".join(cells) + r" \\" for cells in _marked(table, _for_latex, r"\textbf{{{}}}")
     )

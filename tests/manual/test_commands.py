@@ -29,7 +29,7 @@ LESS_WORK = {
     r"-m training.shortnet .*": r"\g<0> --steps 2 --examples 2000",
     r"-m training .*": r"\g<0> --steps 2 --teachers 1",
     r"random_sheets.py \d+": r"random_sheets.py 20",
-    r"tests/mutation.py .*": r"tests/mutation.py --help",
+    r"tests/mutation.py .*": r"\g<0> --sample 0",
     # The extras are in place already, or too large to fetch.
     r'(?<!bin/)pip install (?=-e "\.\[)': r"pip install --dry-run --no-deps ",
 }
@@ -85,7 +85,7 @@ def run(line, folder, environment):
         return serve(folder, environment)
     for pattern, shorter in LESS_WORK.items():
         command = re.sub(pattern, shorter, command)
-    # Only the wheel's and the project's own commands are scripts of that environment.
+    # The lent packages have no scripts in that environment.
     command = re.sub(r"(\.venv/bin/|(?<= ))(pytest|mkdocs) ", r"\1python -m \2 ", command)
     done = subprocess.run(
         ["bash", "-c", command],

@@ -12,6 +12,8 @@ import pandas as pd
 import pytest
 from support import ENERGY, MODELS, PUBLISHED, long_frame
 
+from greylab._report.tables import Table, as_latex
+
 SWEEP = "-m", "model=gm,markov-gm", "data=china_electricity", "horizon=1", "view=forecasts", "out=s"
 
 
@@ -41,6 +43,16 @@ def test_latex_has_booktabs_and_the_best_in_bold(cli):
     single = cli("data=china_gdp", "model=dgsm11", "base.harmonics=1", "format=latex").out
     assert r"\toprule" in single
     assert "| MAPE % |" in cli("model=gm", "format=markdown").out
+
+
+def test_latex_goes_on_below_where_methods_outgrow_the_page():
+    header = ["time", "a" * 40, "error", "b" * 20, "error", "c" * 40, "error"]
+    row = ["2020", "1", "2", "3", "4", "5", "6"]
+    table = Table("Scores", header, [row], bold=frozenset({(0, 6)}), breaks=range(1, 7, 2))
+    first, second = as_latex(table).split("\n\n")
+    assert r"2020 & 1 & 2 & 3 & 4 \\" in first
+    assert r"2020 & 5 & \textbf{6} \\" in second
+    assert "Scores (continued)" in second
 
 
 @pytest.mark.slow
