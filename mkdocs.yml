@@ -17,7 +17,6 @@ theme:
   features: [content.code.copy, navigation.sections, navigation.footer]
 
 markdown_extensions:
-  - attr_list
   - pymdownx.highlight
   - pymdownx.superfences
   - toc: {permalink: true, toc_depth: 3}
@@ -28,7 +27,7 @@ plugins:
       handlers:
         python:
           options:
-            heading_level: 3
+            heading_level: 4
             show_bases: false
             show_root_toc_entry: false
             show_source: false
@@ -60,8 +59,8 @@ nav:
       - glossary.md
       - settings.md
       - components.md
-      - findings.md
-      - api.md
+      - Finding codes: findings.md
+      - Python API: api.md
       - upgrading.md
       - architecture.md
   - Appendix:

@@ -23,8 +23,4 @@ def _directive(found: re.Match[str]) -> str:
     path, members, plain = found.groups()
     signature = plain.partition("\n")[0]
     directive = f"::: {path}\n    options:\n      members: {members.split() or 'false'}"
-    return (
-        f"```{{.python .signature}}\n{signature}\n```\n\n{directive}"
-        if "(" in signature
-        else directive
-    )
+    return f"```python\n{signature}\n```\n\n{directive}" if "(" in signature else directive
