@@ -106,7 +106,7 @@ def _fit_shifted(base: Base, series: Series, rng: Generator) -> Fit:
 
 
 def _fit_restarted(base: Base, series: Series, rng: Generator) -> Fit:
-    """Fit the base to the buffered values, then damp and anchor its forecast.
+    """Fit the base to the buffered values (never drivers), then damp and anchor its forecast.
 
     The forecast is rebuilt from its steps. A seasonal base steps from cycle to cycle, so that its
     pattern is not damped.

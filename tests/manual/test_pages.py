@@ -9,7 +9,7 @@ from pages import PAGES, blocks, shows, text_of, with_blocks
 from support import ROOT
 
 import greylab
-from greylab import _forecaster, _remedies
+from greylab import _forecaster, _remedies, sktime
 from greylab._cli.listing import tables_of
 from tools import reference
 
@@ -25,7 +25,7 @@ def test_python_examples(page, tmp_path, monkeypatch):
     assert outcome.failed == 0
 
 
-@pytest.mark.parametrize("module", [_forecaster, _remedies])
+@pytest.mark.parametrize("module", [_forecaster, _remedies, sktime])
 def test_examples_in_docstrings(module):
     outcome = doctest.testmod(module)
     assert outcome.attempted > 0
