@@ -141,7 +141,12 @@ def _explain(error: Exception) -> InputError:
                 "a launcher's come with the launcher, as in -m hydra/launcher=joblib."
             )
         prefix, hidden = key.removesuffix(str(missing.key)), ("name", "dataset", "hydra")
-        valid = [prefix + name for name in missing.parent_node if name not in hidden]
+        given: Any = OmegaConf.to_container(missing.parent_node)
+        groups = [name for name, group in given.items() if isinstance(group, dict) and key in group]
+        if groups and key not in hidden:
+            meant = " or ".join(f"'{prefix}{group}.{key}'" for group in groups)
+            return InputError(f"Unknown setting '{key}'. Did you mean {meant}?")
+        valid = [prefix + name for name in given if name not in hidden]
         return unknown("setting", key, valid if prefix else [*valid, "model", "experiment"])
     cause = (str(error).strip() or type(error).__name__).splitlines()[0].rstrip(".:")
     if not isinstance(error, HydraException | OmegaConfBaseException):

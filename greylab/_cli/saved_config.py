@@ -4,7 +4,7 @@ Going through the current defaults lets an old file open after new settings have
 """
 
 import os
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any, cast
 
@@ -47,16 +47,25 @@ def read_config(path: Path) -> dict[str, Any]:
 
 
 def follow_move(saved: dict[str, Any], file: Path) -> Iterator[str]:
-    """Look beside a moved config for what is no longer at its saved path, and give a note."""
+    """Look beside a moved or copied config for its data, and give a note on what is taken."""
     for group, key in ((saved.get("data"), "path"), (saved, "data_dir")):
         old = group.get(key) if isinstance(group, dict) else None
-        if not isinstance(old, str) or os.path.lexists(old):
+        if not isinstance(old, str):
             continue
-        parts, folders = Path(old).parts, file.resolve().parents
-        guesses = (Path(folder, *parts[at:]) for at in range(1, len(parts)) for folder in folders)
-        if found := next(filter(os.path.lexists, guesses), None):
+        folders = file.resolve().parents
+        if os.path.lexists(old):
+            apart = [folder for folder in folders if not Path(old).resolve().is_relative_to(folder)]
+            if Path(old).is_absolute() and (copy := _look_for(old, apart)):
+                yield f"The config names {old}. To read {copy} instead, change the path in it."
+        elif found := _look_for(old, folders):
             cast(dict, group)[key] = str(found)
             yield f"{old} is gone, so {found} was taken in its place."
+
+
+def _look_for(old: str, folders: Sequence[Path]) -> Path | None:
+    parts = Path(old).parts
+    guesses = (Path(folder, *parts[at:]) for at in range(1, len(parts)) for folder in folders)
+    return next(filter(os.path.lexists, guesses), None)
 
 
 def _upgraded(saved: dict[str, Any]) -> dict[str, Any]:

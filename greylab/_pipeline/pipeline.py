@@ -194,14 +194,20 @@ class Model:
         """The h values of the modelled series after the last real point."""
         base, correction = self.parts["base"], self.parts.get("corrector")
         if correction is None:
-            return base.predict(h)
-        change = correction.predict(h)
+            return self._predicted("base", h)
+        change = self._predicted("corrector", h)
         if self.pipeline.base.anchor and base.origin is None:
             # An anchored curve has absorbed the latest residual, of each season if it has seasons.
             lag = self.series.period if self.pipeline.base.has_seasons else 1
             latest = np.append(0 * self.y[..., :lag], correction.fitted, axis=-1)[..., -lag:]
             change = change - latest[..., np.arange(h) % lag]
-        return base.predict(h) + change
+        return self._predicted("base", h) + change
+
+    def _predicted(self, role: str, h: int) -> Array:
+        values = self.parts[role].predict(h)
+        if np.ndim(values) and (count := np.shape(values)[-1]) not in (h, 1):  # one broadcasts
+            raise InputError(f"The {role}'s predict({h}) gave {count} values. Have it give {h}.")
+        return values
 
     @property
     def equation(self) -> str:

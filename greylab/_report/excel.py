@@ -207,9 +207,8 @@ def _verdicts(book: Any, result: Evaluation, rows: np.ndarray, views: list[Serie
     sheet.header(["series", "verdict", "explanation", "warnings and notes"], 4)
     for row, view in zip(rows, views, strict=True):
         remarks = "\n".join([*result.warnings_of(row), *result.notes_of(row)])
-        sheet.add(
-            [view.name, result.verdict_of(row), result.per_series["explanation"][row], remarks]
-        )
+        texts = result.verdict_of(row), result.per_series["explanation"][row], remarks
+        sheet.add([view.name, *(Cell(text, {"align": "left", "indent": 1}) for text in texts)])
 
 
 def _tests(book: Any, errors: pd.DataFrame) -> None:

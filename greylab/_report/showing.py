@@ -111,7 +111,9 @@ class Showing:
             board.notes.append(f"The runs' files cannot be read for the curves: {brief(error)}")
             return []
         if any(view.runs[0].metrics["series"] > 1 for view in views) and not self.series:
-            board.notes.append("Tables and figures show the first series. series= picks another.")
+            board.notes.append(
+                "Scores cover all series, and curves the first. series= picks another."
+            )
         if forecasts and any(row["seeds"] > 1 for row in board.rows):
             board.notes.append(MEDIANS)
         if self.view == "parameters" and any(row["seeds"] > 1 for row in board.rows):

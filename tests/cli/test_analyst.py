@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import shutil
 from datetime import datetime
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from support import ELECTRICITY, ENERGY, INPUTS
+from support import ELECTRICITY, ENERGY, INPUTS, ROOT
 
 from greylab import forecast
 from greylab._report import job_page
@@ -151,3 +152,14 @@ def test_a_file_sweeps_over_models(cli, words):
     assert result.status == 0
     assert "2 of 2 jobs done" in result.err
     assert "lo-95" in next(Path("sweep").glob("*/forecast.csv")).read_text()
+
+
+@pytest.mark.slow
+def test_a_copied_plan_says_that_it_reads_the_first_sheet(cli, tmp_path):
+    (tmp_path / "first").mkdir()
+    shutil.copy(ROOT / "examples" / "demand.csv", "first")
+    cli("first/demand.csv", "out=first/plan", "handout=false")
+    assert "The config names" not in cli("config=first/plan").err
+    shutil.copytree("first", "second")
+    said = cli("config=second/plan").err
+    assert f"names {tmp_path}/first/demand.csv. To read {tmp_path}/second/demand.csv" in said

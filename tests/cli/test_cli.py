@@ -82,6 +82,8 @@ def test_data_sets_bring_their_split(cli, name, series, test_rows):
         ("base.alpha=4", "from 0 to 1"),
         ("horizn=3", "Did you mean 'horizon'"),
         ("+extra=1", "Unknown setting 'extra'"),
+        ("exclude=2020", "Did you mean 'data.exclude'?"),
+        ("alpha=0.4", "Did you mean 'base.alpha'?"),
         ("data.value=demand", "Name the file with data.path="),
         ("model=gm,nn", "Add -m"),
         ("data.pth=x", "data.path"),

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 from support import ROOT, finish, start
 
+from greylab import Forecaster, InputError
 from greylab._pipeline.registry import Registry
-from greylab.plugin import Corrector, Fit, Optimizer, Solution
+from greylab.plugin import Base, Corrector, Fit, Optimizer, Solution
 from greylab.testing import check_component
 
 
@@ -98,6 +99,17 @@ REMEMBERED = []
 def test_conformance_catches(fault):
     with pytest.raises(AssertionError, match=f"- {fault}:"):
         check_component(Faulty(fault=fault))
+
+
+@dataclass(frozen=True, kw_only=True)
+class OneShort(Base):
+    def fit(self, y, rng):
+        return Fit(y, lambda h: np.ones(h - 1))
+
+
+def test_a_forecast_of_the_wrong_length_is_named():
+    with pytest.raises(InputError, match=r"base's predict\(4\) gave 3 values"):
+        Forecaster(base=OneShort()).fit([1, 2, 3, 5]).predict(4)
 
 
 def test_conformance_catches_an_idle_undecorated_local_optimizer():
