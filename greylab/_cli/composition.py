@@ -144,7 +144,7 @@ def _explain(error: Exception) -> InputError:
         given: Any = OmegaConf.to_container(missing.parent_node)
         groups = [name for name, group in given.items() if isinstance(group, dict) and key in group]
         if groups and key not in hidden:
-            meant = " or ".join(f"'{prefix}{group}.{key}'" for group in groups)
+            meant = " or ".join(f"'{group}.{key}'" for group in groups)
             return InputError(f"Unknown setting '{key}'. Did you mean {meant}?")
         valid = [prefix + name for name in given if name not in hidden]
         return unknown("setting", key, valid if prefix else [*valid, "model", "experiment"])

@@ -108,7 +108,7 @@ def file_source(path: str | os.PathLike[str]) -> Source:
     except FileNotFoundError:
         raise InputError(f"There is no file {str(file)!r}. Check its name and folder.") from None
     except OSError as error:
-        raise InputError(f"Cannot read {str(file)!r}: {error.strerror}. Check data.path.") from None
+        raise InputError(f"Cannot read {str(file)!r}: {error.strerror}. Check the path.") from None
 
 
 def _load(file: Path) -> Source:

@@ -112,7 +112,7 @@ class Showing:
             return []
         if any(view.runs[0].metrics["series"] > 1 for view in views) and not self.series:
             board.notes.append(
-                "Scores cover all series, and curves the first. series= picks another."
+                "Rankings cover all series; the rest shows the first. series= picks another."
             )
         if forecasts and any(row["seeds"] > 1 for row in board.rows):
             board.notes.append(MEDIANS)

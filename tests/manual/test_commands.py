@@ -30,7 +30,7 @@ LESS_WORK = {
     r"-m training .*": r"\g<0> --steps 2 --teachers 1",
     r"random_sheets.py \d+": r"random_sheets.py 20",
     r"tests/mutation.py .*": r"\g<0> --sample 0",
-    # The extras are in place already, or too large to fetch.
+    # The extras are in place already, and the clone must not replace the wheel.
     r'(?<!bin/)pip install (?=-e "\.\[)': r"pip install --dry-run --no-deps ",
 }
 UNSHIPPED = re.compile(r"(?<![\w/])(\w+_(?:kinds|corpus|energy|gdp|region)\.(?:csv|parquet))")
